@@ -1,0 +1,33 @@
+# The planner's decision. Its targets are absolute, so acting on one twice does no harm.
+
+# Values of `maneuver`
+uint8 MAINTAIN=0
+uint8 SPEED_UP=1
+uint8 SLOW_DOWN=2
+uint8 LEFT_LANE=3
+uint8 RIGHT_LANE=4
+uint8 BRAKE=5                  # Full braking
+
+# Values of `status`
+uint8 STATUS_OK=0              # The policy meets every bound
+uint8 STATUS_OVER_BUDGET=1     # No policy does; this is the least risky one
+uint8 STATUS_MISSING_INPUT=2   # An input has never arrived
+uint8 STATUS_STALE_INPUT=3     # An input is too old
+uint8 STATUS_INVALID_INPUT=4   # An input holds values that cannot be used
+uint8 STATUS_OFF_ROAD=5        # The ego is in no lane, or drives against it
+uint8 STATUS_SOLVER_FAILURE=6  # Planning failed or ran late
+
+# Value of `target_lane` before the ego has been located: hold the present lane
+int32 LANE_UNKNOWN=-1
+
+std_msgs/Header header  # The time planned from, and the map frame
+uint8 maneuver          # One of the constants above
+int32 target_lane       # Lane to be in; 0 is the rightmost. Changes when the car should move over.
+float64 target_speed    # Speed to reach within one planning step [m/s]
+float64 acceleration    # Along the lane, until target_speed is reached [m/s^2]
+float64 risk            # The policy's collision probability over the horizon; 1 if unknown [0..1]
+float64 risk_bound      # The most that `risk` may be with STATUS_OK [0..1]
+uint8 status            # One of the STATUS_ constants
+string reason           # The cause in words; empty with STATUS_OK
+float64 gap             # Proved distance from the optimal cost, as a share of the cost [1]
+float64 solve_time      # Wall time in the solver [s]

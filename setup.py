@@ -1,0 +1,90 @@
+"""Lets pip build the ROS messages: runs the CMake project that colcon runs, and packs the result.
+
+Where that cannot work (no ROS wheels for the platform, or no compiler), the package is installed
+without messages, and everything but the live nodes runs.
+"""
+
+import importlib.util
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from setuptools import Distribution, setup
+from setuptools.command.build_py import build_py
+
+NAME = "ccssp_planner"
+AMENT = importlib.util.find_spec("ament_package")
+WITH_MESSAGES = AMENT is not None and shutil.which(os.environ.get("CXX", "c++")) is not None
+
+# What a running system needs of the install tree; headers and CMake exports are colcon's business.
+RUNTIME_FILES = (
+    "lib/*.so",
+    f"lib/{NAME}/*",
+    f"share/{NAME}/package.xml",
+    f"share/{NAME}/launch/*",
+    f"share/{NAME}/msg/*",
+    "share/ament_index/resource_index/packages/*",
+    "share/ament_index/resource_index/rosidl_interfaces/*",
+)
+
+
+def run_cmake(stage: Path) -> None:
+    """Build the project against the ROS wheels of the build environment, into `stage`."""
+    assert AMENT is not None and AMENT.origin is not None
+    prefix = Path(AMENT.origin).parents[4]  # PREFIX/lib/python3.X/site-packages/ament_package/
+    libraries = [prefix / "lib", *Path(AMENT.origin).parents[1].glob("ros_*.libs")]
+    environment = os.environ | {
+        "AMENT_PREFIX_PATH": str(prefix),
+        "CMAKE_PREFIX_PATH": str(prefix),
+        "LD_LIBRARY_PATH": os.pathsep.join(map(str, libraries)),
+    }
+    options = [
+        f"-DCMAKE_INSTALL_PREFIX={stage}",
+        f"-DPython3_EXECUTABLE={sys.executable}",
+        "-DCMAKE_BUILD_TYPE=Release",
+        "-DBUILD_TESTING=OFF",
+    ]
+    with tempfile.TemporaryDirectory() as build:
+        for arguments in (
+            ["-S", ".", "-B", build, *options],
+            ["--build", build, "--parallel", str(os.cpu_count() or 1)],
+            ["--install", build, "--strip"],
+        ):
+            subprocess.run(["cmake", *arguments], check=True, env=environment)
+
+
+class BuildWithMessages(build_py):
+    def run(self) -> None:
+        package = Path(self.build_lib, NAME)
+        stage = Path(self.build_lib).resolve().with_name("stage")
+        for leftover in (package, stage):
+            shutil.rmtree(leftover, ignore_errors=True)
+        super().run()
+        if not WITH_MESSAGES:
+            self.warn("no ROS wheels or no C++ compiler: the messages are not built")
+            return
+        run_cmake(stage)
+        (generated,) = stage.glob(f"**/*-packages/{NAME}")
+        shutil.copytree(generated / "msg", package / "msg", ignore=shutil.ignore_patterns("*.c"))
+        for extension in generated.glob("*.so"):
+            shutil.copy(extension, package)
+        self.distribution.data_files += [
+            (str(file.parent.relative_to(stage)), [os.path.relpath(file)])
+            for pattern in RUNTIME_FILES
+            for file in stage.glob(pattern)
+        ]
+
+
+class PlatformDistribution(Distribution):
+    def has_ext_modules(self) -> bool:
+        return WITH_MESSAGES
+
+
+setup(
+    cmdclass={"build_py": BuildWithMessages},
+    distclass=PlatformDistribution,
+    data_files=[(f"share/{NAME}/config", sorted(map(str, Path("config").glob("*.yaml"))))],
+)
