@@ -1,0 +1,185 @@
+"""The `auto` method: the paper's ILP by Dantzig-Wolfe decomposition, with branching."""
+
+import heapq
+import itertools
+import math
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
+
+from ccssp_planner.arrays import Flags, Floats, Indices
+from ccssp_planner.ssp import polishing
+from ccssp_planner.ssp.graph import Graph, limits, row_scales, usable_actions
+from ccssp_planner.ssp.master import TOLERANCE, Master, Mixture
+from ccssp_planner.ssp.outcome import NEGLIGIBLE_GAP, Effort, Outcome
+from ccssp_planner.ssp.pricing import Column, cheapest_choice, follow, project
+
+POOL_SIZE = 40  # recent columns kept for other branches to start from
+
+
+class Restriction(NamedTuple):
+    """In the state (mode, node), `action` is either required or forbidden."""
+
+    mode: int
+    node: int
+    action: int
+    required: bool
+
+
+class Branch(NamedTuple):
+    """The policies that obey some restrictions, ordered by the bound proved for them."""
+
+    bound: float
+    order: int
+    restrictions: tuple[Restriction, ...]
+    prices: Floats
+
+
+def decompose(graph: Graph, effort: Effort, allowed: Flags | None = None) -> Outcome:
+    """The best policy found within `effort`, using only allowed[mode, action] if given."""
+    return _Search(graph, effort, allowed).run()
+
+
+class _Search:
+    def __init__(self, graph: Graph, effort: Effort, allowed: Flags | None) -> None:
+        self._graph, self._effort = graph, effort
+        self._usable = usable_actions(graph) if allowed is None else usable_actions(graph) & allowed
+        self._limits, self._scales = limits(graph), row_scales(graph)
+        self._master = Master(self._limits, self._scales)
+        self._pool: deque[Column] = deque(maxlen=POOL_SIZE)
+        self._order = itertools.count(0, -1)  # newest first among equals
+        self._passes = 0
+        self._best_value = math.inf
+        self._best_policy: Indices | None = None
+
+    def run(self) -> Outcome:
+        """Explore the branch with the lowest bound until the gap closes or the effort is spent."""
+        waiting = [Branch(-math.inf, 0, (), np.zeros(len(self._limits)))]
+        closed = math.inf  # the lowest bound among finished branches
+        dive: Branch | None = None
+        explored = 0
+        while (waiting or dive) and not (explored and self._spent):
+            branch = dive or heapq.heappop(waiting)
+            explored, dive = explored + 1, None
+            bound, children = self._explore(branch, polish=explored.bit_count() <= 2)
+            if not children:
+                closed = min(closed, bound)
+            elif self._best_policy is None:
+                dive = children.pop()  # depth first, until there is something to return
+            for child in children:
+                heapq.heappush(waiting, child)
+        still_open = [branch.bound for branch in (*waiting[:1], dive) if branch]
+        return Outcome(min(closed, self._best_value, *still_open), self._best_policy)
+
+    @property
+    def _spent(self) -> bool:
+        return self._passes >= self._effort.passes or self._effort.seconds_left == 0
+
+    def _settles(self, bound: float) -> bool:
+        """Whether no policy with this bound could beat the incumbent by more than the gap."""
+        if self._best_policy is None:
+            return bound == math.inf
+        gap = max(self._effort.gap, NEGLIGIBLE_GAP)
+        return self._best_value - bound <= gap * abs(self._best_value) * (1 - 1e-6)
+
+    def _explore(self, branch: Branch, polish: bool) -> tuple[float, list[Branch]]:
+        """The branch's bound, and what is left of it to explore."""
+        if self._settles(branch.bound):
+            return branch.bound, []
+        allowed = self._allowed(branch.restrictions)
+        columns = [column for column in self._pool if allowed[column.mode, column.action].all()]
+        bound, prices, value_weight = branch.bound, branch.prices, 1.0
+        promised = math.inf  # the master's objective, which the next pass tries to undercut
+        while True:
+            self._passes += 1
+            priced, choice = cheapest_choice(self._graph, allowed, value_weight, prices)
+            lagrangian = priced - prices @ self._limits
+            if priced == math.inf or (not value_weight and lagrangian > TOLERANCE):
+                return math.inf, []
+            if value_weight:
+                bound = max(bound, lagrangian)
+            column = follow(self._graph, choice)
+            policy = project(choice, column)
+            totals = self._offer(policy, column.totals if len(choice) == 1 else None)
+            known = any(np.array_equal(column.totals, other.totals) for other in columns)
+            if not known:
+                columns.append(column)
+                self._pool.append(column)
+            mixture = self._master.solve(np.array([column.totals for column in columns]))
+            if self._settles(bound):
+                return bound, []
+            if self._spent:
+                return bound, [branch._replace(bound=bound)]
+            close = max(self._effort.gap / 20, NEGLIGIBLE_GAP / 10) * abs(mixture.objective)
+            stalled = known and promised < math.inf and mixture.feasible == bool(value_weight)
+            if stalled or (mixture.feasible and mixture.objective - bound <= close):
+                break
+            prices, value_weight = mixture.prices, float(mixture.feasible)
+            promised = mixture.objective
+
+        if polish and mixture.feasible:
+            self._polish(policy, totals, mixture.prices)
+            if self._settles(bound):
+                return bound, []
+        split = _most_disputed(self._graph, allowed, columns, mixture)
+        if split is None:  # the branch holds one policy, which has been offered
+            return math.inf, []
+        prices = mixture.prices if mixture.feasible else branch.prices
+        return bound, [
+            Branch(bound, next(self._order), (*branch.restrictions, restriction), prices)
+            for restriction in (split._replace(required=False), split)
+        ]
+
+    def _allowed(self, restrictions: tuple[Restriction, ...]) -> Flags:
+        allowed, starts = self._usable.copy(), self._graph.action_start
+        for mode, node, action, required in restrictions:
+            if required:
+                allowed[mode, starts[node] : starts[node + 1]] = False
+            allowed[mode, action] = required
+        return allowed
+
+    def _offer(self, policy: Indices, totals: Floats | None = None) -> Floats:
+        """Keep the policy if it is feasible and the best so far. Returns its totals."""
+        if totals is None:
+            totals = follow(self._graph, policy[np.newaxis]).totals
+        if totals[0] < self._best_value and (totals[1:] <= self._limits).all():
+            self._best_value, self._best_policy = float(totals[0]), policy
+        return totals
+
+    def _polish(self, policy: Indices, totals: Floats, prices: Floats) -> None:
+        policy, totals = policy.copy(), totals.copy()
+        # A constraint that is slack in the master still needs a price once it is broken.
+        penalties = np.where(prices > 0, prices, 1e-3 * (abs(totals[0]) or 1.0) / self._scales)
+        for under, over in polishing.SCHEDULE:
+            if self._spent:
+                break
+            self._passes += 1
+            polishing.sweep(
+                self._graph, self._usable, policy, totals, under * prices, over * penalties
+            )
+        self._offer(policy)
+
+
+def _most_disputed(
+    graph: Graph, allowed: Flags, columns: list[Column], mixture: Mixture
+) -> Restriction | None:
+    """Require the favourite action of the state where most flow takes another.
+
+    That counts disagreement between columns and between a column's copies. Where rounding has
+    left none, any reached state with a choice will do, so that the search always ends.
+    """
+    usage = np.zeros(allowed.shape)
+    for column, weight in zip(columns, mixture.weights, strict=True):
+        if weight > 0:
+            np.add.at(usage, (column.mode, column.action), weight * column.flow)
+    starts = graph.action_start[:-1]
+    reached = np.add.reduceat(usage, starts, axis=1)
+    disputed = reached - np.maximum.reduceat(usage, starts, axis=1)
+    if not disputed.any():
+        disputed = reached * (np.add.reduceat(allowed, starts, axis=1, dtype=np.int32) > 1)
+        if not disputed.any():
+            return None
+    mode, node = map(int, np.unravel_index(disputed.argmax(), disputed.shape))
+    favourite = usage[mode, starts[node] : graph.action_start[node + 1]].argmax()
+    return Restriction(mode, node, int(starts[node] + favourite), True)
