@@ -33,9 +33,9 @@ RUNTIME_FILES = (
 
 def run_cmake(stage: Path) -> None:
     """Build the project against the ROS wheels of the build environment, into `stage`."""
-    assert AMENT is not None and AMENT.origin is not None
-    prefix = Path(AMENT.origin).parents[4]  # PREFIX/lib/python3.X/site-packages/ament_package/
-    libraries = [prefix / "lib", *Path(AMENT.origin).parents[1].glob("ros_*.libs")]
+    site_packages = Path(AMENT.origin).parents[1]
+    prefix = site_packages.parents[2]  # PREFIX/lib/python3.X/site-packages
+    libraries = [prefix / "lib", *site_packages.glob("ros_*.libs")]
     environment = os.environ | {
         "AMENT_PREFIX_PATH": str(prefix),
         "CMAKE_PREFIX_PATH": str(prefix),

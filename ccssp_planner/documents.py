@@ -91,9 +91,8 @@ def sequence(value: Any, place: str) -> list[Any]:
 
 def number(value: Any, place: str, low: float = -1e100, high: float = 1e100) -> float:
     """`value` as a finite float between `low` and `high`."""
-    if type(value) is not float and (
-        isinstance(value, bool) or not isinstance(value, numbers.Real)
-    ):
+    kind = type(value)
+    if kind is not float and (kind is bool or not issubclass(kind, numbers.Real)):
         raise InputError(f"{place}: expected a number, got {describe(value)}")
     if not low <= value <= high:
         if isinstance(value, float) and not math.isfinite(value):

@@ -9,7 +9,7 @@ from ccssp_planner.ssp import Action, GlobalBound, Problem
 
 
 def run_step(problem, runs, choose):
-    """Advance {(state, totals, failures): probability} one step; also the runs that end, and gains."""
+    """Advance {(state, totals, failures): probability} one step; also what that adds up."""
     later, ended, gains = defaultdict(float), defaultdict(float), defaultdict(float)
     for (state, totals, failed), flow in runs.items():
         outcomes = {failed: flow}

@@ -94,7 +94,7 @@ class _Search:
         while True:
             self._passes += 1
             priced, choice = cheapest_choice(self._graph, allowed, value_weight, prices)
-            lagrangian = priced - prices @ self._limits
+            lagrangian = priced - float(prices @ self._limits)
             if priced == math.inf or (not value_weight and lagrangian > TOLERANCE):
                 return math.inf, []
             if value_weight:

@@ -2,15 +2,18 @@
 
 import numpy as np
 
-from ccssp_planner.arrays import Floats, Indices
+from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.compiled import kernel
 from ccssp_planner.ssp.graph import Graph, mix_modes
 
 
+@kernel
 def as_weights(graph: Graph, policy: Indices) -> Floats:
     """A deterministic policy[mode, node] as the probabilities [mode, action]."""
     weights = np.zeros(graph.value.shape)
-    np.put_along_axis(weights, policy, 1.0, axis=1)
+    for mode in range(len(policy)):
+        for action in policy[mode]:
+            weights[mode, action] = 1.0
     return weights
 
 
@@ -37,16 +40,34 @@ def action_totals(graph: Graph, later: Floats, mode: int, action: int, totals: F
 
 
 @kernel
+def _reached(graph: Graph, weights: Floats) -> Flags:
+    """[node] whether some first action leads there, in any mode."""
+    reached = np.zeros(graph.layer_start[-1], dtype=np.bool_)
+    reached[0] = True
+    for layer in range(len(graph.layer_start) - 2):
+        end = graph.layer_start[layer + 1]
+        for node in range(graph.layer_start[layer], end):
+            if reached[node]:
+                for action in range(graph.action_start[node], graph.action_start[node + 1]):
+                    taken = node == 0
+                    for mode in range(len(weights)):
+                        taken |= weights[mode, action] > 0
+                    for edge in range(graph.edge_start[action], graph.edge_start[action + 1]):
+                        reached[end + graph.successor[edge]] |= taken
+    return reached
+
+
+@kernel
 def first_action_totals(graph: Graph, weights: Floats) -> Floats:
     """[first action, total] for taking that action and then following `weights`."""
     rows, modes = 1 + len(graph.bounds), len(graph.value)
     later = np.zeros((rows, modes, 0))
-    totals = np.empty(rows)
+    totals, reached = np.empty(rows), _reached(graph, weights)
     for layer in range(len(graph.layer_start) - 2, 0, -1):
         first, end = graph.layer_start[layer], graph.layer_start[layer + 1]
         here = np.zeros((rows, modes, end - first))
-        for mode in range(modes):
-            for node in range(first, end):
+        for node in first + np.flatnonzero(reached[first:end]):
+            for mode in range(modes):
                 for action in range(graph.action_start[node], graph.action_start[node + 1]):
                     if weights[mode, action] > 0:
                         action_totals(graph, later, mode, action, totals)

@@ -38,7 +38,7 @@ class Master:
         spread = float(np.ptp(values)) or 1.0
         if answer := self._run((values - values.min()) / spread, excess, np.ones(len(values))):
             weights, duals = answer
-            return Mixture(True, weights @ values, weights, duals * spread / self._scales)
+            return Mixture(True, float(weights @ values), weights, duals * spread / self._scales)
 
         # First phase: one more variable for each constraint, which pays for its violation.
         is_column = np.r_[np.ones(len(values)), np.zeros(len(self._bounds))]

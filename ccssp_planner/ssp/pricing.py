@@ -99,7 +99,7 @@ def _minimise(starts: Indices, stage: Floats, to_go: Floats, best: Floats, choic
         for action in range(np.uint32(starts[node] - low), np.uint32(starts[node + 1] - low)):
             total = stage[action] + to_go[action]
             if total < least:
-                least, chosen = total, action
+                least, chosen = total, np.uint32(action)
         best[node], choice[node] = least, low + chosen
 
 

@@ -37,8 +37,11 @@ def solve(problem: Problem, *, gap: float = 0.01, time_limit: float = 60.0) -> S
     started = time.monotonic()
     outcome = decompose(expansion.graph, Effort(gap, started + time_limit))
     if outcome.policy is None:
-        status = "infeasible" if outcome.bound == math.inf else "unknown"
-        return Solution(status=status, nodes=nodes, seconds=time.monotonic() - started)
+        return Solution(
+            status="infeasible" if outcome.bound == math.inf else "unknown",
+            nodes=nodes,
+            seconds=time.monotonic() - started,
+        )
     weights = as_weights(expansion.graph, outcome.policy)
     exact = evaluate_weights(problem, expansion, weights, None)
     if not exact.feasible:

@@ -1,0 +1,71 @@
+"""A curve with coordinates along and across it."""
+
+import numpy as np
+
+from ccssp_planner.arrays import Floats, Indices
+from ccssp_planner.compiled import kernel
+
+SPACING = 1.0  # [m] between samples
+SMOOTHING = 5  # samples to each side over which a heading is taken; surveyed points are noisy
+COARSE_STRIDE = 16  # samples skipped in the first round of a search
+
+
+class ReferenceLine:
+    """An evenly sampled polyline that carries on straight past both ends.
+
+    A point's station is its distance along the line, and its offset is to the left of it [m].
+    """
+
+    def __init__(self, points: Floats) -> None:
+        self.stations, self.points = resample(points)
+        index = np.arange(len(self.points))
+        ahead = np.minimum(index + SMOOTHING, index[-1])
+        chords = self.points[ahead] - self.points[np.maximum(index - SMOOTHING, 0)]
+        self.headings = np.unwrap(np.arctan2(chords[:, 1], chords[:, 0]))
+
+    def project(self, points: Floats) -> tuple[Floats, Floats]:
+        """The stations and offsets of points[point, xy]."""
+        nearest = _nearest_samples(self.points, np.ascontiguousarray(points))
+        station = self.stations[nearest]
+        for _ in range(2):  # the second round allows for the line's turning between samples
+            heading = self.heading(station)
+            dx, dy = (points - self.point(station, np.zeros(1))).T
+            station = station + dx * np.cos(heading) + dy * np.sin(heading)
+        return station, dy * np.cos(heading) - dx * np.sin(heading)
+
+    def heading(self, station: Floats) -> Floats:
+        return np.interp(station, self.stations, self.headings)
+
+    def point(self, station: Floats, offset: Floats) -> Floats:
+        """The map positions [..., xy] at these stations and offsets."""
+        beyond = station - np.minimum(np.maximum(station, 0.0), self.stations[-1])
+        heading = self.heading(station)
+        cos, sin = np.cos(heading), np.sin(heading)
+        x = np.interp(station, self.stations, self.points[:, 0]) + beyond * cos - offset * sin
+        y = np.interp(station, self.stations, self.points[:, 1]) + beyond * sin + offset * cos
+        return np.stack([x, y], axis=-1)
+
+
+def distances_along(points: Floats) -> Floats:
+    return np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(points, axis=0).T))])
+
+
+def resample(points: Floats) -> tuple[Floats, Floats]:
+    """Stations about SPACING apart, from end to end, and the polyline's points there."""
+    along = distances_along(points)
+    stations = np.linspace(0.0, along[-1], max(round(along[-1] / SPACING), 1) + 1)
+    return stations, np.column_stack([np.interp(stations, along, axis) for axis in points.T])
+
+
+@kernel
+def _nearest_samples(samples: Floats, points: Floats) -> Indices:
+    nearest = np.zeros(len(points), dtype=np.int32)
+    for index, (x, y) in enumerate(points):
+        least, first, end = np.inf, 0, len(samples)
+        for stride in (COARSE_STRIDE, 1):
+            for sample in range(first, end, stride):
+                distance = (samples[sample, 0] - x) ** 2 + (samples[sample, 1] - y) ** 2
+                if distance < least:
+                    least, nearest[index] = distance, sample
+            first, end = max(nearest[index] - stride, 0), min(nearest[index] + stride + 1, end)
+    return nearest

@@ -1,0 +1,68 @@
+"""The road, and its file format."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ccssp_planner.documents import PathLike, integer, number, read_document, record, sequence
+from ccssp_planner.errors import InputError, within
+from ccssp_planner.world.carriageway import Carriageway, Stretch
+from ccssp_planner.world.reference_line import distances_along
+from ccssp_planner.world.scene import MAX_COORDINATE
+
+MAX_LANES = 16
+MAX_LENGTH = 300_000.0  # [m]
+LANE_WIDTHS = (2.0, 10.0)  # [m]
+SPEED_LIMITS = (0.1, 70.0)  # [m/s]
+
+
+class Road:
+    """Where the lanes are. Make one with `straight` or `load`."""
+
+    def __init__(self, carriageways: Sequence[Carriageway]) -> None:
+        self.carriageways = tuple(carriageways)
+
+    @classmethod
+    def straight(cls, lanes: int = 3, lane_width: float = 3.7, speed_limit: float = 30.0) -> "Road":
+        """An endless road along +x, with lane 0 centred on y = 0. Units are m and m/s."""
+        width = number(lane_width, "lane_width", *LANE_WIDTHS)
+        limit = number(speed_limit, "speed_limit", *SPEED_LIMITS)
+        stretches = [
+            Stretch(lane, np.array([[0.0, lane * width], [1.0, lane * width]]), width, limit)
+            for lane in range(integer(lanes, "lanes", 1, MAX_LANES))
+        ]
+        return cls([Carriageway(stretches, endless=True)])
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Road":
+        """Read a road file."""
+        with within(path):
+            return parse_road(read_document(path))
+
+
+def parse_road(document: Any) -> Road:
+    top = record(document, "", ("speed_limit", "lanes"), ("lane_width",))
+    if not isinstance(top["lanes"], list):
+        return Road.straight(**record(top, "", ("speed_limit", "lanes", "lane_width")))
+    if "lane_width" in top:
+        raise InputError("lane_width: only for a straight road; each listed lane has its own width")
+    if not 1 <= len(top["lanes"]) <= MAX_LANES:
+        raise InputError(f"lanes: expected 1 to {MAX_LANES}, got {len(top['lanes'])}")
+    limit = number(top["speed_limit"], "speed_limit", *SPEED_LIMITS)
+    return Road([Carriageway([_parse_lane(i, lane, limit) for i, lane in enumerate(top["lanes"])])])
+
+
+def _parse_lane(index: int, entry: Any, speed_limit: float) -> Stretch:
+    lane = record(entry, f"lanes[{index}]", ("width", "centerline"))
+    place, points = f"lanes[{index}].centerline", []
+    for position, point in enumerate(sequence(lane["centerline"], place)):
+        where = f"{place}[{position}]"
+        if len(sequence(point, where)) != 2:
+            raise InputError(f"{where}: expected [x, y]")
+        points.append([number(value, where, -MAX_COORDINATE, MAX_COORDINATE) for value in point])
+    centerline = np.array(points).reshape(-1, 2)
+    if not 1.0 <= (length := distances_along(centerline)[-1]) <= MAX_LENGTH:
+        raise InputError(f"{place}: {length:g} m long; expected 1 m to {MAX_LENGTH / 1000:g} km")
+    width = number(lane["width"], f"lanes[{index}].width", *LANE_WIDTHS)
+    return Stretch(index, centerline, width, speed_limit)

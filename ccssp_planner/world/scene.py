@@ -1,0 +1,54 @@
+"""What the planner is told once a cycle."""
+
+import dataclasses
+import math
+from dataclasses import dataclass
+
+MAX_COORDINATE = 1e9  # [m]
+MAX_SPEED = 150.0  # [m/s]
+MAX_SIZE = 200.0  # [m]
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """A box on the road. Position is its centre [m]; velocity is in the map frame [m/s]."""
+
+    id: str
+    x: float
+    y: float
+    vx: float
+    vy: float
+    length: float
+    width: float
+
+
+@dataclass(frozen=True)
+class Scene:
+    """The ego and everyone else at one time [s]."""
+
+    time: float
+    ego: Vehicle
+    agents: tuple[Vehicle, ...] = ()
+
+
+def defect(vehicle: Vehicle) -> str | None:
+    """Why the vehicle's numbers cannot be used, if they cannot."""
+    for name, low, high in (
+        ("x", -MAX_COORDINATE, MAX_COORDINATE),
+        ("y", -MAX_COORDINATE, MAX_COORDINATE),
+        ("vx", -MAX_SPEED, MAX_SPEED),
+        ("vy", -MAX_SPEED, MAX_SPEED),
+        ("length", math.ulp(0), MAX_SIZE),
+        ("width", math.ulp(0), MAX_SIZE),
+    ):
+        if not low <= (value := getattr(vehicle, name)) <= high:
+            return f"{name} is {'NaN' if math.isnan(value) else format(value, 'g')}"
+    return None
+
+
+def advanced(vehicle: Vehicle, seconds: float) -> Vehicle:
+    """Where the vehicle is after `seconds` at constant velocity."""
+    if not seconds:
+        return vehicle
+    x, y = vehicle.x + vehicle.vx * seconds, vehicle.y + vehicle.vy * seconds
+    return dataclasses.replace(vehicle, x=x, y=y)
