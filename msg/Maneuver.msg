@@ -17,6 +17,11 @@ uint8 STATUS_INVALID_INPUT=4   # An input holds values that cannot be used
 uint8 STATUS_OFF_ROAD=5        # The ego is in no lane, or drives against it
 uint8 STATUS_SOLVER_FAILURE=6  # Planning failed or ran late
 
+# Values of `turn_signal`
+uint8 SIGNAL_OFF=0
+uint8 SIGNAL_LEFT=1
+uint8 SIGNAL_RIGHT=2
+
 # Value of `target_lane` before the ego has been located: hold the present lane
 int32 LANE_UNKNOWN=-1
 
@@ -25,6 +30,7 @@ uint8 maneuver          # One of the constants above
 int32 target_lane       # Lane to be in; 0 is the rightmost. Changes when the car should move over.
 float64 target_speed    # Speed to reach within one planning step [m/s]
 float64 acceleration    # Along the lane, until target_speed is reached [m/s^2]
+uint8 turn_signal       # One of the SIGNAL_ constants
 float64 risk            # The policy's collision probability over the horizon; 1 if unknown [0..1]
 float64 risk_bound      # The most that `risk` may be with STATUS_OK [0..1]
 uint8 status            # One of the STATUS_ constants

@@ -1,0 +1,196 @@
+"""Every parameter, declared once with its unit, range and meaning."""
+
+import dataclasses
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ccssp_planner.documents import PathLike, describe, integer, mapping, number, read_document
+from ccssp_planner.errors import InputError, unknown, within
+
+NODE_NAME = "ccssp_planner"
+ROS_OWN_KEYS = ("use_sim_time", "qos_overrides", "start_type_description_service")
+MAX_STEPS = 12
+
+
+class Declaration(NamedTuple):
+    meaning: str
+    unit: str = ""
+    limits: tuple[float, float] | None = None
+    choices: tuple[str, ...] = ()
+    is_path: bool = False  # in a config file, relative to that file
+
+
+def _number(default: float, unit: str, low: float, high: float, meaning: str) -> Any:
+    return field(default=default, metadata={"": Declaration(meaning, unit, (low, high))})
+
+
+def _other(default: str | bool, meaning: str, **details: Any) -> Any:
+    return field(default=default, metadata={"": Declaration(meaning, **details)})
+
+
+def _cost(default: float, meaning: str) -> Any:
+    return _number(default, "cost", 0, 1e6, meaning)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlannerConfig:
+    """The planner's parameters. With the default `cost_progress`, costs are in metres lost."""
+
+    # fmt: off
+    risk_bound: float = _number(0.05, "", 0, 1,
+        "The most collision probability allowed over one horizon (the paper's Delta).")
+    desired_speed: float = _number(-1.0, "m/s", -1, 70,
+        "Speed to drive at, up to the speed limit. Negative: the speed limit.")
+    preferred_lane: int = _number(-1, "", -1, 15,
+        "Lane to return to; 0 is the rightmost. -1: none.")
+    time_headway: float = _number(1.2, "s", 0, 5,
+        "Gap to keep to the vehicle ahead, on top of standstill_gap.")
+    standstill_gap: float = _number(7.0, "m", 0.5, 30,
+        "Gap to keep at rest. Pulling out from rest needs about 6 m.")
+
+    acceleration: float = _number(1.5, "m/s^2", 0.5, 4,
+        "Rate of speeding up. Slowing down uses this or twice this.")
+    full_braking: float = _number(6.0, "m/s^2", 2, 10,
+        "Deceleration of BRAKE.")
+    lane_change_duration: float = _number(4.0, "s", 0.5, 8,
+        "How long the car takes to move over; it occupies both lanes meanwhile.")
+    signal_time: float = _number(1.0, "s", 0, 3,
+        "How long the turn signal leads a lane change.")
+    retry_time: float = _number(10.0, "s", 0, 60,
+        "How long after giving up a change the same one is not tried again.")
+
+    cost_progress: float = _cost(1.0, "Each metre lost against the desired speed.")
+    cost_maintain: float = _cost(0.0, "A second of MAINTAIN.")
+    cost_speed_up: float = _cost(1.5, "A second of SPEED_UP.")
+    cost_slow_down: float = _cost(2.0, "A second of SLOW_DOWN; four times this at twice the rate.")
+    cost_brake: float = _cost(60.0, "A second of BRAKE.")
+    cost_left_lane: float = _cost(12.0, "A change to the left.")
+    cost_right_lane: float = _cost(12.0, "A change to the right.")
+    cost_abort: float = _cost(80.0, "Turning back from a change.")
+    cost_headway: float = _cost(60.0,
+        "A second with no gap at all; it falls with the square of the shortfall.")
+    cost_other_lane: float = _cost(2.0, "A second for each lane away from preferred_lane.")
+    cost_collision: float = _cost(1500.0,
+        "A certain collision. It keeps the planner from spending its risk budget for little gain.")
+
+    horizon: float = _number(6.0, "s", 2, 12, "How far to plan ahead.")
+    step: float = _number(1.0, "s", 0.5, 2, "Time between decisions within a plan.")
+    branching_drivers: int = _number(2, "", 0, 3,
+        "How many drivers' intentions the plan reacts to. The others count in the risk.")
+    gap: float = _number(0.01, "", 0, 1,
+        "The solver stops once its policy is proved this close to optimal.")
+    max_passes: int = _number(24, "", 1, 100_000,
+        "The solver stops after this many passes over the graph, so that results repeat.")
+    track_memory: float = _number(0.8, "s", 0, 5,
+        "How long a vehicle that drops out of the tracks is assumed to drive on.")
+
+    road: str = _other("",
+        "Road file for the node. Empty: three straight lanes of 3.7 m, with a limit of 30 m/s.",
+        is_path=True)
+    rate: float = _number(10.0, "Hz", 1, 50, "How often the node and replay plan.")
+    deadline: float = _number(0.08, "s", 0.001, 10,
+        "Wall time after which the node gives up on a cycle and publishes the fallback.")
+    input_timeout: float = _number(0.5, "s", 0.01, 10, "Age at which an input is stale.")
+    ego_length: float = _number(5.0, "m", 0.5, 30, "Length of the ego, which odometry lacks.")
+    ego_width: float = _number(2.0, "m", 0.3, 4, "Width of the ego.")
+    ego_center_offset: float = _number(0.0, "m", -15, 15,
+        "How far the ego's box centre is ahead of its odometry pose.")
+    autostart: bool = _other(True, "Whether the node configures and activates itself.")
+    # fmt: on
+
+    def __post_init__(self) -> None:
+        for name, default, declaration in parameters():
+            object.__setattr__(
+                self, name, _checked(name, getattr(self, name), default, declaration)
+            )
+        if not 2 <= self.steps <= MAX_STEPS:
+            raise InputError(
+                f"horizon: {self.horizon:g} s is {self.steps} steps of {self.step:g} s; "
+                f"expected 2 to {MAX_STEPS}"
+            )
+        if self.full_braking < 2 * self.acceleration:
+            raise InputError(
+                f"full_braking: {self.full_braking:g} is less than twice the acceleration, "
+                f"{self.acceleration:g}"
+            )
+
+    @property
+    def steps(self) -> int:
+        """The horizon in steps, rounded up."""
+        return int(-(-(self.horizon - 1e-9) // self.step))
+
+    @classmethod
+    def from_yaml(cls, path: PathLike) -> "PlannerConfig":
+        """Read a ROS parameter file, or the same keys without the wrapper."""
+        values = read_settings(path)
+        with within(path):
+            return cls(**known_settings(values))
+
+
+def read_settings(path: PathLike) -> dict[str, Any]:
+    """The parameters that a config file sets, ROS's own among them."""
+    with within(path):
+        values = dict(_unwrapped(mapping(read_document(path), "")))
+        known_settings(values)
+    for name, _, declaration in parameters():
+        if declaration.is_path and isinstance(values.get(name), str) and values[name]:
+            values[name] = str(Path(path).parent / Path(values[name]).expanduser())
+    return values
+
+
+def known_settings(values: Mapping[str, Any], names: Sequence[str] = ()) -> dict[str, Any]:
+    """Those of a node's values in `names`, by default the planner's. The rest must be ROS's."""
+    names = names or [name for name, _, _ in parameters()]
+    for key in values:
+        if key not in names and key.split(".")[0] not in ROS_OWN_KEYS:
+            raise unknown("parameter", key, names)
+    return {key: value for key, value in values.items() if key in names}
+
+
+def parameters() -> Iterator[tuple[str, Any, Declaration]]:
+    """Each parameter's name, default and declaration."""
+    for entry in dataclasses.fields(PlannerConfig):
+        yield entry.name, entry.default, entry.metadata[""]
+
+
+def _checked(name: str, value: Any, default: Any, declaration: Declaration) -> Any:
+    if declaration.limits:
+        return (integer if isinstance(default, int) else number)(value, name, *declaration.limits)
+    if declaration.is_path and isinstance(value, Path):
+        return str(value)
+    if type(value) is not type(default):
+        expected = "true or false" if isinstance(default, bool) else "text"
+        raise InputError(f"{name}: expected {expected}, got {describe(value)}")
+    if declaration.choices and value not in declaration.choices:
+        raise InputError(f"{name}: {unknown('value', value, declaration.choices)}")
+    return value
+
+
+def _unwrapped(document: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The sections of a ROS parameter file that can reach the planner, merged in file order."""
+    sections = dict(_sections(document, ""))
+    if not sections:
+        return document
+    ours = [name for name in sections if name.rsplit("/", 1)[-1] in (NODE_NAME, "**", "*", "")]
+    if not ours and len(sections) > 1:
+        raise InputError(f"no section for {NODE_NAME} or /** among {', '.join(sections)}")
+    return {key: value for name in ours or sections for key, value in sections[name].items()}
+
+
+def _sections(entries: Mapping[str, Any], node: str) -> Iterator[tuple[str, Mapping[str, Any]]]:
+    found, stray = False, None
+    for key, value in entries.items():
+        if key == "ros__parameters":
+            found = True
+            yield node, mapping(value, f"{node}.{key}")
+        elif isinstance(value, Mapping) and (inner := list(_sections(value, f"{node}/{key}"))):
+            found = True
+            yield from inner
+        elif key.startswith("ros_"):
+            raise unknown("key", key, ["ros__parameters"])
+        else:
+            stray = key
+    if found and stray is not None:
+        raise InputError(f"{stray!r} is outside ros__parameters; indent it under that key")

@@ -1,0 +1,88 @@
+"""What the planner answers."""
+
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Any
+
+LANE_UNKNOWN = -1
+
+
+class Maneuver(Enum):
+    MAINTAIN = 0
+    SPEED_UP = 1
+    SLOW_DOWN = 2
+    LEFT_LANE = 3
+    RIGHT_LANE = 4
+    BRAKE = 5  # full braking
+
+
+class Status(Enum):
+    OK = 0  # the policy meets every bound
+    OVER_BUDGET = 1  # no policy does; this is the least risky one
+    MISSING_INPUT = 2
+    STALE_INPUT = 3
+    INVALID_INPUT = 4
+    OFF_ROAD = 5
+    SOLVER_FAILURE = 6
+
+
+class TurnSignal(Enum):
+    OFF = 0
+    LEFT = 1
+    RIGHT = 2
+
+
+SIGNALS = {0: TurnSignal.OFF, 1: TurnSignal.LEFT, -1: TurnSignal.RIGHT}  # by side
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """What is expected of one vehicle. The sequences hold one entry a step, starting now."""
+
+    id: str
+    lane: int  # -1 off the road
+    left_probability: float  # of moving into that lane within the horizon
+    right_probability: float
+    branching: bool  # whether the plan reacts to this driver
+    x: tuple[float, ...]  # [m] its centre if it keeps its lane
+    y: tuple[float, ...]
+    spread: tuple[float, ...]  # [m] standard deviation along the lane
+
+
+@dataclass(frozen=True)
+class PlanBranch:
+    """One path that the ego may take under its policy: now, and after each step."""
+
+    probability: float
+    condition: str  # what it reacts to; empty for the most likely path
+    maneuvers: tuple[Maneuver, ...]
+    x: tuple[float, ...]  # [m]
+    y: tuple[float, ...]
+    speed: tuple[float, ...]  # [m/s]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decision:
+    """A manoeuvre with absolute targets, and the collision probability of the policy behind it."""
+
+    time: float  # [s] of the scene
+    maneuver: Maneuver  # a lane change lasts from its signal to its end, unless BRAKE interrupts
+    target_lane: int  # changes when the car should move over; -1 if the ego was never located
+    target_speed: float  # [m/s] to reach within one step
+    acceleration: float  # [m/s^2] until then
+    turn_signal: TurnSignal = TurnSignal.OFF
+    risk: float  # exact within the model; 1 where no policy was evaluated
+    risk_bound: float
+    status: Status
+    reason: str = ""  # why the status is not OK
+    warnings: tuple[str, ...] = ()  # what was assumed or repaired
+    gap: float = 0.0  # proved distance from the optimal cost, as a share of the cost
+    solve_time: float = field(default=0.0, compare=False)  # [s]
+    predictions: tuple[Prediction, ...] = field(default=(), repr=False)
+    plan: tuple[PlanBranch, ...] = field(default=(), repr=False)  # most likely first
+
+
+def as_json(decision: Decision) -> dict[str, Any]:
+    """The decision without its predictions and plan, with enums by name."""
+    fields = {k: v for k, v in vars(decision).items() if k not in ("predictions", "plan")}
+    return {key: value.name if isinstance(value, Enum) else value for key, value in fields.items()}

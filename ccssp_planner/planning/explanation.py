@@ -1,0 +1,144 @@
+"""A policy in a user's terms: its paths, its predictions, and where its risk comes from."""
+
+import heapq
+from typing import NamedTuple
+
+import numpy as np
+
+from ccssp_planner.arrays import Floats, Indices
+from ccssp_planner.planning import hazard, longitudinal
+from ccssp_planner.planning.decision import Maneuver, PlanBranch, Prediction
+from ccssp_planner.planning.model import MODES, HighwayModel
+from ccssp_planner.planning.obstacles import Ego
+from ccssp_planner.prediction import intention
+from ccssp_planner.ssp.pricing import follow
+from ccssp_planner.world.carriageway import Carriageway
+
+MAX_BRANCHES = 6
+LEAST_PROBABILITY = 1e-4  # of a branch that is reported
+
+ALONG = (
+    Maneuver.MAINTAIN,
+    Maneuver.SPEED_UP,
+    Maneuver.SLOW_DOWN,
+    Maneuver.SLOW_DOWN,
+    Maneuver.BRAKE,
+)
+ACROSS = {1: Maneuver.LEFT_LANE, -1: Maneuver.RIGHT_LANE}
+DOINGS = ("keeps its lane", "drifts {}", "changes {}", "has changed {}")
+
+
+class Path(NamedTuple):
+    probability: float
+    actions: tuple[int, ...]
+    condition: str
+
+
+def maneuver_of(command: int, side: int) -> Maneuver:
+    return ACROSS[side] if side and command != longitudinal.BRAKE else ALONG[command]
+
+
+def likely_paths(model: HighwayModel, policy: Indices) -> list[Path]:
+    """The ego's most likely action sequences under the policy, most likely first."""
+    graph, lattice = model.graph, model.lattice
+    steps, paths = len(graph.layer_start) - 2, list[Path]()
+    waiting: list[tuple[float, tuple[int, ...], str, int, Floats]]
+    waiting = [(-1.0, (), "", 0, np.eye(len(policy))[0])]
+    while waiting and len(paths) < MAX_BRANCHES:
+        negated, actions, condition, node, modes = heapq.heappop(waiting)
+        if paths and -negated < LEAST_PROBABILITY:
+            break
+        if (layer := len(actions)) == steps:
+            paths.append(Path(-negated, actions, condition if paths else ""))
+            continue
+        chosen, usual = policy[:, node], int(modes.argmax())
+        for action in set(chosen[modes > 0].tolist()):
+            share = modes * (chosen == action)
+            why = condition or _difference(model, int(share.argmax()), usual, layer)
+            after = int(graph.layer_start[layer + 1] + lattice.successor[action])
+            later = share @ graph.mode_transition[layer]
+            heapq.heappush(waiting, (-float(share.sum()), (*actions, action), why, after, later))
+    return paths
+
+
+def _difference(model: HighwayModel, mode: int, usual: int, layer: int) -> str:
+    """What the drivers do in `mode` that they do not in `usual`."""
+    doings = []
+    for place, (obstacle, side) in enumerate(reversed(model.drivers.tolist())):
+        if (own := mode // MODES**place % MODES) != usual // MODES**place % MODES:
+            doing = DOINGS[own].format(("left", "right")[side])
+            doings.append(f"{model.surroundings.names[obstacle]} {doing}")
+    return f"{' and '.join(doings)} at step {layer}" if doings else ""
+
+
+def plan_branches(
+    model: HighwayModel, paths: list[Path], ego: Ego, road: Carriageway
+) -> tuple[PlanBranch, ...]:
+    actions = np.array([path.actions for path in paths])
+    moves, shifts = model.lattice.move[actions], model.lattice.shift[actions]
+
+    def from_now(now: float, later: Floats) -> Floats:
+        return np.hstack([np.full((len(paths), 1), now), later])
+
+    ahead = from_now(0.0, model.moves.position[moves, 2])
+    x, y = _on_map(ego, road, ahead, from_now(ego.lateral, model.shifts.end[shifts]))
+    speeds = from_now(ego.speed, model.moves.end_speed[moves]).tolist()
+    commands, sides = model.moves.command[moves].tolist(), model.shifts.side[shifts].tolist()
+    return tuple(
+        PlanBranch(
+            min(path.probability, 1.0),
+            path.condition,
+            tuple(map(maneuver_of, commands[index], sides[index])),
+            *(tuple(x[index]), tuple(y[index]), tuple(speeds[index])),
+        )
+        for index, path in enumerate(paths)
+    )
+
+
+def predictions(model: HighwayModel, ego: Ego, road: Carriageway) -> tuple[Prediction, ...]:
+    names, count, obstacles = model.surroundings
+    x, y = _on_map(ego, road, obstacles.position[:count, ::2], obstacles.lateral[:count, 0])
+    lanes = road.lane_at(obstacles.lateral[:count, 0, 0])
+    final = obstacles.state[:count, -1]
+    left, right = (final[:, intention.CHANGING] + final[:, intention.CHANGED]).T.tolist()
+    branching, spreads = model.drivers[:, 0].tolist(), obstacles.spread[:count, ::2].tolist()
+    return tuple(
+        Prediction(
+            *(names[index], lane, left[index], right[index], index in branching),
+            *(tuple(x[index]), tuple(y[index]), tuple(spreads[index])),
+        )
+        for index, lane in enumerate(np.where(lanes < road.lanes, lanes, -1).tolist())
+    )
+
+
+def risk_by_obstacle(model: HighwayModel, policy: Indices) -> Floats:
+    """[obstacle] the expected number of collisions with it; the policy's risk if all are small."""
+    visits = follow(model.graph, policy[np.newaxis])
+    layer_start = np.searchsorted(np.sort(visits.node), model.graph.layer_start).astype(np.int32)
+    moves, views = model.lattice.move[visits.action], model.views
+    taken = model.moves._replace(
+        layer_start=layer_start,
+        command=model.moves.command[moves],
+        position=model.moves.position[moves],
+        end_speed=model.moves.end_speed[moves],
+    )
+    own = np.arange(len(moves), dtype=np.int32)
+    actions = hazard.Actions(layer_start, own, model.lattice.shift[visits.action])
+    apart = views._replace(row=np.arange(len(views.row), dtype=np.int32))
+    obstacles = model.surroundings.obstacles
+    risks, _ = hazard.exposure(
+        obstacles, apart, len(apart.row), actions, taken, model.shifts, model.settings
+    )
+    driver, mode = np.divmod(views.row[:, np.newaxis] - 1, MODES)
+    shown = visits.mode // MODES ** (len(model.drivers) - 1 - driver) % MODES
+    applies = (driver < 0) | (shown == mode)
+    shares = (risks * applies) @ visits.flow
+    return np.bincount(views.obstacle, shares, len(obstacles.state)).astype(float)
+
+
+def _on_map(
+    ego: Ego, road: Carriageway, ahead: Floats, lateral: Floats
+) -> tuple[list[list[float]], list[list[float]]]:
+    here = road.distance_along(ego.lane, np.array(ego.station))
+    points = road.to_map(road.station_at(ego.lane, here + ahead), lateral)
+    return points[..., 0].tolist(), points[..., 1].tolist()

@@ -1,0 +1,142 @@
+"""The ego's choices along the road: a lattice of speed level and position."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ccssp_planner.arrays import Floats, Indices
+from ccssp_planner.compiled import kernel
+from ccssp_planner.planning.config import PlannerConfig
+
+MAINTAIN, SPEED_UP, SLOW_DOWN, SLOW_FIRMLY, BRAKE, FINISH = range(6)  # FINISH ends the horizon
+
+SPEED_TOLERANCE = 0.2  # [m/s] this close to the desired speed is as good as at it
+# At time t, positions within a cell of MERGE_RATE * t^2 are one node. That is about half the
+# spread of the other vehicles then. The cells shrink with the ego's speed, for precise stops.
+MERGE_RATE = 0.16  # [m/s^2]
+COARSEST_FROM = 15.0  # [m/s]
+
+
+class Moves(NamedTuple):
+    """The lattice's edges, by layer and then by node. Positions are from the ego's, now."""
+
+    layer_start: Indices  # [layer + 1] first move of each layer
+    node_start: Indices  # [node + 1] first move of each node
+    next_node: Indices
+    command: Indices
+    position: Floats  # [move, (start, middle, end)] [m]
+    end_speed: Floats  # [m/s]
+    acceleration: Floats  # [m/s^2] until the end speed is reached
+
+
+def longitudinal_moves(speed: float, desired_speed: float, config: PlannerConfig) -> Moves:
+    levels = _speed_levels(speed, desired_speed, config)
+    rates = np.array([0, 1, -1, -2, 0]) * config.acceleration
+    rates[BRAKE] = -config.full_braking
+    start = int(np.abs(levels - speed).argmin())
+    return _unroll(levels, start, desired_speed, rates, config.step, config.steps)
+
+
+def _speed_levels(speed: float, desired_speed: float, config: PlannerConfig) -> Floats:
+    """Whole steps of acceleration from the true speed, so that paths merge; rest; desired speed."""
+    spacing = config.acceleration * config.step
+    down = config.steps * math.ceil(config.full_braking / config.acceleration)
+    levels = speed + spacing * np.arange(-down, config.steps + 1)
+    levels = levels[(levels == speed) | (np.abs(levels - desired_speed) > SPEED_TOLERANCE)]
+    wanted = [desired_speed] if abs(speed - desired_speed) > SPEED_TOLERANCE else []
+    return np.unique([0.0, speed, *wanted, *levels[levels > SPEED_TOLERANCE]])
+
+
+@kernel
+def _next_level(levels: Floats, level: int, desired: float, change: float, command: int) -> int:
+    """The furthest level that the command reaches in a step, or -1 if it has nothing to do."""
+    speed, target = levels[level], level
+    reach = abs(change) + SPEED_TOLERANCE * (command == SPEED_UP) + 1e-9
+    if command == SPEED_UP:
+        while target + 1 < len(levels) and levels[target + 1] <= min(speed + reach, desired):
+            target += 1
+    elif command != MAINTAIN:
+        lowest = speed - reach
+        if command == SLOW_DOWN and speed > desired + SPEED_TOLERANCE:
+            lowest = max(lowest, desired)
+        while target > 0 and levels[target - 1] >= lowest:
+            target -= 1
+        if target == level and level > 0:  # a level next to the desired speed was left out
+            target -= 1
+    return target if target != level or command == MAINTAIN else -1
+
+
+@kernel
+def _travel(speed: float, end_speed: float, acceleration: float, seconds: float) -> float:
+    ramp = min(seconds, (end_speed - speed) / acceleration) if acceleration else seconds
+    return speed * ramp + acceleration * ramp**2 / 2 + end_speed * (seconds - ramp)
+
+
+@kernel
+def _unroll(
+    levels: Floats, start: int, desired: float, rates: Floats, step: float, steps: int
+) -> Moves:
+    """Cells are centred on the paths of constant acceleration, which therefore stay exact.
+
+    A node takes the position of the path that arrives nearest to its cell's centre.
+    """
+    merge_rate = MERGE_RATE * min(max(levels[start] / COARSEST_FROM, 0.3), 1.0)
+    half = int((np.abs(rates).max() + 1) / merge_rate) + 1  # cells to each side of the centre
+    capacity = len(levels) * (steps + 1) * (2 * half + 1)
+    level_of, position_of = np.empty(capacity, np.int32), np.empty(capacity)
+    node_start, layer_start = np.empty(capacity + 1, np.int32), np.zeros(steps + 2, np.int32)
+    next_node, command_of = np.empty(5 * capacity, np.int32), np.empty(5 * capacity, np.int32)
+    position, end_speed = np.empty((5 * capacity, 3)), np.empty(5 * capacity)
+    acceleration = np.empty(5 * capacity)
+    level_of[0], position_of[0] = start, 0.0
+    first, nodes, moves = 0, 1, 0
+    for layer in range(steps + 1):
+        time = step * (layer + 1)
+        merged = np.full((len(levels), 2 * half + 1), -1, np.int32)
+        off_centre = np.full(merged.shape, np.inf)
+        end = nodes
+        for node in range(first, end):
+            node_start[node] = moves
+            level, here = level_of[node], position_of[node]
+            speed = levels[level]
+            for command in range(FINISH) if layer < steps else range(FINISH, FINISH + 1):
+                next_node[moves], position[moves], rate, target = -1, here, 0.0, level
+                if command != FINISH:
+                    target = _next_level(levels, level, desired, rates[command] * step, command)
+                    if target < 0:
+                        continue
+                    full_rate = command == BRAKE or (target == 0 and command != MAINTAIN)
+                    rate = rates[command] if full_rate else (levels[target] - speed) / step
+                    there = here + _travel(speed, levels[target], rate, step)
+                    cells = (there / time - (levels[start] + levels[target]) / 2) / (
+                        merge_rate * time
+                    )
+                    cell = target, half + min(max(round(cells), -half), half)
+                    if merged[cell] < 0:
+                        merged[cell], level_of[nodes] = nodes, target
+                        nodes += 1
+                    if abs(cells - round(cells)) < off_centre[cell]:
+                        off_centre[cell], position_of[merged[cell]] = (
+                            abs(cells - round(cells)),
+                            there,
+                        )
+                    next_node[moves] = merged[cell]
+                    position[moves, 1] += _travel(speed, levels[target], rate, step / 2)
+                command_of[moves], end_speed[moves] = command, levels[target]
+                acceleration[moves] = rate
+                moves += 1
+        if layer < steps:
+            for move in range(layer_start[layer], moves):
+                position[move, 2] = position_of[next_node[move]]
+        first, layer_start[layer + 1] = end, moves
+    node_start[nodes] = moves
+    return Moves(
+        layer_start,
+        node_start[: nodes + 1].copy(),
+        next_node[:moves].copy(),
+        command_of[:moves].copy(),
+        position[:moves].copy(),
+        end_speed[:moves].copy(),
+        acceleration[:moves].copy(),
+    )

@@ -1,0 +1,22 @@
+"""All that the planner carries from one cycle to the next."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ccssp_planner.planning.commitment import Commitment
+from ccssp_planner.planning.decision import LANE_UNKNOWN
+from ccssp_planner.prediction.tracking import Track
+
+
+@dataclass(frozen=True)
+class Memory:
+    """Never changed in place, so a copy of a Planner shares nothing that changes."""
+
+    tracks: Mapping[str, Track] = field(default_factory=dict)
+    commitment: Commitment = field(default_factory=Commitment)
+    seen: float = -math.inf  # [s] when the ego was last located
+    lane: int = LANE_UNKNOWN  # then
+    speed: float = 0.0  # [m/s] then
+    planned: float = -math.inf  # [s] when a policy was last found
+    acceleration: float = 0.0  # [m/s^2] that it asked for

@@ -1,0 +1,143 @@
+"""Everything that the ego could hit, relative to it: vehicles, and the ends of lanes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ccssp_planner.arrays import Flags, Floats, Indices
+from ccssp_planner.planning.config import PlannerConfig
+from ccssp_planner.prediction import intention
+from ccssp_planner.prediction.driver_model import DriverModel
+from ccssp_planner.prediction.forecast import ERROR_RANGE, forecast
+from ccssp_planner.prediction.tracking import Traffic
+from ccssp_planner.world.carriageway import Carriageway
+
+END_MARGIN = 0.5  # [m] nearer than this, bumper to bumper, counts as a collision
+SIDE_MARGIN = (0.1, 0.4)  # [m] side by side: certain contact at the first, none from the second
+LEAST_WIDTH = 1.8  # [m] a motorcycle on the line takes up both lanes, as a car does
+LOOKAHEAD = 10.0  # [s] after the horizon, over which a slow leader is held against its lane
+WALL_SPREAD = 0.1  # [m] of where a lane ends
+
+
+class Ego(NamedTuple):
+    """The ego in lane coordinates."""
+
+    station: float  # [m]
+    lateral: float  # [m]
+    speed: float  # [m/s]
+    lane: int
+    length: float  # [m]
+    width: float  # [m]
+    desired_speed: float  # [m/s]
+
+
+class Obstacles(NamedTuple):
+    """Arrays over obstacles; see Forecast. Positions are of centres, from the ego's, now."""
+
+    position: Floats  # [obstacle, half step] [m]
+    least_position: Floats
+    spread: Floats
+    speed: Floats
+    lateral: Floats  # [obstacle, path, step] [m]
+    state: Floats  # [obstacle, step, state]
+    transition: Floats
+    reach_along: Floats  # [m] distance between centres at which the two touch
+    reach_across: Floats
+    follows: Flags  # behind the ego in its lane
+
+
+class Surroundings(NamedTuple):
+    names: tuple[str, ...]
+    vehicles: int  # the obstacles that are vehicles come first
+    obstacles: Obstacles
+
+
+def surroundings(
+    ego: Ego, traffic: Traffic, road: Carriageway, model: DriverModel, config: PlannerConfig
+) -> Surroundings:
+    """Forecast the vehicles and add the lane ends, leaving out only what is beyond all reach."""
+    walls = _lane_ends(ego, road, config)
+    names = traffic.ids + walls.ids
+    columns = (np.concatenate(pair) for pair in zip(traffic[1:], walls[1:], strict=True))
+    everything = Traffic(names, *columns)
+    future = forecast(everything, road, model, config.step, config.steps)
+    is_wall = np.arange(len(names)) >= len(traffic.ids)
+    future.spread[is_wall] = WALL_SPREAD
+
+    distances = road.distance_along(ego.lane, np.append(everything.station, ego.station))
+    ahead = distances[:-1] - distances[-1]
+    reach_along = (everything.length + ego.length) / 2 + END_MARGIN
+    reach_across = (np.maximum(everything.width, LEAST_WIDTH) + ego.width) / 2
+    in_lane = np.abs(everything.lateral - road.centres[ego.lane]) < reach_across + SIDE_MARGIN[1]
+    obstacles = Obstacles(
+        position=ahead[:, np.newaxis] + future.travel,
+        least_position=ahead[:, np.newaxis] + future.least_travel,
+        spread=future.spread,
+        speed=future.speed,
+        lateral=future.lateral,
+        state=future.state,
+        transition=future.transition,
+        reach_along=reach_along,
+        reach_across=reach_across,
+        follows=in_lane & (ahead < END_MARGIN - reach_along),
+    )
+    kept = np.flatnonzero(_within_reach(obstacles, ego, road, config))
+    return Surroundings(
+        tuple(names[index] for index in kept),
+        int((~is_wall[kept]).sum()),
+        Obstacles._make(array[kept] for array in obstacles),
+    )
+
+
+def branching_sides(obstacles: Obstacles, ego: Ego, goal: float, config: PlannerConfig) -> Indices:
+    """[driver, (obstacle, side)] whose lane change would matter most, times its probability."""
+    times = np.arange(config.steps + 1) * config.step
+    ahead = obstacles.position[:, ::2] - ego.speed * times
+    clear = np.maximum(np.abs(ahead) - obstacles.reach_along[:, np.newaxis], 0.0)
+    scale = obstacles.spread[:, ::2] + config.standstill_gap + config.time_headway * ego.speed
+    nearness = np.exp(-clear / scale) * np.where(ahead > -clear / 2 - ego.length, 1.0, 0.2)
+    moved = obstacles.state[..., intention.CHANGING] + obstacles.state[..., intention.CHANGED]
+    # Coming into the ego's lane matters most, then leaving it, then the lanes beside it.
+    closeness = np.exp(-np.abs(obstacles.lateral[..., -1] - goal) / 3.0)
+    gained = closeness[:, 1:] - closeness[:, :1]
+    importance = np.einsum("ok,oks->os", nearness, moved) * np.maximum(gained, -0.3 * gained)
+    best = np.argsort(-importance.max(axis=1, initial=0.0), kind="stable")
+    chosen = [(o, importance[o].argmax()) for o in best[: config.branching_drivers]]
+    return np.array([pair for pair in chosen if importance[pair] > 0], np.int32).reshape(-1, 2)
+
+
+def _lane_ends(ego: Ego, road: Carriageway, config: PlannerConfig) -> Traffic:
+    """Each nearby place where a lane is absent, as a long vehicle parked in it."""
+    far = 2 * _furthest(ego, config)
+    names, rows = [], []
+    for lane in range(road.lanes):
+        for first, last in road.gaps(lane).clip(ego.station - far, ego.station + far):
+            if first < last:
+                names.append(f"{'end' if first > ego.station else 'start'} of lane {lane}")
+                rows.append(((first + last) / 2, road.centres[lane], 0, 0, 0, last - first, 0))
+    return Traffic(tuple(names), *np.array(rows, dtype=float).reshape(-1, 7).T)
+
+
+def _furthest(ego: Ego, config: PlannerConfig) -> float:
+    """[m] beyond which nothing affects the ego's risk or cost."""
+    speed = max(ego.speed, ego.desired_speed)
+    beyond = max(speed**2 / (2 * config.full_braking), speed * (LOOKAHEAD + config.time_headway))
+    return speed * config.steps * config.step + beyond + config.standstill_gap + ego.length
+
+
+def _within_reach(
+    obstacles: Obstacles, ego: Ego, road: Carriageway, config: PlannerConfig
+) -> Flags:
+    front = (obstacles.position + ERROR_RANGE * obstacles.spread).max(axis=1, initial=-np.inf)
+    rear = obstacles.least_position.min(axis=1, initial=np.inf)
+    # A slow vehicle far ahead matters through its expected position; the rest through their worst.
+    stopping = _furthest(ego, config) - max(ego.speed, ego.desired_speed) * LOOKAHEAD / 2
+    matters = (rear < stopping + obstacles.reach_along) | (
+        obstacles.position[:, -1] + obstacles.speed[:, -1] * LOOKAHEAD
+        < _furthest(ego, config) + obstacles.reach_along
+    )
+    side = obstacles.reach_across + SIDE_MARGIN[1]
+    right, left = min(road.centres[0], ego.lateral), max(road.centres[-1], ego.lateral)
+    lateral = obstacles.lateral[:, :, [0, -1]].reshape(-1, 6)
+    beside = (lateral.max(axis=1) > right - side) & (lateral.min(axis=1) < left + side)
+    return matters & beside & (front > -obstacles.reach_along)
