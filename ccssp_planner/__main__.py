@@ -1,0 +1,5 @@
+import sys
+
+from ccssp_planner.cli import main
+
+sys.exit(main())

@@ -1,0 +1,37 @@
+"""Decide what to do in one scene."""
+
+import argparse
+
+from ccssp_planner.cli.console import labelled, show
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scene", help="YAML or JSON file with a road, an ego and agents")
+    parser.add_argument("--config", metavar="F", help="parameter file")
+
+
+def run(options: argparse.Namespace) -> None:
+    from ccssp_planner.planning import Planner, PlannerConfig
+    from ccssp_planner.planning.decision import as_json
+    from ccssp_planner.planning.planner import load_kernels
+    from ccssp_planner.world.scene_file import load_scene
+
+    road, scene = load_scene(options.scene)
+    config = PlannerConfig.from_yaml(options.config) if options.config else PlannerConfig()
+    load_kernels()
+    decision = Planner(road, config).plan(scene)
+    rows = {
+        "maneuver": decision.maneuver.name,
+        "target": f"lane {decision.target_lane}, {decision.target_speed:.1f} m/s "
+        f"at {decision.acceleration:+.1f} m/s^2",
+        "turn signal": decision.turn_signal.name,
+        "risk": f"{decision.risk:.2%} (bound {100 * decision.risk_bound:g}%)",
+        "status": f"{decision.status.name} {decision.reason}".strip(),
+    }
+    lines = labelled(rows) + [f"warning: {warning}" for warning in decision.warnings]
+    lines += ["", "plan, one manoeuvre a step:"] if decision.plan else []
+    for branch in decision.plan:
+        steps = " ".join(f"{maneuver.name:<10}" for maneuver in branch.maneuvers)
+        condition = f" if {branch.condition}" if branch.condition else ""
+        lines.append(f"{branch.probability:7.1%}  {steps}{condition}".rstrip())
+    show(options, as_json(decision), lines)

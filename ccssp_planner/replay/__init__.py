@@ -1,0 +1,3 @@
+"""Bags through the node's own cycle."""
+
+__all__: list[str] = []

@@ -1,0 +1,72 @@
+"""Feeds a bag's messages to a Cycle, and ticks it as the node's timer would."""
+
+import time
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from ccssp_planner.documents import PathLike
+from ccssp_planner.errors import within
+from ccssp_planner.planning import Decision, PlannerConfig
+from ccssp_planner.planning.config import known_settings, read_settings
+from ccssp_planner.replay.bag import Arrival
+from ccssp_planner.resources import shipped_config
+from ccssp_planner.stack.adapters import Adapter
+from ccssp_planner.stack.cycle import Cycle
+
+JUMP = 10 * 10**9  # [ns] a longer silence is skipped, and a larger offset means another clock
+
+
+class Tick(NamedTuple):
+    decision: Decision
+    cycle_ms: float  # converting the messages since the last tick, and planning
+
+
+def replay_config(adapter: Adapter, path: PathLike | None) -> PlannerConfig:
+    """The user's keys over the preset of the stack that wrote the bag."""
+    preset = read_settings(shipped_config(adapter.preset)) if adapter.preset else {}
+    own = read_settings(path) if path else {}
+    with within(path):
+        return PlannerConfig(**known_settings(preset | own))
+
+
+def play(arrivals: Iterable[Arrival], cycle: Cycle) -> Iterator[Tick]:
+    """The first tick comes once both inputs have arrived, the last after the last message."""
+    period = round(1e9 / cycle.planner.config.rate)
+    due: int | None = None  # [ns]
+    spent = 0.0  # [s]
+
+    def tick(now: int) -> Tick:
+        nonlocal spent
+        started = time.perf_counter()
+        decision = cycle.step(now / 1e9)
+        total, spent = spent + time.perf_counter() - started, 0.0
+        return Tick(decision, 1e3 * total)
+
+    for now, arrival in _clocked(arrivals):
+        first_due = due
+        while due is not None and first_due is not None and due < min(now, first_due + JUMP):
+            yield tick(due)
+            due += period
+        if due is not None and not due - period - 10**9 < now <= due:  # the clock jumped
+            due = now
+        started = time.perf_counter()
+        (cycle.on_odometry if arrival.is_ego else cycle.on_tracks)(arrival.message, now / 1e9)
+        spent += time.perf_counter() - started
+        if due is None and cycle.ego.latest and cycle.tracks.latest:
+            due = now
+    if due is not None:
+        yield tick(due)
+
+
+def _clocked(arrivals: Iterable[Arrival]) -> Iterator[tuple[int, Arrival]]:
+    """Each message with the node's time on its arrival [ns].
+
+    That is the time it was logged, unless the bag was recorded on the wall clock from a stack on
+    simulated time. Then the stamps are the only record of the node's clock.
+    """
+    simulated = None
+    for arrival in arrivals:
+        stamp = arrival.message.header.stamp.sec * 10**9 + arrival.message.header.stamp.nanosec
+        if simulated is None and stamp:
+            simulated = abs(stamp - arrival.logged) > JUMP
+        yield stamp if simulated else arrival.logged, arrival

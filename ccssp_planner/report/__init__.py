@@ -1,0 +1,3 @@
+"""Pictures of what the planner did."""
+
+__all__: list[str] = []

@@ -1,0 +1,118 @@
+"""A simulator as a node. It owns the clock, and waits for each decision before it moves on."""
+
+import json
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import rclpy
+from rclpy.node import Node
+
+from ccssp_planner.documents import integer, number
+from ccssp_planner.errors import InputError
+from ccssp_planner.planning import Decision, Status
+from ccssp_planner.planning.config import known_settings
+from ccssp_planner.ros.runtime import message_class, new, ros_context
+from ccssp_planner.sim.highway_env import HighwayEnv
+from ccssp_planner.sim.recording import Frame, summarize
+from ccssp_planner.stack import messages
+from ccssp_planner.stack.adapters import ODOMETRY, stamp_of
+from ccssp_planner.world import Scene
+
+NODE_NAME = "simulator"
+DEFAULTS = {"seed": 0, "density": 1.0, "seconds": 30.0, "real_time_factor": 1.0}
+START_TIMEOUT = 300.0  # [s] the planner's first start compiles its kernels
+SILENCE_TIMEOUT = 10.0  # [s] without a decision, after which the planner is taken to be gone
+REPLY_TIMEOUT = 0.5  # [s] for one decision
+HEAD_START = 0.003  # [s] that the inputs get on the clock tick which triggers the planner
+
+
+class SimulatorNode(Node):
+    def __init__(self) -> None:
+        super().__init__(NODE_NAME, automatically_declare_parameters_from_overrides=True)
+        self._sensors = [
+            self.create_publisher(message_class(kind), topic, 10)
+            for topic, kind in (
+                ("ego/odometry", ODOMETRY),
+                ("agents/tracks", "ccssp_planner/msg/TrackArray"),
+                ("/clock", "rosgraph_msgs/msg/Clock"),
+            )
+        ]
+        self._answers: dict[str, Any] = {}
+        for topic, kind in messages.OUTPUTS.items():
+            self.create_subscription(message_class(kind), topic, self._keeper(topic), 10)
+        self._now = 0  # [ns]
+
+    def drive(
+        self,
+        simulator: HighwayEnv,
+        real_time_factor: float = 0.0,
+        planner_alive: Callable[[], bool] = lambda: True,
+    ) -> Iterator[Frame]:
+        """Run one episode. A `real_time_factor` of 0 is as fast as the planner answers."""
+        decision = self._first_decision(simulator, planner_alive)
+        started = heard = time.monotonic()
+        while True:
+            scene = simulator.observe()
+            if scene.time and (answer := self._ask(scene, simulator.period)):
+                decision, heard = answer, time.monotonic()
+            if time.monotonic() - heard > SILENCE_TIMEOUT:
+                raise InputError(f"no decision from the planner for {SILENCE_TIMEOUT:g} s")
+            yield Frame(scene, decision)
+            if simulator.over:
+                return
+            simulator.step(decision.target_lane, decision.target_speed, decision.acceleration)
+            if real_time_factor:
+                due = started + (scene.time + simulator.period) / real_time_factor
+                time.sleep(max(due - time.monotonic(), 0.0))
+
+    def _keeper(self, topic: str) -> Callable[[Any], None]:
+        return lambda message: self._answers.update({topic: message})
+
+    def _first_decision(self, simulator: HighwayEnv, planner_alive: Callable[[], bool]) -> Decision:
+        """Hold the traffic still until the planner has seen it."""
+        give_up = time.monotonic() + START_TIMEOUT
+        while time.monotonic() < give_up and planner_alive():
+            if all(publisher.get_subscription_count() for publisher in self._sensors):
+                decision = self._ask(simulator.observe(), simulator.period)
+                if decision and decision.status not in (Status.MISSING_INPUT, Status.STALE_INPUT):
+                    return decision
+            rclpy.spin_once(self, timeout_sec=0.1)
+        raise InputError("no planner answered; it must be running, with use_sim_time set")
+
+    def _ask(self, scene: Scene, period: float) -> Decision | None:
+        """Publish the scene and the next tick, and wait for the answer to them."""
+        self._now += round(period * 1e9)
+        header = messages.header_message(new, self._now, "map")
+        odometry, tracks, clock = self._sensors
+        odometry.publish(messages.odometry_message(new, header, scene.ego))
+        tracks.publish(messages.tracks_message(new, header, scene))
+        time.sleep(HEAD_START)
+        clock.publish(new("rosgraph_msgs/msg/Clock", clock=header.stamp))
+        give_up = time.monotonic() + REPLY_TIMEOUT
+        while (left := give_up - time.monotonic()) > 0:
+            rclpy.spin_once(self, timeout_sec=left)
+            answers = [self._answers.get(topic) for topic in messages.OUTPUTS]
+            if all(one and stamp_of(one) > self._now / 1e9 - period / 2 for one in answers):
+                return messages.decision_from(*answers)
+        return None
+
+
+def run() -> int:
+    """Drive one episode; the exit code is 1 after a collision."""
+    collided = False
+    with ros_context():
+        node = SimulatorNode()
+        given = {name: one.value for name, one in node.get_parameters_by_prefix("").items()}
+        values = DEFAULTS | known_settings(given, list(DEFAULTS))
+        simulator = HighwayEnv(
+            seed=integer(values["seed"], "seed", 0, 2**31),
+            density=number(values["density"], "density", 0.1, 4),
+            rate=10.0,
+            duration=number(values["seconds"], "seconds", 0.1, 3600),
+        )
+        pace = number(values["real_time_factor"], "real_time_factor", 0, 1000)
+        frames = list(node.drive(simulator, pace))
+        collided = simulator.collided
+        node.get_logger().info(json.dumps(summarize(frames, collided)))
+    return int(collided)

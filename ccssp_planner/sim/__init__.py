@@ -1,0 +1,3 @@
+"""Simulators around a Planner."""
+
+__all__: list[str] = []

@@ -1,0 +1,61 @@
+"""Messages in, one decision out, whatever went wrong in between."""
+
+import copy
+from typing import Any
+
+from ccssp_planner.planning import Decision, Planner, PlannerConfig, Status
+from ccssp_planner.stack.adapters import Adapter, read_odometry, read_tracks
+from ccssp_planner.stack.inputs import Fault, Input, assemble
+from ccssp_planner.stack.worker import Worker
+from ccssp_planner.world import Road, Scene
+
+SOLVER_SHARE = 0.4  # of the deadline, after which the solver settles for what it has
+
+
+class Cycle:
+    """With a worker, the deadline holds. Without one no clock is read, so results repeat."""
+
+    def __init__(
+        self,
+        road: Road,
+        config: PlannerConfig,
+        adapter: Adapter,
+        topics: tuple[str, str] = ("ego/odometry", "agents/tracks"),
+        worker: Worker | None = None,
+    ) -> None:
+        self.planner = Planner(road, config)
+        self.ego, self.tracks = map(Input, topics)
+        self._adapter, self._worker = adapter, worker
+
+    @property
+    def frame(self) -> str:
+        return (self.ego.latest and self.ego.latest.frame) or "map"
+
+    def on_odometry(self, message: Any, now: float) -> None:
+        self.ego.receive(read_odometry(message, self.planner.config), now)
+
+    def on_tracks(self, message: Any, now: float) -> None:
+        self.tracks.receive(read_tracks(message, self._adapter), now)
+
+    def step(self, now: float) -> Decision:
+        scene = assemble(self.ego, self.tracks, now, self.planner.config.input_timeout)
+        if isinstance(scene, Fault):
+            return self.planner.fall_back(now, *scene)
+        try:
+            return self._plan(scene)
+        except Exception as error:  # the car still needs an answer
+            reason = f"{type(error).__name__}: {error}"
+            return self.planner.fall_back(now, Status.SOLVER_FAILURE, reason, scene.ego)
+
+    def _plan(self, scene: Scene) -> Decision:
+        """Plan on a copy, so that a decision which is never published is never remembered."""
+        trial = copy.copy(self.planner)
+        if self._worker is None:
+            decision = trial.plan(scene)
+        else:
+            deadline = trial.config.deadline
+            decision = self._worker.run(
+                lambda: trial.plan(scene, time_limit=SOLVER_SHARE * deadline), deadline
+            )
+        self.planner = trial
+        return decision

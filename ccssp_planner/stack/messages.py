@@ -1,0 +1,122 @@
+"""Decisions and scenes as this package's messages, and back.
+
+`new(type name, **fields)` makes a message, so the same code serves rclpy and bags.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from ccssp_planner.planning import Decision, Maneuver, Status, TurnSignal
+from ccssp_planner.planning.decision import PlanBranch, Prediction
+from ccssp_planner.stack.adapters import stamp_of
+from ccssp_planner.world import Scene, Vehicle
+
+New = Callable[..., Any]
+
+OUTPUTS = {
+    "maneuver": "ccssp_planner/msg/Maneuver",
+    "predictions": "ccssp_planner/msg/PredictionArray",
+    "plan": "ccssp_planner/msg/Plan",
+}
+PLAIN_FIELDS = (
+    *("target_lane", "target_speed", "acceleration"),
+    *("risk", "risk_bound", "reason", "gap", "solve_time"),
+)
+ENUM_FIELDS: dict[str, Any] = {"maneuver": Maneuver, "status": Status, "turn_signal": TurnSignal}
+
+
+def time_message(new: New, nanoseconds: int) -> Any:
+    sec, nanosec = divmod(nanoseconds, 10**9)
+    return new("builtin_interfaces/msg/Time", sec=sec, nanosec=nanosec)
+
+
+def header_message(new: New, nanoseconds: int, frame: str) -> Any:
+    return new("std_msgs/msg/Header", stamp=time_message(new, nanoseconds), frame_id=frame)
+
+
+def maneuver_message(new: New, header: Any, decision: Decision) -> Any:
+    return new(
+        "ccssp_planner/msg/Maneuver",
+        header=header,
+        **{name: getattr(decision, name) for name in PLAIN_FIELDS},
+        **{name: getattr(decision, name).value for name in ENUM_FIELDS},
+    )
+
+
+def predictions_message(new: New, header: Any, decision: Decision, step: float) -> Any:
+    entries = [new("ccssp_planner/msg/Prediction", **vars(one)) for one in decision.predictions]
+    return new("ccssp_planner/msg/PredictionArray", header=header, step=step, predictions=entries)
+
+
+def plan_message(new: New, header: Any, decision: Decision, step: float) -> Any:
+    branches = [
+        new(
+            "ccssp_planner/msg/PlanBranch",
+            **vars(branch) | {"maneuvers": [maneuver.value for maneuver in branch.maneuvers]},
+        )
+        for branch in decision.plan
+    ]
+    return new("ccssp_planner/msg/Plan", header=header, step=step, branches=branches)
+
+
+def decision_from(maneuver: Any, predictions: Any, plan: Any) -> Decision:
+    """What the three messages of one cycle say."""
+    return Decision(
+        time=stamp_of(maneuver),
+        **{name: getattr(maneuver, name) for name in PLAIN_FIELDS},
+        **{name: kind(getattr(maneuver, name)) for name, kind in ENUM_FIELDS.items()},
+        predictions=tuple(
+            Prediction(
+                *(p.id, p.lane, p.left_probability, p.right_probability, p.branching),
+                *(tuple(p.x), tuple(p.y), tuple(p.spread)),
+            )
+            for p in predictions.predictions
+        ),
+        plan=tuple(
+            PlanBranch(
+                *(b.probability, b.condition, tuple(map(Maneuver, b.maneuvers))),
+                *(tuple(b.x), tuple(b.y), tuple(b.speed)),
+            )
+            for b in plan.branches
+        ),
+    )
+
+
+def odometry_message(new: New, header: Any, ego: Vehicle) -> Any:
+    forward = new("geometry_msgs/msg/Vector3", x=math.hypot(ego.vx, ego.vy))
+    twist = new("geometry_msgs/msg/Twist", linear=forward)
+    return new(
+        "nav_msgs/msg/Odometry",
+        header=header,
+        child_frame_id="base_link",
+        pose=new("geometry_msgs/msg/PoseWithCovariance", pose=_pose_of(new, ego)),
+        twist=new("geometry_msgs/msg/TwistWithCovariance", twist=twist),
+    )
+
+
+def tracks_message(new: New, header: Any, scene: Scene) -> Any:
+    tracks = [
+        new(
+            "ccssp_planner/msg/Track",
+            id=agent.id,
+            pose=_pose_of(new, agent),
+            velocity=new("geometry_msgs/msg/Vector3", x=float(agent.vx), y=float(agent.vy)),
+            length=float(agent.length),
+            width=float(agent.width),
+        )
+        for agent in scene.agents
+    ]
+    return new("ccssp_planner/msg/TrackArray", header=header, tracks=tracks)
+
+
+def pose_message(new: New, x: float, y: float, yaw: float) -> Any:
+    return new(
+        "geometry_msgs/msg/Pose",
+        position=new("geometry_msgs/msg/Point", x=float(x), y=float(y)),
+        orientation=new("geometry_msgs/msg/Quaternion", z=math.sin(yaw / 2), w=math.cos(yaw / 2)),
+    )
+
+
+def _pose_of(new: New, vehicle: Vehicle) -> Any:
+    return pose_message(new, vehicle.x, vehicle.y, math.atan2(vehicle.vy, vehicle.vx))

@@ -1,0 +1,75 @@
+# The default parameters, written by docs/generate.py. Copy this file and keep what you change.
+# Those that describe the vehicle and its stack are commented out, so that presets still apply.
+/**:
+  ros__parameters:
+    # The most collision probability allowed over one horizon (the paper's Delta).
+    risk_bound: 0.05
+    # Speed to drive at, up to the speed limit. Negative: the speed limit. [m/s]
+    desired_speed: -1.0
+    # Lane to return to; 0 is the rightmost. -1: none.
+    preferred_lane: -1
+    # Gap to keep to the vehicle ahead, on top of standstill_gap. [s]
+    time_headway: 1.2
+    # Gap to keep at rest. Pulling out from rest needs about 6 m. [m]
+    standstill_gap: 7.0
+    # Rate of speeding up. Slowing down uses this or twice this. [m/s^2]
+    acceleration: 1.5
+    # Deceleration of BRAKE. [m/s^2]
+    full_braking: 6.0
+    # How long the car takes to move over; it occupies both lanes meanwhile. [s]
+    lane_change_duration: 4.0
+    # How long the turn signal leads a lane change. [s]
+    signal_time: 1.0
+    # How long after giving up a change the same one is not tried again. [s]
+    retry_time: 10.0
+    # Each metre lost against the desired speed. [cost]
+    cost_progress: 1.0
+    # A second of MAINTAIN. [cost]
+    cost_maintain: 0.0
+    # A second of SPEED_UP. [cost]
+    cost_speed_up: 1.5
+    # A second of SLOW_DOWN; four times this at twice the rate. [cost]
+    cost_slow_down: 2.0
+    # A second of BRAKE. [cost]
+    cost_brake: 60.0
+    # A change to the left. [cost]
+    cost_left_lane: 12.0
+    # A change to the right. [cost]
+    cost_right_lane: 12.0
+    # Turning back from a change. [cost]
+    cost_abort: 80.0
+    # A second with no gap at all; it falls with the square of the shortfall. [cost]
+    cost_headway: 60.0
+    # A second for each lane away from preferred_lane. [cost]
+    cost_other_lane: 2.0
+    # A certain collision. It keeps the planner from spending its risk budget for little gain.
+    # [cost]
+    cost_collision: 1500.0
+    # How far to plan ahead. [s]
+    horizon: 6.0
+    # Time between decisions within a plan. [s]
+    step: 1.0
+    # How many drivers' intentions the plan reacts to. The others count in the risk.
+    branching_drivers: 2
+    # The solver stops once its policy is proved this close to optimal.
+    gap: 0.01
+    # The solver stops after this many passes over the graph, so that results repeat.
+    max_passes: 24
+    # How long a vehicle that drops out of the tracks is assumed to drive on. [s]
+    track_memory: 0.8
+    # Road file for the node. Empty: three straight lanes of 3.7 m, with a limit of 30 m/s.
+    # road: ""
+    # How often the node and replay plan. [Hz]
+    # rate: 10.0
+    # Wall time after which the node gives up on a cycle and publishes the fallback. [s]
+    # deadline: 0.08
+    # Age at which an input is stale. [s]
+    # input_timeout: 0.5
+    # Length of the ego, which odometry lacks. [m]
+    # ego_length: 5.0
+    # Width of the ego. [m]
+    # ego_width: 2.0
+    # How far the ego's box centre is ahead of its odometry pose. [m]
+    # ego_center_offset: 0.0
+    # Whether the node configures and activates itself.
+    # autostart: true
