@@ -1,9 +1,12 @@
+import json
 import os
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
+
+os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 
 
 @pytest.fixture(scope="session")
@@ -13,3 +16,19 @@ def shared():
     if not (folder / "problems").is_dir():
         pytest.skip("the reference data is absent; CCSSP_TEST_DATA names its folder")
     return folder
+
+
+@pytest.fixture
+def ccssp(capsys):
+    """Run the command in this process: (exit code, JSON or text, standard error)."""
+    from ccssp_planner.cli import main
+
+    def run(*arguments):
+        try:
+            code = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            code = stop.code
+        out, err = capsys.readouterr()
+        return code, json.loads(out) if out and "--json" in arguments else out, err
+
+    return run

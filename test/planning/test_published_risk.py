@@ -1,0 +1,41 @@
+import numpy as np
+import pytest
+from scenes import car, random_scene, scene, solved
+
+from ccssp_planner.planning.explanation import risk_by_obstacle
+
+RUNS = 200_000
+CARELESS = {"cost_collision": 0, "cost_headway": 0, "risk_bound": 0.1}
+
+
+def sampled_failures(graph, policy, rng):
+    """Play the policy through the model, drawing the drivers' choices and the failures."""
+    mode, node, failed = np.zeros(RUNS, int), np.zeros(RUNS, int), np.zeros(RUNS, bool)
+    for layer in range(len(graph.layer_start) - 1):
+        action = policy[mode, node]
+        failed |= rng.random(RUNS) < graph.risk[0, mode, action]
+        if layer + 2 < len(graph.layer_start):
+            node = graph.layer_start[layer + 1] + graph.successor[action]
+            thresholds = graph.mode_transition[layer].cumsum(axis=1)[mode]
+            mode = (rng.random((RUNS, 1)) > thresholds[:, :-1]).sum(axis=1)
+    return failed.mean()
+
+
+@pytest.mark.parametrize("seed", [0, 1, 3, 4, 5])
+def test_a_monte_carlo_run_of_the_policy_agrees_with_the_published_risk(monkeypatch, seed):
+    decision, model, choice = solved(monkeypatch, random_scene(seed), **CARELESS)
+    assert decision.risk > 0.005
+    assert model.graph.mode_transition[1:-1].sum(axis=2) == pytest.approx(1)
+    sampled = sampled_failures(model.graph, choice.policy, np.random.default_rng(seed))
+    error = np.sqrt(decision.risk * (1 - decision.risk) / RUNS)
+    assert sampled == pytest.approx(decision.risk, abs=4 * error + 1e-9)
+
+
+def test_the_risk_is_traced_to_the_vehicle_that_causes_it(monkeypatch):
+    situation = scene(car("far", 150, 2, 25), car("leader", 30, 0, 22), car("behind", -40, 0, 25))
+    decision, model, choice = solved(monkeypatch, situation, cost_left_lane=1e5, **CARELESS)
+    shares = dict(
+        zip(model.surroundings.names, risk_by_obstacle(model, choice.policy), strict=True)
+    )
+    assert shares["leader"] == pytest.approx(decision.risk, rel=0.06)
+    assert shares["far"] + shares["behind"] < 1e-6

@@ -1,0 +1,19 @@
+import pytest
+
+
+@pytest.mark.parametrize(("name", "frames"), [("us101-2", 105), ("us101-13", 126)])
+def test_decides_on_every_frame_and_mostly_within_the_bound(ccssp, shared, name, frames):
+    folder = shared / "data/bags" / name
+    code, result, _ = ccssp("replay", folder / "autoware", "--road", folder / "road.yaml", "--json")
+    fine = [cycle for cycle in result["cycles"] if cycle["status"] == "OK"]
+    assert (code, len(result["cycles"])) == (0, frames)
+    assert len(fine) > 0.8 * frames
+    assert all(0 <= cycle["risk"] <= cycle["risk_bound"] for cycle in fine)
+
+
+def test_a_bag_without_tracks_says_what_it_holds_and_what_is_needed(ccssp, shared):
+    bags = shared / "data/bags"
+    code, _, err = ccssp("replay", bags / "odometry-only.db3", "--road", bags / "us101-2/road.yaml")
+    assert code == 2
+    assert "TrackedObjects" in err
+    assert "nav_msgs/msg/Odometry" in err
