@@ -4,6 +4,10 @@
   ros__parameters:
     # The most collision probability allowed over one horizon (the paper's Delta).
     risk_bound: 0.05
+    # Comfort: how many steps of a plan may slow down faster than `acceleration`. -1: any. [steps]
+    harsh_limit: -1
+    # The most probability with which a plan may exceed harsh_limit.
+    harsh_probability: 0.1
     # Speed to drive at, up to the speed limit. Negative: the speed limit. [m/s]
     desired_speed: -1.0
     # Lane to return to; 0 is the rightmost. -1: none.
@@ -51,6 +55,8 @@
     step: 1.0
     # How many drivers' intentions the plan reacts to. The others count in the risk.
     branching_drivers: 2
+    # The solver. Only auto is fast enough for a car; the others are for checking it.
+    method: "auto"
     # The solver stops once its policy is proved this close to optimal.
     gap: 0.01
     # The solver stops after this many passes over the graph, so that results repeat.

@@ -33,6 +33,7 @@ float64 acceleration    # Along the lane, until target_speed is reached [m/s^2]
 uint8 turn_signal       # One of the SIGNAL_ constants
 float64 risk            # The policy's collision probability over the horizon; 1 if unknown [0..1]
 float64 risk_bound      # The most that `risk` may be with STATUS_OK [0..1]
+float64 harsh_risk      # Its probability of exceeding harsh_limit; 0 without one [0..1]
 uint8 status            # One of the STATUS_ constants
 string reason           # The cause in words; empty with STATUS_OK
 float64 gap             # Proved distance from the optimal cost, as a share of the cost [1]

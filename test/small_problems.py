@@ -94,7 +94,16 @@ def optimum(problem):
     return (max if problem.maximize else min)(values, default=None)
 
 
-def random_problem(seed, risks=1, costs=0, totals=0, scale=1.0, bound=None, least_cost=-1):
+def random_problem(
+    seed,
+    risks=1,
+    costs=0,
+    totals=0,
+    scale=1.0,
+    bound=None,
+    least_cost=-1,
+    odds=(0.1, 0.3, 0.5, 1.0),
+):
     """A small problem whose bounds lie near what one of its policies uses, so that they bind."""
     rng = random.Random(seed)
     states = "abcd"[: rng.choice([3, 3, 4])]
@@ -107,7 +116,7 @@ def random_problem(seed, risks=1, costs=0, totals=0, scale=1.0, bound=None, leas
     risk["a"] = dict.fromkeys(criteria, 0.0 if bound is not None else scale * rng.choice([0, 0.1]))
 
     def action():
-        p = rng.choice([0.1, 0.3, 0.5, 1.0])
+        p = rng.choice(odds)
         return Action(
             value=rng.randint(-2, 9),
             next=dict(zip(rng.sample(states, 2), (p, 1 - p), strict=True)),
@@ -146,6 +155,8 @@ KINDS = {
     "two bounds of 0": {"risks": 2, "bound": 0.0, "scale": 1e-12},
     "bound of 1e-8": {"bound": 1e-8, "scale": 1e-7},
     "bound of 1e-8 among large risks": {"bound": 1e-8},
+    "rare transitions": {"bound": 1e-8, "odds": (3e-9, 7e-9, 1e-13, 1.0)},
+    "rare transitions, bound of 0": {"bound": 0.0, "odds": (3e-9, 1e-13, 1.0)},
     "expected costs": {"risks": 0, "costs": 2},
     "global": {"risks": 0, "totals": 1},
     "mixed": {"risks": 1, "costs": 1, "totals": 1},

@@ -37,6 +37,31 @@ def labelled(rows: Mapping[str, object]) -> list[str]:
     return [f"{label:<{width}}  {value}" for label, value in rows.items()]
 
 
+def add_force(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--force", action="store_true", help="replace an existing output")
+
+
+def add_output(parser: argparse.ArgumentParser, default: str) -> None:
+    """-o for a picture that a command always makes. Its format follows from the default's name."""
+    suffix = "." + default.rpartition(".")[2]
+    parser.add_argument(
+        "-o", "--output", type=ending_in(suffix), metavar=f"F{suffix}",
+        help=f"default: {default}, or the next free name",
+    )  # fmt: skip
+    add_force(parser)
+
+
+def ending_in(*suffixes: str) -> Callable[[str], str]:
+    """An argparse type for the name of a file whose format follows from it."""
+
+    def check(name: str) -> str:
+        if not name.endswith(suffixes):
+            raise argparse.ArgumentTypeError(f"{name} must end in {' or '.join(suffixes)}")
+        return name
+
+    return check
+
+
 def bounded(kind: type, low: float, high: float) -> Callable[[str], Any]:
     """An argparse type for numbers from `low` to `high`."""
 

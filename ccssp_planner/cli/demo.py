@@ -3,17 +3,14 @@
 import argparse
 from typing import Any
 
-from ccssp_planner.cli.console import bounded, labelled, note, show
+from ccssp_planner.cli.console import add_output, bounded, labelled, note, show
 from ccssp_planner.extras import needs
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=bounded(int, 0, 2**31), default=0, help="of the traffic")
     parser.add_argument("--seconds", type=bounded(float, 1, 300), default=30.0, help="to drive for")
-    parser.add_argument(
-        "-o", "--output", metavar="F.gif", help="default: demo.gif, or the next free name"
-    )
-    parser.add_argument("--force", action="store_true", help="replace an existing output")
+    add_output(parser, "demo.gif")
 
 
 def run(options: argparse.Namespace) -> None:

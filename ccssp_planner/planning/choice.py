@@ -9,8 +9,8 @@ from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.planning import longitudinal
 from ccssp_planner.planning.explanation import risk_by_obstacle
 from ccssp_planner.planning.model import HighwayModel
-from ccssp_planner.ssp.decomposition import decompose
 from ccssp_planner.ssp.evaluation import as_weights, first_action_totals
+from ccssp_planner.ssp.methods import run_method
 from ccssp_planner.ssp.outcome import Effort, relative_gap
 from ccssp_planner.ssp.pricing import cheapest_choice
 
@@ -33,13 +33,21 @@ class Choice:
     def risk(self) -> float:
         return min(float(self.first_totals[self.action, 1]), 1.0)
 
+    @property
+    def harsh_risk(self) -> float:
+        """The probability of exceeding the comfort limit; 0 without one."""
+        return min(float(self.first_totals[self.action, 2:].sum()), 1.0)
 
-def choose(model: HighwayModel, allowed: Flags, effort: Effort) -> Choice:
+
+def choose(model: HighwayModel, allowed: Flags, method: str, effort: Effort) -> Choice:
+    """Where the bounds cannot all be met, comfort goes first."""
     graph = model.graph
-    outcome = decompose(graph, effort, allowed)
+    outcome = run_method(method, graph, effort, allowed)
+    if outcome.policy is None and len(graph.cost):
+        graph = graph._replace(cost=graph.cost[:0], bounds=graph.bounds[:1])
+        outcome = run_method(method, graph, effort, allowed)
     if (policy := outcome.policy) is None:
-        prices = np.ones(len(graph.bounds))
-        policy = cheapest_choice(graph, allowed, TIE_BREAK, prices)[1][0]
+        policy = cheapest_choice(graph, allowed, TIE_BREAK, np.ones(1))[1][0]
     choice = _evaluated(model, policy, outcome.bound)
     if outcome.policy is None and choice.risk > UNAVOIDABLE and _threat_is_ahead(model, policy):
         braking = _evaluated(model, _hardest_braking(model), outcome.bound)

@@ -41,6 +41,10 @@ class PlannerConfig:
     # fmt: off
     risk_bound: float = _number(0.05, "", 0, 1,
         "The most collision probability allowed over one horizon (the paper's Delta).")
+    harsh_limit: int = _number(-1, "steps", -1, 4,
+        "Comfort: how many steps of a plan may slow down faster than `acceleration`. -1: any.")
+    harsh_probability: float = _number(0.1, "", 0, 1,
+        "The most probability with which a plan may exceed harsh_limit.")
     desired_speed: float = _number(-1.0, "m/s", -1, 70,
         "Speed to drive at, up to the speed limit. Negative: the speed limit.")
     preferred_lane: int = _number(-1, "", -1, 15,
@@ -79,6 +83,9 @@ class PlannerConfig:
     step: float = _number(1.0, "s", 0.5, 2, "Time between decisions within a plan.")
     branching_drivers: int = _number(2, "", 0, 3,
         "How many drivers' intentions the plan reacts to. The others count in the risk.")
+    method: str = _other("auto",
+        "The solver. Only auto is fast enough for a car; the others are for checking it.",
+        choices=("auto", "ilp", "rounding"))
     gap: float = _number(0.01, "", 0, 1,
         "The solver stops once its policy is proved this close to optimal.")
     max_passes: int = _number(24, "", 1, 100_000,

@@ -73,6 +73,7 @@ class Decision:
     turn_signal: TurnSignal = TurnSignal.OFF
     risk: float  # exact within the model; 1 where no policy was evaluated
     risk_bound: float
+    harsh_risk: float = 0.0  # of exceeding harsh_limit; 0 without one
     status: Status
     reason: str = ""  # why the status is not OK
     warnings: tuple[str, ...] = ()  # what was assumed or repaired

@@ -7,7 +7,7 @@ import numpy as np
 from ccssp_planner.arrays import Indices
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.lateral import Shifts
-from ccssp_planner.planning.longitudinal import FINISH, Moves
+from ccssp_planner.planning.longitudinal import FINISH, SLOW_FIRMLY, Moves
 
 LEAST_ROLL = 0.45  # [m/s] a car that ends a step slower than this does not move sideways in it
 
@@ -20,36 +20,44 @@ class Lattice(NamedTuple):
     move: Indices  # [action]
     shift: Indices  # [action]
     successor: Indices  # [action before the last layer] position within the next layer
+    harsh_steps: Indices  # [node] so far, counted up to one over the limit
 
 
 @kernel
-def combine(moves: Moves, shifts: Shifts) -> Lattice:
+def combine(moves: Moves, shifts: Shifts, harsh_limit: int) -> Lattice:
+    """With a `harsh_limit` of 0 or more, nodes also carry a total, as GCC-SSP needs."""
     layers, states = len(moves.layer_start) - 1, len(shifts.state_start) - 1
-    numbers = np.full((len(moves.node_start), states), -1, np.int32)
-    along, across = np.zeros(numbers.size, np.int32), np.zeros(numbers.size, np.int32)
+    numbers = np.full((len(moves.node_start), states, harsh_limit + 2), -1, np.int32)
+    parts = np.empty((numbers.size, 3), np.int32)  # [node, (along, across, harsh steps)]
     layer_start, action_start = np.zeros(layers + 1, np.int32), np.empty(numbers.size, np.int32)
-    actions = np.empty((3, len(moves.command) * len(shifts.cost)), np.int32)
-    nodes, count, continuing = 1, 0, 0
+    actions = np.empty((3, len(moves.command) * len(shifts.cost) * (harsh_limit + 2)), np.int32)
+    parts[0], nodes, count, continuing = 0, 1, 0, 0
     for layer in range(layers):
         layer_start[layer + 1] = nodes
         for node in range(layer_start[layer], layer_start[layer + 1]):
-            action_start[node], state = count, across[node]
+            action_start[node] = count
+            along, state, harsh = parts[node, 0], parts[node, 1], parts[node, 2]
             for shift in range(shifts.state_start[state], shifts.state_start[state + 1]):
                 if not shifts.first_layer[shift] <= layer <= shifts.last_layer[shift]:
                     continue
-                is_new = shift > shifts.state_start[state]
-                for move in range(moves.node_start[along[node]], moves.node_start[along[node] + 1]):
+                for move in range(moves.node_start[along], moves.node_start[along + 1]):
                     rolls = moves.end_speed[move] >= LEAST_ROLL
-                    if is_new and not rolls:
+                    if shift > shifts.state_start[state] and not rolls:
                         continue
                     actions[0, count], actions[1, count] = move, shift
                     if moves.command[move] != FINISH:
-                        pair = moves.next_node[move], shifts.next_state[shift] if rolls else state
-                        if numbers[pair] < 0:
-                            numbers[pair] = nodes
-                            along[nodes], across[nodes] = pair
+                        after = (
+                            moves.next_node[move],
+                            shifts.next_state[shift] if rolls else state,
+                            np.int32(
+                                min(harsh + (moves.command[move] >= SLOW_FIRMLY), harsh_limit + 1)
+                            ),
+                        )
+                        if numbers[after] < 0:
+                            numbers[after] = nodes
+                            parts[nodes, 0], parts[nodes, 1], parts[nodes, 2] = after
                             nodes += 1
-                        actions[2, count] = numbers[pair] - layer_start[layer + 1]
+                        actions[2, count] = numbers[after] - layer_start[layer + 1]
                         continuing += 1
                     count += 1
     action_start[nodes] = count
@@ -59,4 +67,5 @@ def combine(moves: Moves, shifts: Shifts) -> Lattice:
         actions[0, :count].copy(),
         actions[1, :count].copy(),
         actions[2, :continuing].copy(),
+        parts[:nodes, 2].copy(),
     )

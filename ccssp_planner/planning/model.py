@@ -45,7 +45,7 @@ def build_model(
     ego: Ego, shifts: Shifts, around: Surroundings, tail: float, config: PlannerConfig
 ) -> HighwayModel:
     moves = longitudinal_moves(ego.speed, ego.desired_speed, config)
-    lattice = combine(moves, shifts)
+    lattice = combine(moves, shifts, config.harsh_limit)
     drivers = branching_sides(around.obstacles, ego, shifts.goal[0], config)
     views, mode_transition = _observe(around.obstacles, drivers, config.steps)
     settings = hazard.Settings(
@@ -63,6 +63,8 @@ def build_model(
     own_cost = _own_cost(ego, lattice, moves, shifts, config)
     risk, value = _join(*exposure, own_cost, config.cost_collision)
     edges = len(lattice.successor)
+    too_harsh = np.zeros((int(config.harsh_limit >= 0), *value.shape))
+    too_harsh[..., edges:] = lattice.harsh_steps[lattice.layer_start[-2] :] > config.harsh_limit
     graph = Graph(
         layer_start=lattice.layer_start,
         action_start=lattice.action_start,
@@ -72,8 +74,8 @@ def build_model(
         mode_transition=mode_transition,
         value=value,
         risk=risk[np.newaxis],
-        cost=np.zeros((0, *value.shape)),
-        bounds=np.array([config.risk_bound]),
+        cost=too_harsh,
+        bounds=np.array([config.risk_bound, config.harsh_probability][: 1 + len(too_harsh)]),
     )
     return HighwayModel(graph, lattice, moves, shifts, around, drivers, views, settings)
 

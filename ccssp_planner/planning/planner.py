@@ -21,10 +21,12 @@ from ccssp_planner.planning.obstacles import Ego, surroundings
 from ccssp_planner.planning.screening import ego_defect, screen
 from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.prediction.tracking import update_tracks
+from ccssp_planner.ssp.methods import load_solver_kernels
 from ccssp_planner.ssp.outcome import Effort
 from ccssp_planner.world import Road, Scene, Vehicle
 
 VERGE = 0.5  # [m] the ego's centre may be this far outside the outermost line
+HIGHS_TIME_LIMIT = 30.0  # [s] for the methods that max_passes does not bound
 REVERSING = 1.0  # [m/s] backwards along the lane; any slower counts as at rest
 
 
@@ -71,7 +73,11 @@ class Planner:
 
         started = monotonic()
         allowed = _allowed_actions(model, ego, half_blind=bool(screened.invalid))
-        choice = choose(model, allowed, Effort(config.gap, deadline, config.max_passes))
+        if config.method != "auto":
+            deadline = min(deadline, started + HIGHS_TIME_LIMIT)
+        choice = choose(
+            model, allowed, config.method, Effort(config.gap, deadline, config.max_passes)
+        )
         solve_time = monotonic() - started
 
         decision = self._commit(scene.time, ego, model, choice)
@@ -140,7 +146,7 @@ class Planner:
         commitment = self._memory.commitment.decided(time, side, target)
         acceleration = float(moves.acceleration[move])
         self._remember(commitment=commitment, planned=time, acceleration=acceleration)
-        within_bound = choice.risk <= config.risk_bound
+        reason = _broken_bound(choice, config)
         return Decision(
             time=time,
             maneuver=explanation.maneuver_of(moves.command[move], side),
@@ -150,8 +156,9 @@ class Planner:
             turn_signal=SIGNALS[side],
             risk=choice.risk,
             risk_bound=config.risk_bound,
-            status=Status.OK if within_bound else Status.OVER_BUDGET,
-            reason="" if within_bound else "no policy meets the risk bound",
+            harsh_risk=choice.harsh_risk,
+            status=Status.OVER_BUDGET if reason else Status.OK,
+            reason=reason,
             gap=choice.gap,
             predictions=explanation.predictions(model, ego, self._road),
             plan=explanation.plan_branches(model, paths, ego, self._road),
@@ -162,6 +169,14 @@ class Planner:
         if self._road.is_mapped(reach).all():
             return []
         return ["the map ends within the horizon; the road is assumed to carry on straight"]
+
+
+def _broken_bound(choice: Choice, config: PlannerConfig) -> str:
+    if not choice.risk <= config.risk_bound:
+        return "no policy meets the risk bound"
+    if not choice.harsh_risk <= config.harsh_probability:
+        return "no policy was found that meets the comfort bound as well as the risk bound"
+    return ""
 
 
 def _allowed_actions(model: HighwayModel, ego: Ego, half_blind: bool) -> Flags:
@@ -177,11 +192,6 @@ def _allowed_actions(model: HighwayModel, ego: Ego, half_blind: bool) -> Flags:
 
 def load_kernels() -> None:
     """Compile every kernel, or load it from the cache, so that no cycle has to."""
-    ego = Vehicle("ego", 0.0, 0.0, 25.0, 0.0, 5.0, 2.0)
-    drifting, parked = (
-        Vehicle("a", 14.0, 3.2, 22.0, -0.4, 5.0, 2.0),
-        dataclasses.replace(ego, id="b", x=12.0, vx=0.0),
-    )
-    planner = Planner(Road.straight(), PlannerConfig(risk_bound=0.02, cost_collision=0.0, gap=0.0))
-    for agent in (drifting, parked):
-        planner.plan(Scene(0.0, ego, (agent,)))
+    load_solver_kernels()
+    ego, parked = Vehicle("ego", 0, 0, 25, 0, 5, 2), Vehicle("parked", 12, 0, 0, 0, 5, 2)
+    Planner(Road.straight()).plan(Scene(0.0, ego, (parked,)))

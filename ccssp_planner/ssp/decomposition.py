@@ -10,12 +10,13 @@ import numpy as np
 
 from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.ssp import polishing
-from ccssp_planner.ssp.graph import Graph, limits, row_scales, usable_actions
+from ccssp_planner.ssp.graph import Graph, limits, row_scales
 from ccssp_planner.ssp.master import TOLERANCE, Master, Mixture
 from ccssp_planner.ssp.outcome import NEGLIGIBLE_GAP, Effort, Outcome
 from ccssp_planner.ssp.pricing import Column, cheapest_choice, follow, project
 
 POOL_SIZE = 40  # recent columns kept for other branches to start from
+POOL_VISITS = 5_000_000  # in all of them, which bounds its memory
 
 
 class Restriction(NamedTuple):
@@ -36,18 +37,18 @@ class Branch(NamedTuple):
     prices: Floats
 
 
-def decompose(graph: Graph, effort: Effort, allowed: Flags | None = None) -> Outcome:
-    """The best policy found within `effort`, using only allowed[mode, action] if given."""
-    return _Search(graph, effort, allowed).run()
+def decompose(graph: Graph, effort: Effort, usable: Flags) -> Outcome:
+    """The best policy found within `effort`, among the usable[mode, action]."""
+    return _Search(graph, effort, usable).run()
 
 
 class _Search:
-    def __init__(self, graph: Graph, effort: Effort, allowed: Flags | None) -> None:
-        self._graph, self._effort = graph, effort
-        self._usable = usable_actions(graph) if allowed is None else usable_actions(graph) & allowed
+    def __init__(self, graph: Graph, effort: Effort, usable: Flags) -> None:
+        self._graph, self._effort, self._usable = graph, effort, usable
         self._limits, self._scales = limits(graph), row_scales(graph)
         self._master = Master(self._limits, self._scales)
-        self._pool: deque[Column] = deque(maxlen=POOL_SIZE)
+        visits = int(graph.layer_start[-1]) << len(graph.risk)
+        self._pool: deque[Column] = deque(maxlen=min(POOL_SIZE, POOL_VISITS // visits + 1))
         self._order = itertools.count(0, -1)  # newest first among equals
         self._passes = 0
         self._best_value = math.inf

@@ -9,12 +9,12 @@ import numpy as np
 
 from ccssp_planner.arrays import Floats, Indices
 from ccssp_planner.errors import InputError
-from ccssp_planner.ssp.graph import Graph
+from ccssp_planner.ssp.graph import Graph, ranges, starts
 from ccssp_planner.ssp.problem import Problem, check_action, check_risk
 
 MAX_STATES = 250_000  # distinct ones, which each cost a call of the successor function
-MAX_NODES = 2_000_000  # (state, step) pairs
-MAX_EDGES = 20_000_000
+MAX_NODES = 1_000_000  # (state, step) pairs
+MAX_EDGES = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -53,9 +53,9 @@ def expand(problem: Problem) -> Expansion:
     risk = _rows(table.risk, len(table.states))[:, np.repeat(state_of_node, action_counts)]
     amounts = _rows(table.amounts, len(table.edge_count))[:, action]
     graph = Graph(
-        layer_start=_starts([len(states) for states in layers]),
-        action_start=_starts(action_counts),
-        edge_start=_starts(_view(table.edge_count)[action]),
+        layer_start=starts([len(states) for states in layers]),
+        action_start=starts(action_counts),
+        edge_start=starts(_view(table.edge_count)[action]),
         successor=np.concatenate(successors).astype(np.int32),
         probability=np.concatenate(probabilities),
         mode_transition=np.ones((len(layers), 1, 1)),
@@ -131,20 +131,10 @@ class _StateTable:
         _within_limit(len(self.target), MAX_EDGES, "transitions", step)
 
 
-def ranges(firsts: Indices, counts: Indices) -> Indices:
-    """range(first, first + count) for each pair, joined."""
-    shifts = np.repeat(firsts - _starts(counts)[:-1], counts)
-    return shifts + np.arange(len(shifts), dtype=np.int32)
-
-
 def _within_limit(count: int, limit: int, what: str, step: int) -> int:
     if count > limit:
         raise InputError(f"too large: more than {limit:,} {what} by step {step}")
     return count
-
-
-def _starts(counts: Any) -> Indices:
-    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int32)
 
 
 def _view(values: "array[int]") -> Indices:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.compiled import kernel
@@ -34,6 +35,23 @@ class Graph(NamedTuple):
     risk: Floats  # [criterion, mode, action] probability of failing on taking the action
     cost: Floats  # [criterion, mode, action] bounded in expectation
     bounds: Floats  # [risk criteria, then cost criteria]
+
+
+def starts(counts: ArrayLike) -> Indices:
+    """Where each group begins, and where the last one ends."""
+    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int32)
+
+
+def ranges(firsts: Indices, counts: Indices) -> Indices:
+    """range(first, first + count) for each pair, joined."""
+    shifts = np.repeat(firsts - starts(counts)[:-1], counts)
+    return shifts + np.arange(len(shifts), dtype=np.int32)
+
+
+def edge_targets(graph: Graph) -> Indices:
+    """[edge] the node that it leads to."""
+    edges = np.diff(graph.edge_start[graph.action_start[graph.layer_start]])
+    return graph.successor + np.repeat(graph.layer_start[1:], edges)
 
 
 def node_of_action(graph: Graph) -> Indices:

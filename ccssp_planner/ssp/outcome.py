@@ -4,7 +4,7 @@ import math
 import time
 from dataclasses import dataclass
 
-from ccssp_planner.arrays import Indices
+from ccssp_planner.arrays import Floats, Indices
 
 NEGLIGIBLE_GAP = 1e-9  # what "a gap of 0" means in floating point
 
@@ -16,6 +16,7 @@ class Effort:
     gap: float = 0.0
     deadline: float = math.inf  # [s] on time.monotonic
     passes: float = math.inf  # over the graph; unlike a deadline, it repeats exactly
+    seed: int = 0
 
     @property
     def seconds_left(self) -> float:
@@ -26,10 +27,11 @@ class Effort:
 class Outcome:
     bound: float  # no policy that meets the constraints has a lower value; infinite if none does
     policy: Indices | None = None  # [mode, node] the action to take
+    weights: Floats | None = None  # [mode, action] instead, for a stochastic policy
 
 
 def relative_gap(objective: float, bound: float) -> float:
     """|objective - bound| / |objective|."""
-    if objective == bound:
+    if abs(objective - bound) <= 1e-13:  # rounding, which no share of an objective of 0 covers
         return 0.0
     return abs(objective - bound) / abs(objective) if objective else math.inf

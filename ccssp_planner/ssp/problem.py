@@ -73,25 +73,35 @@ class Problem:
 
 
 def check_risk(problem: Problem, state: Any, risk: Mapping[str, float]) -> None:
-    for name, probability in risk.items():
-        if name not in problem.risk_bounds:
-            raise InputError(f"states.{state}.risk: {_unbounded(name, problem.risk_bounds)}")
-        number(probability, f"states.{state}.risk.{name}", 0, 1)
+    try:
+        for name, probability in risk.items():
+            if name not in problem.risk_bounds:
+                raise InputError(f"risk: {_unbounded(name, problem.risk_bounds)}")
+            number(probability, f"risk.{name}", 0, 1)
+    except InputError as error:
+        raise InputError(f"states.{state}.{error}") from None
 
 
 def check_action(problem: Problem, state: Any, name: Any, action: Action) -> None:
-    place = f"states.{state}.actions.{name}"
+    """Places are spelled out only on an error: that takes longer than the checks."""
     if not isinstance(action, Action):
-        raise InputError(f"{place}: expected an Action, got {describe(action)}")
-    number(action.value, f"{place}.value")
-    for cost, amount in action.costs.items():
-        if cost not in problem.cost_bounds and cost not in problem.global_bounds:
-            known = {**problem.cost_bounds, **problem.global_bounds}
-            raise InputError(f"{place}.costs: {_unbounded(cost, known)}")
-        number(amount, f"{place}.costs.{cost}")
-    total = math.fsum(number(p, f"{place}.next.{to}", 0, 1) for to, p in action.next.items())
-    if abs(total - 1) > SUM_TOLERANCE * (1 + 1e-6):
-        raise InputError(f"{place}.next: probabilities sum to {total:.9g}, not 1")
+        raise InputError(
+            f"states.{state}.actions.{name}: expected an Action, got {describe(action)}"
+        )
+    try:
+        number(action.value, "value")
+        for cost, amount in action.costs.items():
+            if cost not in problem.cost_bounds and cost not in problem.global_bounds:
+                known = {**problem.cost_bounds, **problem.global_bounds}
+                raise InputError(f"costs: {_unbounded(cost, known)}")
+            number(amount, f"costs.{cost}")
+        for successor, p in action.next.items():
+            if type(p) is not float or not 0 <= p <= 1:
+                number(p, f"next.{successor}", 0, 1 + SUM_TOLERANCE)
+        if abs((total := math.fsum(action.next.values())) - 1) > SUM_TOLERANCE * (1 + 1e-6):
+            raise InputError(f"next: probabilities sum to {total:.9g}, not 1")
+    except InputError as error:
+        raise InputError(f"states.{state}.actions.{name}.{error}") from None
 
 
 def _unbounded(name: str, bounds: Mapping[str, Any]) -> str:

@@ -21,7 +21,7 @@ OUTPUTS = {
 }
 PLAIN_FIELDS = (
     *("target_lane", "target_speed", "acceleration"),
-    *("risk", "risk_bound", "reason", "gap", "solve_time"),
+    *("risk", "risk_bound", "harsh_risk", "reason", "gap", "solve_time"),
 )
 ENUM_FIELDS: dict[str, Any] = {"maneuver": Maneuver, "status": Status, "turn_signal": TurnSignal}
 

@@ -6,11 +6,12 @@ from small_problems import KINDS, meets_bounds, optimum, random_problem, simulat
 from ccssp_planner.ssp import Problem, solve
 
 
+@pytest.mark.parametrize("method", ["auto", "ilp"])
 @pytest.mark.parametrize("kind", KINDS)
-def test_finds_the_optimum_of_random_problems(kind):
+def test_finds_the_optimum_of_random_problems(kind, method):
     for seed in range(25):
         problem = random_problem(seed, **KINDS[kind])
-        best, solution = optimum(problem), solve(problem, gap=0)
+        best, solution = optimum(problem), solve(problem, method, gap=0)
         if best is None:
             assert solution.status == "infeasible", seed
             continue
@@ -37,7 +38,10 @@ def test_matches_the_reference_problems(shared):
     for name, answer in expected.items():
         problem = Problem.load(shared / f"problems/{name}.json")
         if "optimum" in answer:
-            assert solve(problem, gap=0).objective == pytest.approx(answer["optimum"]), name
+            for method in ("auto", "ilp"):
+                assert solve(problem, method, gap=0).objective == pytest.approx(
+                    answer["optimum"]
+                ), name
         else:
             solution = solve(problem, gap=0.001)
             assert solution.status == "optimal"

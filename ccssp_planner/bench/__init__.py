@@ -1,0 +1,3 @@
+"""The measurements behind `ccssp bench`."""
+
+__all__: list[str] = []

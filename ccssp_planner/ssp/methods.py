@@ -1,0 +1,54 @@
+"""The methods by name, for any graph."""
+
+import functools
+
+import numpy as np
+
+from ccssp_planner.arrays import Flags
+from ccssp_planner.ssp.decomposition import decompose
+from ccssp_planner.ssp.evaluation import as_weights, policy_totals
+from ccssp_planner.ssp.expansion import expand
+from ccssp_planner.ssp.flattening import flatten
+from ccssp_planner.ssp.graph import Graph, node_of_action, usable_actions
+from ccssp_planner.ssp.ilp import solve_ilp
+from ccssp_planner.ssp.outcome import Effort, Outcome
+from ccssp_planner.ssp.polishing import sweep
+from ccssp_planner.ssp.problem import Action, Problem
+from ccssp_planner.ssp.relaxation import solve_by_rounding, solve_lp
+
+METHODS = {"auto": decompose, "ilp": solve_ilp, "lp": solve_lp, "rounding": solve_by_rounding}
+
+# The decomposition keeps 2^n copies of each state for n risk criteria; the ILP grows with n.
+MAX_CRITERIA = 8
+MAX_COPIES = 20_000_000
+
+
+def run_method(method: str, graph: Graph, effort: Effort, allowed: Flags | None = None) -> Outcome:
+    """Solve with only the allowed[mode, action], if given."""
+    usable = usable_actions(graph) if allowed is None else usable_actions(graph) & allowed
+    copies = (len(graph.value) * int(graph.layer_start[-1])) << len(graph.risk)
+    if method == "auto" and (len(graph.risk) > MAX_CRITERIA or copies > MAX_COPIES):
+        method = "ilp"
+    if method == "auto" or len(graph.value) == 1:
+        return METHODS[method](graph, effort, usable)
+    flat = flatten(graph)
+    outcome = METHODS[method](flat.graph, effort, usable[flat.mode, flat.action][np.newaxis])
+    if outcome.policy is None:
+        return Outcome(outcome.bound)
+    policy = np.tile(graph.action_start[:-1], (len(graph.value), 1))
+    mode, action = flat.mode[outcome.policy[0]], flat.action[outcome.policy[0]]
+    policy[mode, node_of_action(graph)[action]] = action
+    return Outcome(outcome.bound, policy)
+
+
+@functools.cache
+def load_solver_kernels() -> None:
+    """Compile the kernels, or load them from the cache, so that no solve has to."""
+    stay = {"stay": Action(1.0, {0: 1.0})}
+    graph = expand(
+        Problem(initial=0, horizon=1, actions=lambda _: stay, risk_bounds={"r": 1})
+    ).graph
+    run_method("auto", graph, Effort())
+    policy = graph.action_start[np.newaxis, :-1].copy()
+    totals = policy_totals(graph, as_weights(graph, policy))
+    sweep(graph, usable_actions(graph), policy, totals, np.ones(1), np.ones(1))
