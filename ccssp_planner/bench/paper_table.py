@@ -51,10 +51,7 @@ def table_rows(
                 results[method] = {key: getattr(solution, key) for key in keys}
                 results[method]["risk"] = solution.constraints.get("crash")
             if importlib.util.find_spec("stormpy"):
-                from ccssp_planner.bench.storm import storm_optimum
-
-                optimum, spent = storm_optimum(graph)
-                results["storm"] = {"status": "randomised", "bound": optimum, "seconds": spent}
+                results["storm"] = _storm(graph)
             row = {"horizon": horizon, "risk_bound": bound, "seed": seed, "methods": results}
             row |= {"nodes": len(expansion.state_of_node), "tree_nodes": tree_nodes(graph)}
             if "rounding" in methods:
@@ -72,6 +69,16 @@ def tree_nodes(graph: Graph) -> float:
     for first, end in itertools.pairwise(graph.edge_start[graph.action_start[graph.layer_start]]):
         np.add.at(histories, targets[first:end], histories[sources[first:end]])
     return float(histories.sum())
+
+
+def _storm(graph: Graph) -> dict[str, Any]:
+    from ccssp_planner.bench.storm import storm_optimum
+
+    try:
+        optimum, seconds = storm_optimum(graph)
+    except AttributeError:
+        raise InputError("the installed stormpy is older than 2; upgrade or remove it") from None
+    return {"status": "randomised", "bound": optimum, "seconds": seconds}
 
 
 def _first_binding(family: Family, horizon: int, first: int) -> tuple[int, Problem, Expansion]:

@@ -1,4 +1,4 @@
-"""The same problem in the Storm model checker, whose optimum is over randomised policies."""
+"""The same problem in Storm (stormpy 2), whose optimum is over randomised policies."""
 
 import time
 
@@ -16,7 +16,7 @@ def storm_optimum(graph: Graph) -> tuple[float, float]:
     nodes, targets = len(graph.action_start) - 1, edge_targets(graph).tolist()
     action_start, edge_start = graph.action_start.tolist(), graph.edge_start.tolist()
     risks, probability = graph.risk[0, 0].tolist(), graph.probability.tolist()
-    matrix = stormpy.SparseMatrixBuilder(0, 0, 0, False, True, 0)
+    matrix = stormpy.datastructures.SparseMatrixBuilder[float](0, 0, 0, False, True, 0)
     row = 0
     for failed in (False, True):
         for node in range(nodes):
@@ -36,17 +36,19 @@ def storm_optimum(graph: Graph) -> tuple[float, float]:
         matrix.new_row_group(row + end)
         matrix.add_next_value(row + end, 2 * nodes + end, 1.0)
 
-    labels = stormpy.storage.StateLabeling(2 * nodes + 2)
+    labels = stormpy.models.StateLabeling(2 * nodes + 2)
     for label, state in (("init", 0), ("failed", 2 * nodes + 1)):
         labels.add_label(label)
         labels.add_label_to_state(label, state)
     costs = np.r_[graph.value[0], graph.value[0], 0, 0].tolist()
-    rewards = {"cost": stormpy.SparseRewardModel(optional_state_action_reward_vector=costs)}
-    model = stormpy.storage.SparseMdp(
-        stormpy.SparseModelComponents(matrix.build(), labels, rewards)
+    rewards = {
+        "cost": stormpy.models.SparseRewardModel[float](optional_state_action_reward_vector=costs)
+    }
+    model = stormpy.models.SparseMdp[float](
+        stormpy.models.SparseModelComponents[float](matrix.build(), labels, rewards)
     )
     query = f'multi(R{{"cost"}}min=? [C], P<={graph.bounds[0]} [F "failed"])'
     (formula,) = stormpy.parse_properties(query)
     started = time.perf_counter()
     result = stormpy.model_checking(model, formula, only_initial_states=True)
-    return float(result.at(0)), time.perf_counter() - started
+    return float(result[0]), time.perf_counter() - started

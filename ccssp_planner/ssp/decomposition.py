@@ -13,7 +13,7 @@ from ccssp_planner.ssp import polishing
 from ccssp_planner.ssp.graph import Graph, limits, row_scales
 from ccssp_planner.ssp.master import TOLERANCE, Master, Mixture
 from ccssp_planner.ssp.outcome import NEGLIGIBLE_GAP, Effort, Outcome
-from ccssp_planner.ssp.pricing import Column, cheapest_choice, follow, project
+from ccssp_planner.ssp.pricing import Column, cheapest_choice, follow, project, regrets
 
 POOL_SIZE = 40  # recent columns kept for other branches to start from
 POOL_VISITS = 5_000_000  # in all of them, which bounds its memory
@@ -120,7 +120,7 @@ class _Search:
             promised = mixture.objective
 
         if polish and mixture.feasible:
-            self._polish(policy, totals, mixture.prices)
+            self._polish(allowed, policy, totals, mixture.prices)
             if self._settles(bound):
                 return bound, []
         split = _most_disputed(self._graph, allowed, columns, mixture)
@@ -148,17 +148,16 @@ class _Search:
             self._best_value, self._best_policy = float(totals[0]), policy
         return totals
 
-    def _polish(self, policy: Indices, totals: Floats, prices: Floats) -> None:
+    def _polish(self, allowed: Flags, policy: Indices, totals: Floats, prices: Floats) -> None:
         policy, totals = policy.copy(), totals.copy()
         # A constraint that is slack in the master still needs a price once it is broken.
         penalties = np.where(prices > 0, prices, 1e-3 * (abs(totals[0]) or 1.0) / self._scales)
+        aim = self._graph._replace(bounds=(self._graph.bounds + self._limits) / 2)
         for under, over in polishing.SCHEDULE:
             if self._spent:
                 break
             self._passes += 1
-            polishing.sweep(
-                self._graph, self._usable, policy, totals, under * prices, over * penalties
-            )
+            polishing.sweep(aim, allowed, policy, totals, under * prices, over * penalties)
         self._offer(policy)
 
 
@@ -167,8 +166,9 @@ def _most_disputed(
 ) -> Restriction | None:
     """Require the favourite action of the state where most flow takes another.
 
-    That counts disagreement between columns and between a column's copies. Where rounding has
-    left none, any reached state with a choice will do, so that the search always ends.
+    That counts disagreement between columns and between a column's copies. If one column has all
+    the weight, it is the state where agreeing would cost its copies most. Where rounding has left
+    no disagreement, any reached state with a choice will do, so that the search always ends.
     """
     usage = np.zeros(allowed.shape)
     for column, weight in zip(columns, mixture.weights, strict=True):
@@ -177,6 +177,12 @@ def _most_disputed(
     starts = graph.action_start[:-1]
     reached = np.add.reduceat(usage, starts, axis=1)
     disputed = reached - np.maximum.reduceat(usage, starts, axis=1)
+    if mixture.feasible and mixture.weights.max() > 0.99 and disputed.any():
+        main = columns[mixture.weights.argmax()]
+        flows = np.zeros((1 << len(graph.risk), *reached.shape))
+        flows[main.copy, main.mode, main.node] = main.flow
+        least = np.minimum.reduceat(regrets(graph, allowed, mixture.prices, flows), starts, axis=1)
+        disputed = np.where(disputed > 0, disputed * 1e-9 + least.clip(min=0), 0.0)
     if not disputed.any():
         disputed = reached * (np.add.reduceat(allowed, starts, axis=1, dtype=np.int32) > 1)
         if not disputed.any():

@@ -19,13 +19,13 @@ class Column(NamedTuple):
     """A relaxed policy: its totals, and each (copy, state) that it reaches, by rising copy."""
 
     totals: Floats
+    copy: Indices
     mode: Indices
     node: Indices
     action: Indices
     flow: Floats
 
 
-@kernel
 def cheapest_choice(
     graph: Graph, allowed: Flags, value_weight: float, prices: Floats
 ) -> tuple[float, Indices]:
@@ -34,6 +34,20 @@ def cheapest_choice(
     Returns the minimum, which is infinite if every policy meets a state with nothing allowed,
     and choice[copy, mode, node]. There is one copy when no risk has a price.
     """
+    return _backward(graph, allowed, value_weight, prices, np.empty((0, 0, 0)), np.empty((0, 0)))
+
+
+def regrets(graph: Graph, allowed: Flags, prices: Floats, flows: Floats) -> Floats:
+    """[mode, action] what flows[copy, mode, node] would lose if all copies had to take it."""
+    regret = np.zeros(allowed.shape)
+    _backward(graph, allowed, 1.0, prices, flows, regret)
+    return regret
+
+
+@kernel
+def _backward(
+    graph: Graph, allowed: Flags, value_weight: float, prices: Floats, flows: Floats, regret: Floats
+) -> tuple[float, Indices]:
     risks, modes = len(graph.risk), len(graph.value)
     flags = risks if (prices[:risks] > 0).any() else 0
     choice = np.empty((1 << flags, modes, graph.layer_start[-1]), dtype=np.int32)
@@ -57,6 +71,9 @@ def cheapest_choice(
                 _minimise(
                     starts, stage, to_go[copy], here[copy, mode], choice[copy, mode, first:end]
                 )
+                if len(flows):
+                    weights, losses = flows[copy, mode, first:end], regret[mode, low:high]
+                    _add_regret(starts, stage + to_go[copy], here[copy, mode], weights, losses)
         later = mix_modes(graph.mode_transition[layer - 1], here) if layer else here
     return later[0, 0, 0], choice
 
@@ -104,12 +121,20 @@ def _minimise(starts: Indices, stage: Floats, to_go: Floats, best: Floats, choic
 
 
 @kernel
+def _add_regret(starts: Indices, totals: Floats, best: Floats, flow: Floats, out: Floats) -> None:
+    for node in range(len(best)):
+        if flow[node] > 0:
+            for action in range(starts[node] - starts[0], starts[node + 1] - starts[0]):
+                out[action] += flow[node] * (totals[action] - best[node])
+
+
+@kernel
 def follow(graph: Graph, choice: Indices) -> Column:
     """Send the probability flow forward through choice[copy, mode, node]; one copy serves all."""
     risks, modes = len(graph.risk), len(graph.value)
     copies, layers = 1 << risks, len(graph.layer_start) - 1
     totals = np.zeros(1 + len(graph.bounds))
-    visits = np.empty((3, copies * modes * graph.layer_start[-1]), dtype=np.int32)
+    visits = np.empty((4, copies * modes * graph.layer_start[-1]), dtype=np.int32)
     flows, count = np.empty(visits.shape[1]), 0
     here = np.zeros((copies, modes, 1))
     here[0, 0, 0] = 1.0
@@ -124,7 +149,8 @@ def follow(graph: Graph, choice: Indices) -> Column:
                     if flow == 0:
                         continue
                     action = choice[copy % len(choice), mode, node]
-                    visits[0, count], visits[1, count], visits[2, count] = mode, node, action
+                    visits[0, count], visits[1, count] = copy, mode
+                    visits[2, count], visits[3, count] = node, action
                     flows[count], count = flow, count + 1
                     totals[0] += flow * graph.value[mode, action]
                     for j in range(len(graph.cost)):
@@ -150,7 +176,7 @@ def follow(graph: Graph, choice: Indices) -> Column:
                                 )
         here = mix_modes(graph.mode_transition[layer].T.copy(), arriving)
     kept = visits[:, :count].copy()
-    return Column(totals, kept[0], kept[1], kept[2], flows[:count].copy())
+    return Column(totals, kept[0], kept[1], kept[2], kept[3], flows[:count].copy())
 
 
 @kernel

@@ -90,7 +90,7 @@ def solve_expanded(
     if weights is None or exact is None or not exact.feasible:
         return without_policy
     proved = relative_gap(exact.objective, bound)
-    accuracy = ACCURACY if method == "lp" else NEGLIGIBLE_GAP
+    accuracy = NEGLIGIBLE_GAP if method == "auto" else ACCURACY
     return dataclasses.replace(
         without_policy,
         status="optimal" if proved <= max(effort.gap, accuracy) else "feasible",
