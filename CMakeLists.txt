@@ -9,17 +9,7 @@ find_package(std_msgs REQUIRED)
 
 file(GLOB messages RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg)
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES geometry_msgs std_msgs)
-
-# The ROS wheels name include directories of the machine that built them, which CMake rejects.
-get_directory_property(imported_targets IMPORTED_TARGETS)
-list(FILTER imported_targets INCLUDE REGEX "__rosidl_generator_py$")
-foreach(target IN LISTS imported_targets)
-  get_target_property(directories ${target} INTERFACE_INCLUDE_DIRECTORIES)
-  if(directories)
-    list(FILTER directories EXCLUDE REGEX "^/opt/python/cp")
-    set_target_properties(${target} PROPERTIES INTERFACE_INCLUDE_DIRECTORIES "${directories}")
-  endif()
-endforeach()
+include(cmake/ros_wheels.cmake)
 
 # Not ament_python_install_package: the message generator has called it under this name.
 install(DIRECTORY ${PROJECT_NAME} DESTINATION "${PYTHON_INSTALL_DIR}" PATTERN __pycache__ EXCLUDE)

@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 SOURCES := pyproject.toml setup.py CMakeLists.txt package.xml \
-	$(shell find ccssp_planner config launch msg scripts -type f -not -path '*/__pycache__/*')
+	$(shell find ccssp_planner cmake config launch msg scripts -type f -not -path '*/__pycache__/*')
 
 .PHONY: install demo lint test
 

@@ -25,7 +25,6 @@ RUNTIME_FILES = (
     f"lib/{NAME}/*",
     f"share/{NAME}/package.xml",
     f"share/{NAME}/launch/*",
-    f"share/{NAME}/msg/*",
     "share/ament_index/resource_index/packages/*",
     "share/ament_index/resource_index/rosidl_interfaces/*",
 )
@@ -86,5 +85,8 @@ class PlatformDistribution(Distribution):
 setup(
     cmdclass={"build_py": BuildWithMessages},
     distclass=PlatformDistribution,
-    data_files=[(f"share/{NAME}/config", sorted(map(str, Path("config").glob("*.yaml"))))],
+    data_files=[
+        (f"share/{NAME}/{folder}", sorted(map(str, Path(folder).iterdir())))
+        for folder in ("config", "msg")
+    ],
 )

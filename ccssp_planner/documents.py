@@ -41,17 +41,19 @@ def read_document(path: PathLike) -> Any:
         raise InputError(" ".join(str(error).split())) from None
 
 
-def read_text(path: PathLike) -> str:
+def read_text(path: PathLike, max_bytes: int = MAX_BYTES) -> str:
     """Decode UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
     try:
         with Path(path).open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            data = bytearray()
+            while len(data) <= max_bytes and (chunk := file.read(1 << 20)):
+                data += chunk
     except OSError as error:
         raise InputError(error.strerror) from None
-    if len(data) > MAX_BYTES:
-        raise InputError(f"larger than the limit of {MAX_BYTES // 10**6} MB")
+    if len(data) > max_bytes:
+        raise InputError(f"larger than the limit of {max_bytes // 10**6} MB")
     try:
-        return data.decode(json.detect_encoding(data))
+        return data.decode(json.detect_encoding(bytes(data[:4])))
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"line {line}: not UTF-8 or UTF-16 text; save it as UTF-8") from None

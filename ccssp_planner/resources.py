@@ -1,16 +1,16 @@
-"""Finds the files that ship in config/."""
+"""Finds the files that ship in config/ and msg/."""
 
 from pathlib import Path
 
 
-def shipped_config(name: str) -> Path:
+def shipped(path: str) -> Path:
     """The file in a checkout, or under the prefix that pip or colcon installed into."""
     package = Path(__file__).parent
-    checkout = package.parent / "config"
-    for folder in (
-        checkout,
-        *(prefix / "share/ccssp_planner/config" for prefix in package.parents),
-    ):
-        if (folder / name).is_file():
-            return folder / name
-    raise FileNotFoundError(f"config/{name} is missing from the installation")
+    for root in (package.parent, *(prefix / "share/ccssp_planner" for prefix in package.parents)):
+        if (root / path).is_file():
+            return root / path
+    raise FileNotFoundError(f"{path} is missing from the installation")
+
+
+def shipped_config(name: str) -> Path:
+    return shipped(f"config/{name}")

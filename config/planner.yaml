@@ -38,8 +38,8 @@
     cost_brake: 60.0
     # A change to the left. [cost]
     cost_left_lane: 12.0
-    # A change to the right. [cost]
-    cost_right_lane: 12.0
+    # A change to the right; a little more, to pass on the left. [cost]
+    cost_right_lane: 13.0
     # Turning back from a change. [cost]
     cost_abort: 80.0
     # A second with no gap at all; it falls with the square of the shortfall. [cost]
@@ -65,10 +65,18 @@
     track_memory: 0.8
     # Road file for the node. Empty: three straight lanes of 3.7 m, with a limit of 30 m/s.
     # road: ""
+    # Topic of the ego's odometry.
+    # ego_topic: "ego/odometry"
+    # Topic of the other road users.
+    # tracks_topic: "agents/tracks"
+    # Message type on tracks_topic.
+    # tracks_type: "ccssp"
+    # Whose types carry the turn signal and the velocity limit.
+    # output_types: "std"
     # How often the node and replay plan. [Hz]
     # rate: 10.0
     # Wall time after which the node gives up on a cycle and publishes the fallback. [s]
-    # deadline: 0.08
+    # deadline: 0.07
     # Age at which an input is stale. [s]
     # input_timeout: 0.5
     # Length of the ego, which odometry lacks. [m]

@@ -15,8 +15,8 @@ ARGUMENTS = {
     "road": ("", "Road file; without one, the config's road or a straight one"),
     "namespace": ("", "Namespace of the node and its topics"),
     "use_sim_time": ("", "true to follow /clock"),
-    "ego_topic": ("ego/odometry", "The ego's odometry"),
-    "tracks_topic": ("agents/tracks", "The other vehicles"),
+    "ego_topic": ("", "The ego's odometry, if not the config's"),
+    "tracks_topic": ("", "The other road users, if not the config's"),
 }
 
 
@@ -26,8 +26,7 @@ def planner(context: LaunchContext) -> list[Node]:
     settings = read_settings(shipped_config(given["preset"]))
     if given["config"]:
         settings |= read_settings(given["config"])
-    if given["road"]:
-        settings["road"] = given["road"]
+    settings |= {name: given[name] for name in ("road", "ego_topic", "tracks_topic") if given[name]}
     for name, value in settings.items():
         if isinstance(value, str):  # or launch would parse it as YAML
             settings[name] = ParameterValue(value, value_type=str)
@@ -42,10 +41,6 @@ def planner(context: LaunchContext) -> list[Node]:
             name="ccssp_planner",
             namespace=given["namespace"] or None,
             parameters=[settings],
-            remappings=[
-                ("ego/odometry", given["ego_topic"]),
-                ("agents/tracks", given["tracks_topic"]),
-            ],
             output="screen",
         )
     ]

@@ -28,6 +28,7 @@ int32 LANE_UNKNOWN=-1
 std_msgs/Header header  # The time planned from, and the map frame
 uint8 maneuver          # One of the constants above
 int32 target_lane       # Lane to be in; 0 is the rightmost. Changes when the car should move over.
+string target_lane_id   # The same lane, by a name that holds as other lanes come and go
 float64 target_speed    # Speed to reach within one planning step [m/s]
 float64 acceleration    # Along the lane, until target_speed is reached [m/s^2]
 uint8 turn_signal       # One of the SIGNAL_ constants
@@ -36,5 +37,9 @@ float64 risk_bound      # The most that `risk` may be with STATUS_OK [0..1]
 float64 harsh_risk      # Its probability of exceeding harsh_limit; 0 without one [0..1]
 uint8 status            # One of the STATUS_ constants
 string reason           # The cause in words; empty with STATUS_OK
+string[] warnings       # What was assumed or repaired, in words
 float64 gap             # Proved distance from the optimal cost, as a share of the cost [1]
 float64 solve_time      # Wall time in the solver [s]
+
+Alternative[] alternatives  # Each manoeuvre that was open, the chosen one included
+RiskSource[] risk_sources   # The largest parts of `risk`, largest first

@@ -45,6 +45,7 @@ class Probe:
         self.scene, self.publish_tracks, self.heard = None, True, {}
         self.odometry = self.publisher("ego/odometry", "nav_msgs/msg/Odometry")
         self.tracks = self.publisher("agents/tracks", "ccssp_planner/msg/TrackArray")
+        self.tracks_message = messages.tracks_message
         self.now = lambda: self.node.get_clock().now().nanoseconds
         self._started = self.now()
         self.decisions = self.listen("maneuver", "ccssp_planner/msg/Maneuver")
@@ -69,7 +70,7 @@ class Probe:
             ego, *agents = (advanced(v, elapsed) for v in (self.scene.ego, *self.scene.agents))
             self.odometry.publish(messages.odometry_message(new, header, ego))
             if self.publish_tracks:
-                self.tracks.publish(messages.tracks_message(new, header, Scene(0, ego, agents)))
+                self.tracks.publish(self.tracks_message(new, header, Scene(0, ego, agents)))
 
     def show(self, scene):
         self.scene, self._started = scene, self.now()

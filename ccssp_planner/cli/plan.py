@@ -29,6 +29,12 @@ def run(options: argparse.Namespace) -> None:
         "status": f"{decision.status.name} {decision.reason}".strip(),
     }
     lines = labelled(rows) + [f"warning: {warning}" for warning in decision.warnings]
+    if decision.risk_sources:
+        lines.append(
+            "risk from    " + ", ".join(f"{s.id} {s.risk:.2%}" for s in decision.risk_sources)
+        )
+    lines += ["", "maneuver        cost     risk"] if decision.alternatives else []
+    lines += [f"{a.maneuver.name:<10} {a.cost:9.1f} {a.risk:8.2%}" for a in decision.alternatives]
     lines += ["", "plan, one manoeuvre a step:"] if decision.plan else []
     for branch in decision.plan:
         steps = " ".join(f"{maneuver.name:<10}" for maneuver in branch.maneuvers)

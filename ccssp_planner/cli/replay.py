@@ -26,7 +26,8 @@ def run(options: argparse.Namespace) -> None:
 
     road = Road.load(options.road)
     with open_bag(options.bag, options.ego_topic, options.tracks_topic) as bag:
-        cycle = Cycle(road, replay_config(bag.adapter, options.config), bag.adapter, bag.topics)
+        cycle = Cycle(road, replay_config(bag.adapter, options.config), bag.adapter)
+        cycle.ego.topic, cycle.tracks.topic = bag.topics
         load_kernels()
         ticks = play(bag.arrivals(), cycle)
         cycles = [as_json(tick.decision) | {"cycle_ms": tick.cycle_ms} for tick in ticks]

@@ -45,8 +45,23 @@ class Commitment:
         signalled = time - self.since + SIGNAL_SLACK if side == self.side else 0.0
         return max(config.signal_time - signalled, 0.0)
 
-    def decided(self, time: float, side: int, target: int | None) -> "Commitment":
-        """After a decision to signal to `side` (or not), and to move to `target` (or not)."""
+    def renumbered(self, shift: int, lanes: int) -> "Commitment":
+        """The same change on another carriageway, whose lane numbers differ by `shift`."""
+        if self.target is None:
+            return self
+        ends = self.target + shift, self.target + shift - self.side
+        fits = min(ends) >= 0 and max(ends) < lanes
+        return dataclasses.replace(self, target=self.target + shift) if fits else Commitment()
+
+    def decided(
+        self, time: float, sides: list[int], lane: int, config: PlannerConfig
+    ) -> "Commitment":
+        """After a plan that heads for `lane` now, and most likely moves to sides[step].
+
+        The signal comes on when a change is as near as its lead, and stays on while one is planned.
+        """
+        soon = len(sides) if self.side else math.ceil(config.signal_time / config.step) + 1
+        side, target = next(filter(None, sides[:soon]), 0), lane if sides[0] else None
         if (side, target) == (self.side, self.target):
             return self
         if self.side and side != self.side:

@@ -71,7 +71,7 @@ class PlannerConfig:
     cost_slow_down: float = _cost(2.0, "A second of SLOW_DOWN; four times this at twice the rate.")
     cost_brake: float = _cost(60.0, "A second of BRAKE.")
     cost_left_lane: float = _cost(12.0, "A change to the left.")
-    cost_right_lane: float = _cost(12.0, "A change to the right.")
+    cost_right_lane: float = _cost(13.0, "A change to the right; a little more, to pass on the left.")
     cost_abort: float = _cost(80.0, "Turning back from a change.")
     cost_headway: float = _cost(60.0,
         "A second with no gap at all; it falls with the square of the shortfall.")
@@ -96,8 +96,14 @@ class PlannerConfig:
     road: str = _other("",
         "Road file for the node. Empty: three straight lanes of 3.7 m, with a limit of 30 m/s.",
         is_path=True)
+    ego_topic: str = _other("ego/odometry", "Topic of the ego's odometry.")
+    tracks_topic: str = _other("agents/tracks", "Topic of the other road users.")
+    tracks_type: str = _other("ccssp", "Message type on tracks_topic.",
+        choices=("ccssp", "autoware_tracked", "autoware_predicted", "carla"))
+    output_types: str = _other("std", "Whose types carry the turn signal and the velocity limit.",
+        choices=("std", "autoware"))
     rate: float = _number(10.0, "Hz", 1, 50, "How often the node and replay plan.")
-    deadline: float = _number(0.08, "s", 0.001, 10,
+    deadline: float = _number(0.07, "s", 0.001, 10,
         "Wall time after which the node gives up on a cycle and publishes the fallback.")
     input_timeout: float = _number(0.5, "s", 0.01, 10, "Age at which an input is stale.")
     ego_length: float = _number(5.0, "m", 0.5, 30, "Length of the ego, which odometry lacks.")

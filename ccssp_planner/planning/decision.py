@@ -1,6 +1,6 @@
 """What the planner answers."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, is_dataclass
 from enum import Enum
 from typing import Any
 
@@ -61,6 +61,23 @@ class PlanBranch:
     speed: tuple[float, ...]  # [m/s]
 
 
+@dataclass(frozen=True)
+class Alternative:
+    """The expected cost and the risk of a manoeuvre, and of the policy that would follow it."""
+
+    maneuver: Maneuver
+    cost: float
+    risk: float
+
+
+@dataclass(frozen=True)
+class RiskSource:
+    """A vehicle, or the end of a lane, and its part of the decision's risk."""
+
+    id: str
+    risk: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Decision:
     """A manoeuvre with absolute targets, and the collision probability of the policy behind it."""
@@ -68,6 +85,7 @@ class Decision:
     time: float  # [s] of the scene
     maneuver: Maneuver  # a lane change lasts from its signal to its end, unless BRAKE interrupts
     target_lane: int  # changes when the car should move over; -1 if the ego was never located
+    target_lane_id: str = ""  # the same lane, by a name that holds as other lanes come and go
     target_speed: float  # [m/s] to reach within one step
     acceleration: float  # [m/s^2] until then
     turn_signal: TurnSignal = TurnSignal.OFF
@@ -79,11 +97,21 @@ class Decision:
     warnings: tuple[str, ...] = ()  # what was assumed or repaired
     gap: float = 0.0  # proved distance from the optimal cost, as a share of the cost
     solve_time: float = field(default=0.0, compare=False)  # [s]
+    alternatives: tuple[Alternative, ...] = field(default=(), repr=False)
+    risk_sources: tuple[RiskSource, ...] = field(default=(), repr=False)  # largest first
     predictions: tuple[Prediction, ...] = field(default=(), repr=False)
     plan: tuple[PlanBranch, ...] = field(default=(), repr=False)  # most likely first
 
 
 def as_json(decision: Decision) -> dict[str, Any]:
     """The decision without its predictions and plan, with enums by name."""
-    fields = {k: v for k, v in vars(decision).items() if k not in ("predictions", "plan")}
-    return {key: value.name if isinstance(value, Enum) else value for key, value in fields.items()}
+    return {k: plain(v) for k, v in vars(decision).items() if k not in ("predictions", "plan")}
+
+
+def plain(value: Any) -> Any:
+    """Dataclasses as dicts, tuples as lists and enums by name."""
+    if isinstance(value, Enum):
+        return value.name
+    if isinstance(value, tuple):
+        return [plain(item) for item in value]
+    return {k: plain(v) for k, v in vars(value).items()} if is_dataclass(value) else value

@@ -99,6 +99,7 @@ def predictions(model: HighwayModel, ego: Ego, road: Carriageway) -> tuple[Predi
     names, count, obstacles = model.surroundings
     x, y = _on_map(ego, road, obstacles.position[:count, ::2], obstacles.lateral[:count, 0])
     lanes = road.lane_at(obstacles.lateral[:count, 0, 0])
+    lanes = np.where(lanes < road.lanes, lanes + road.number(ego.lane, ego.station) - ego.lane, -1)
     final = obstacles.state[:count, -1]
     left, right = (final[:, intention.CHANGING] + final[:, intention.CHANGED]).T.tolist()
     branching, spreads = model.drivers[:, 0].tolist(), obstacles.spread[:count, ::2].tolist()
@@ -107,7 +108,7 @@ def predictions(model: HighwayModel, ego: Ego, road: Carriageway) -> tuple[Predi
             *(names[index], lane, left[index], right[index], index in branching),
             *(tuple(x[index]), tuple(y[index]), tuple(spreads[index])),
         )
-        for index, lane in enumerate(np.where(lanes < road.lanes, lanes, -1).tolist())
+        for index, lane in enumerate(lanes.clip(min=-1).tolist())
     )
 
 

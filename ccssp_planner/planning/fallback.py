@@ -1,21 +1,29 @@
 """The decision when there is nothing to plan from: keep the lane and slow down."""
 
+import numpy as np
+
+from ccssp_planner.arrays import Floats
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.decision import SIGNALS, Decision, Maneuver, Status
 from ccssp_planner.planning.memory import Memory
+from ccssp_planner.world import Road
 
 
 def fallback(
-    time: float, status: Status, reason: str, memory: Memory, config: PlannerConfig
+    time: float, status: Status, reason: str, memory: Memory, road: Road, config: PlannerConfig
 ) -> Decision:
     """Losing sight of a hazard is no reason to ease off, so harder braking is kept up."""
     rate = max(config.acceleration, -memory.acceleration)
     unseen = time - memory.seen if time > memory.seen else 0.0
-    target = memory.commitment.target
+    lane, lane_id = memory.target_lane, ""
+    if memory.carriageway is not None:
+        here = road.carriageways[memory.carriageway]
+        lane, lane_id = here.number(lane, memory.station), here.lane_id(lane, memory.station)
     return Decision(
         time=time,
         maneuver=Maneuver.BRAKE if rate >= config.full_braking else Maneuver.SLOW_DOWN,
-        target_lane=memory.lane if target is None else target,
+        target_lane=lane,
+        target_lane_id=lane_id,
         target_speed=max(memory.speed - rate * (unseen + config.step), 0.0),
         acceleration=-rate,
         turn_signal=SIGNALS[memory.commitment.side],
@@ -24,3 +32,14 @@ def fallback(
         status=status,
         reason=reason,
     )
+
+
+def stopping_path(decision: Decision, memory: Memory, road: Road, config: PlannerConfig) -> Floats:
+    """[step, xy] along the target lane's centre. Empty unless the ego is known to be in a lane."""
+    if memory.carriageway is None or decision.status is Status.OFF_ROAD:
+        return np.empty((0, 2))
+    here, rate = road.carriageways[memory.carriageway], -decision.acceleration
+    times = max(decision.time - memory.seen, 0.0) + config.step * np.arange(config.steps + 1)
+    times = np.minimum(times, memory.speed / rate)
+    stations = memory.station + memory.speed * times - rate * times**2 / 2
+    return here.to_map(stations, np.full(len(times), here.centres[memory.target_lane]))

@@ -112,7 +112,8 @@ def _across(
     )
     out[:] = 0.0
     touches = False
-    for p, before, after in cases:
+    for share, before, after in cases:
+        p = share * obstacles.existence[obstacle]
         for shift in range(len(out)):
             if p == 0 or (follows and shifts.at_home[shift]):
                 continue

@@ -16,7 +16,13 @@ class Memory:
     tracks: Mapping[str, Track] = field(default_factory=dict)
     commitment: Commitment = field(default_factory=Commitment)
     seen: float = -math.inf  # [s] when the ego was last located
+    carriageway: int | None = None  # then; the lanes here are its
+    station: float = 0.0  # [m] then
     lane: int = LANE_UNKNOWN  # then
     speed: float = 0.0  # [m/s] then
     planned: float = -math.inf  # [s] when a policy was last found
     acceleration: float = 0.0  # [m/s^2] that it asked for
+
+    @property
+    def target_lane(self) -> int:
+        return self.lane if self.commitment.target is None else self.commitment.target

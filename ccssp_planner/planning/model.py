@@ -129,8 +129,8 @@ def _own_cost(
     seconds = np.where(finishes, hazard.LOOKAHEAD_WEIGHT * recovery, config.step)
     along = np.take(effort, moves.command) * config.step + config.cost_progress * lost * seconds
     cost = along[lattice.move] + shifts.cost[lattice.shift]
-    if config.preferred_lane >= 0:
-        away = config.cost_other_lane * np.abs(shifts.lane - config.preferred_lane)
+    if ego.preferred_lane is not None:
+        away = config.cost_other_lane * np.abs(shifts.lane - ego.preferred_lane)
         seconds = np.where(finishes, hazard.LOOKAHEAD_WEIGHT * LOOKAHEAD, config.step)
         cost += away[lattice.shift] * seconds[lattice.move]
     return cost

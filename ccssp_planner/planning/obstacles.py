@@ -29,6 +29,7 @@ class Ego(NamedTuple):
     length: float  # [m]
     width: float  # [m]
     desired_speed: float  # [m/s]
+    preferred_lane: int | None
 
 
 class Obstacles(NamedTuple):
@@ -43,6 +44,7 @@ class Obstacles(NamedTuple):
     transition: Floats
     reach_along: Floats  # [m] distance between centres at which the two touch
     reach_across: Floats
+    existence: Floats
     follows: Flags  # behind the ego in its lane
 
 
@@ -79,7 +81,8 @@ def surroundings(
         transition=future.transition,
         reach_along=reach_along,
         reach_across=reach_across,
-        follows=in_lane & (ahead < END_MARGIN - reach_along),
+        existence=everything.existence,
+        follows=in_lane & (ahead < END_MARGIN - reach_along) & (everything.follows_lanes > 0),
     )
     kept = np.flatnonzero(_within_reach(obstacles, ego, road, config))
     return Surroundings(
@@ -114,8 +117,9 @@ def _lane_ends(ego: Ego, road: Carriageway, config: PlannerConfig) -> Traffic:
         for first, last in road.gaps(lane).clip(ego.station - far, ego.station + far):
             if first < last:
                 names.append(f"{'end' if first > ego.station else 'start'} of lane {lane}")
-                rows.append(((first + last) / 2, road.centres[lane], 0, 0, 0, last - first, 0))
-    return Traffic(tuple(names), *np.array(rows, dtype=float).reshape(-1, 7).T)
+                rows.append(((first + last) / 2, road.centres[lane], last - first))
+    station, lateral, length = np.array(rows, dtype=float).reshape(-1, 3).T
+    return Traffic.of(names, station=station, lateral=lateral, length=length)
 
 
 def _furthest(ego: Ego, config: PlannerConfig) -> float:

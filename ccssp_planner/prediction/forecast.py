@@ -74,12 +74,17 @@ def _motion(traffic: Traffic, times: Floats) -> tuple[Floats, Floats]:
 def _least_travel(traffic: Traffic, times: Floats) -> Floats:
     speed = traffic.speed[:, np.newaxis]
     braking = np.minimum(times, np.maximum(speed, 0.0) / HARDEST_BRAKING)
-    return speed * braking - HARDEST_BRAKING * braking**2 / 2 + np.minimum(speed, 0.0) * 2 * times
+    least = speed * braking - HARDEST_BRAKING * braking**2 / 2 + np.minimum(speed, 0.0) * 2 * times
+    return least - 3 * traffic.position_stddev[:, np.newaxis]
 
 
 def _spread(traffic: Traffic, times: Floats, model: DriverModel) -> Floats:
     scale = np.interp(np.abs(traffic.speed), [0, 10], [model.spread_at_rest, model.spread_moving])
-    return np.hypot(POSITION_NOISE, scale[:, np.newaxis] * times**model.spread_growth)
+    measured = np.hypot(
+        np.hypot(POSITION_NOISE, traffic.position_stddev)[:, np.newaxis],
+        traffic.speed_stddev[:, np.newaxis] * times,
+    )
+    return np.hypot(measured, scale[:, np.newaxis] * times**model.spread_growth)
 
 
 def _lateral_paths(
@@ -98,4 +103,7 @@ def _lateral_paths(
     towards = traffic.lateral_speed[:, np.newaxis] * np.sign(goals)
     rates = np.maximum(towards, [0.0, model.crossing_speed, model.crossing_speed])
     moved = np.minimum(rates[..., np.newaxis] * times, np.abs(goals)[..., np.newaxis])
-    return now[..., np.newaxis] + np.sign(goals)[..., np.newaxis] * moved
+    paths = now[..., np.newaxis] + np.sign(goals)[..., np.newaxis] * moved
+    walks = traffic.follows_lanes == 0
+    paths[walks] = (now + traffic.lateral_speed[:, np.newaxis] * times)[walks, np.newaxis]
+    return paths

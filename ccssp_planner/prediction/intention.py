@@ -61,4 +61,5 @@ def transition(traffic: Traffic, neighbours: Floats, step: float, model: DriverM
 
 
 def mobility(traffic: Traffic) -> Floats:
-    return np.minimum(np.hypot(traffic.speed, traffic.lateral_speed) / FULL_MOBILITY, 1.0)
+    speed = np.hypot(traffic.speed, traffic.lateral_speed)
+    return np.minimum(speed / FULL_MOBILITY, 1.0) * traffic.follows_lanes

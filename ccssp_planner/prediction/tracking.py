@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ccssp_planner.arrays import Floats
 from ccssp_planner.world.carriageway import Carriageway
@@ -12,6 +13,8 @@ from ccssp_planner.world.scene import Vehicle, advanced
 
 SAME_VEHICLE = 2.5  # [m] from where a track was expected; further off, its id has been reused
 ACCELERATION_SMOOTHING = 0.4  # [s]
+HEADING_NOISE = 0.15  # [rad] a box this close to its lane's heading counts as aligned
+MOST_STDDEV = 3.0  # [m, m/s] trackers mark "unknown" with huge variances, which would hide a car
 MAX_ACCELERATION = 10.0  # [m/s^2]
 
 
@@ -24,8 +27,19 @@ class Traffic(NamedTuple):
     speed: Floats  # [m/s]
     lateral_speed: Floats  # [m/s] filtered
     acceleration: Floats  # [m/s^2] filtered
-    length: Floats  # [m]
-    width: Floats  # [m]
+    length: Floats  # [m] along the lane
+    width: Floats  # [m] across it
+    position_stddev: Floats  # [m]
+    speed_stddev: Floats  # [m/s]
+    existence: Floats
+    follows_lanes: Floats  # 1 or 0
+
+    @classmethod
+    def of(cls, ids: Sequence[str], **columns: ArrayLike) -> "Traffic":
+        """Columns that are left out describe a certain vehicle at rest."""
+        given: dict[str, Any] = {"existence": 1.0, "follows_lanes": 1.0} | columns
+        blank = np.zeros(len(ids))
+        return cls(tuple(ids), *(blank + given.get(name, 0.0) for name in cls._fields[1:]))
 
 
 class Track(NamedTuple):
@@ -54,10 +68,30 @@ def update_tracks(
         _filtered(tracks.get(vehicle.id), Track(vehicle, time, speed, sideways, 0.0), smoothing)
         for vehicle, speed, sideways in rates
     ] + missing
-    rows = [(t.lateral_speed, t.acceleration, t.vehicle.length, t.vehicle.width) for t in updated]
-    columns = np.array(rows, dtype=float).reshape(-1, 4).T.copy()
+    rows = [
+        (
+            *(track.lateral_speed, track.acceleration, *_extent(track.vehicle, heading)),
+            *(
+                min(track.vehicle.position_stddev, MOST_STDDEV),
+                min(track.vehicle.speed_stddev, MOST_STDDEV),
+            ),
+            *(track.vehicle.existence, track.vehicle.follows_lanes),
+        )
+        for track, heading in zip(updated, located.heading.tolist(), strict=True)
+    ]
+    columns = np.array(rows, dtype=float).reshape(-1, 8).T.copy()
     traffic = Traffic(tuple(vehicle.id for vehicle in vehicles), *located[:3], *columns)
     return dict(zip(traffic.ids, updated, strict=True)), traffic
+
+
+def _extent(vehicle: Vehicle, lane_heading: float) -> tuple[float, float]:
+    """The box's size along and across the lane."""
+    if vehicle.heading is None:
+        return vehicle.length, vehicle.width
+    angle = abs(math.remainder(vehicle.heading - lane_heading, math.pi))
+    angle = min(angle, 2 * max(angle - HEADING_NOISE, 0.0))
+    cos, sin = math.cos(angle), math.sin(angle)
+    return vehicle.length * cos + vehicle.width * sin, vehicle.length * sin + vehicle.width * cos
 
 
 def _missing(

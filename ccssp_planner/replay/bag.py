@@ -14,6 +14,10 @@ with needs("replay"):
     from rosbags.highlevel import AnyReader, AnyReaderError
     from rosbags.typesys import Stores, get_typestore
 
+# Where a bag has several topics of a type, these are the inputs.
+USUAL_EGO = ("/ego/odometry", "/localization/kinematic_state")
+USUAL_TRACKS = ("/agents/tracks", "/perception/object_recognition/tracking/objects")
+
 
 class Arrival(NamedTuple):
     logged: int  # [ns]
@@ -26,11 +30,13 @@ class Bag:
         self._reader = reader
         types = {c.topic: c.msgtype for c in reader.connections if c.msgcount}
         adapters = {adapter.message_type: adapter for adapter in ADAPTERS.values()}
+        tracks = _pick(types, list(adapters), tracks_topic, "--tracks-topic", USUAL_TRACKS)
+        self.adapter: Adapter = adapters[types[tracks]]
+        sibling = tracks.rpartition("/")[0] + "/odometry"  # as CARLA names them
         self.topics = (
-            _pick(types, [ODOMETRY], ego_topic, "--ego-topic"),
-            _pick(types, list(adapters), tracks_topic, "--tracks-topic"),
+            _pick(types, [ODOMETRY], ego_topic, "--ego-topic", (*USUAL_EGO, sibling)),
+            tracks,
         )
-        self.adapter: Adapter = adapters[types[self.topics[1]]]
 
     def arrivals(self) -> Iterator[Arrival]:
         wanted = [c for c in self._reader.connections if c.topic in self.topics]
@@ -52,8 +58,12 @@ def open_bag(path: PathLike, ego_topic: str | None, tracks_topic: str | None) ->
             raise InputError(f"not a readable rosbag2: {error}") from None
 
 
-def _pick(types: dict[str, str], wanted: list[str], chosen: str | None, flag: str) -> str:
+def _pick(
+    types: dict[str, str], wanted: list[str], chosen: str | None, flag: str, usual: tuple[str, ...]
+) -> str:
+    chosen = chosen and "/" + chosen.lstrip("/")
     found = [topic for topic, kind in types.items() if kind in wanted and chosen in (None, topic)]
+    found = [topic for topic in usual if topic in found][:1] or found
     if len(found) > 1:
         raise InputError(f"{' and '.join(found)} could each be the input; choose with {flag}")
     if not found:

@@ -103,7 +103,7 @@ class _Canvas:
     def _place_cars(self, scene: Scene, here: float, watched: set[str]) -> None:
         vehicles, boxes = (*scene.agents, scene.ego), []
         for vehicle, station, lateral, speed, sideways in zip(
-            vehicles, *self._road.locate(vehicles), strict=True
+            vehicles, *self._road.locate(vehicles)[:4], strict=True
         ):
             corners = (
                 np.array([1, 1, -1, -1]) * vehicle.length

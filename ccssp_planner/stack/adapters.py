@@ -10,6 +10,14 @@ from ccssp_planner.world import Vehicle
 
 ODOMETRY = "nav_msgs/msg/Odometry"
 
+AUTOWARE_WALKS = (7, 8)  # pedestrian, animal
+AUTOWARE_HARMLESS = (10, 11)  # can be driven over, or under
+AUTOWARE_CYLINDER, AUTOWARE_POLYGON = 1, 2
+CARLA_PEDESTRIAN = 4
+PRIMITIVE_SPHERE, PRIMITIVE_BOX = 2, 1
+LEAST_SIZE = 0.1  # [m] of a footprint that is a line or a point
+INTENTION_TIME = 5.0  # [s] how far along a predicted path its lane is read
+
 
 class Reading(NamedTuple):
     """The content of one message."""
@@ -21,8 +29,10 @@ class Reading(NamedTuple):
 
 class Adapter(NamedTuple):
     message_type: str
-    vehicles: Callable[[Any], list[Vehicle]]
+    field: str  # that holds the objects
+    vehicle: Callable[[Any], Vehicle | None]
     preset: str = ""  # the config that suits the stack which publishes this type
+    includes_ego: bool = False
 
 
 def stamp_of(message: Any) -> float:
@@ -31,46 +41,125 @@ def stamp_of(message: Any) -> float:
 
 def read_odometry(message: Any, config: PlannerConfig) -> Reading:
     pose, twist = message.pose.pose, message.twist.twist
-    forward = _forward(pose.orientation)
+    forward = cmath.rect(1.0, _yaw(pose.orientation))
     centre = _planar(pose.position) + config.ego_center_offset * forward
     velocity = (_planar(twist.linear) + 1j * twist.angular.z * config.ego_center_offset) * forward
+    size = config.ego_length, config.ego_width
     return _reading(
-        message, [_vehicle("ego", centre, velocity, config.ego_length, config.ego_width)]
+        message, [_vehicle("ego", centre, velocity, size, heading=cmath.phase(forward))]
     )
 
 
 def read_tracks(message: Any, adapter: Adapter) -> Reading:
-    return _reading(message, adapter.vehicles(message))
+    vehicles = map(adapter.vehicle, getattr(message, adapter.field))
+    return _reading(message, [vehicle for vehicle in vehicles if vehicle])
 
 
-def _own_tracks(message: Any) -> list[Vehicle]:
-    return [
-        _vehicle(
-            track.id,
-            _planar(track.pose.position),
-            _planar(track.velocity),
-            track.length,
-            track.width,
-        )
-        for track in message.tracks
-    ]
+def _own_track(track: Any) -> Vehicle:
+    return _vehicle(
+        track.id,
+        _planar(track.pose.position),
+        _planar(track.velocity),
+        (track.length, track.width),
+        heading=_yaw(track.pose.orientation) or None,  # 0 is what an unset orientation gives
+        position_stddev=track.position_stddev,
+        speed_stddev=track.speed_stddev,
+        existence=_existence(track.existence_probability),
+        follows_lanes=not track.ignores_lanes,
+    )
 
 
-def _tracked_objects(message: Any) -> list[Vehicle]:
-    vehicles = []
-    for item in message.objects:
-        pose, size = item.kinematics.pose_with_covariance.pose, item.shape.dimensions
-        twist = item.kinematics.twist_with_covariance.twist  # in the object's own frame
-        velocity = _planar(twist.linear) * _forward(pose.orientation)
-        name = bytes(item.object_id.uuid).hex()
-        vehicles.append(_vehicle(name, _planar(pose.position), velocity, size.x, size.y))
-    return vehicles
+def _tracked_object(item: Any) -> Vehicle | None:
+    motion = item.kinematics
+    return _autoware(item, motion.pose_with_covariance, motion.twist_with_covariance)
+
+
+def _predicted_object(item: Any) -> Vehicle | None:
+    motion, destinations = item.kinematics, []
+    for path in motion.predicted_paths:
+        step = path.time_step.sec + path.time_step.nanosec / 1e9
+        if len(path.path) and step > 0:
+            end = path.path[min(round(INTENTION_TIME / step), len(path.path) - 1)].position
+            destinations.append((float(path.confidence), end.x, end.y))
+    return _autoware(
+        item,
+        motion.initial_pose_with_covariance,
+        motion.initial_twist_with_covariance,
+        destinations=tuple(destinations),
+    )
+
+
+def _autoware(item: Any, pose: Any, twist: Any, **more: Any) -> Vehicle | None:
+    """The twist is in the object's own frame, and that may face backwards."""
+    label = (
+        max(item.classification, key=lambda one: one.probability).label
+        if item.classification
+        else 0
+    )
+    if label in AUTOWARE_HARMLESS:
+        return None
+    yaw = _yaw(pose.pose.orientation)
+    forward, spread = cmath.rect(1.0, yaw), pose.covariance
+    offset, size = _autoware_box(item.shape)
+    along = (
+        forward.real**2 * spread[0]
+        + 2 * forward.real * forward.imag * spread[1]
+        + forward.imag**2 * spread[7]
+    )
+    return _vehicle(
+        bytes(item.object_id.uuid).hex(),
+        _planar(pose.pose.position) + offset * forward,
+        _planar(twist.twist.linear) * forward,
+        size,
+        heading=yaw,
+        position_stddev=_stddev(along),
+        speed_stddev=_stddev(twist.covariance[0]),
+        existence=_existence(item.existence_probability),
+        follows_lanes=label not in AUTOWARE_WALKS,
+        **more,
+    )
+
+
+def _autoware_box(shape: Any) -> tuple[complex, tuple[float, float]]:
+    """The centre, in the object's frame, and the size of the box around a shape."""
+    if shape.type == AUTOWARE_POLYGON and len(shape.footprint.points):
+        xs, ys = zip(*((point.x, point.y) for point in shape.footprint.points), strict=True)
+        size = max(max(xs) - min(xs), LEAST_SIZE), max(max(ys) - min(ys), LEAST_SIZE)
+        return complex(max(xs) + min(xs), max(ys) + min(ys)) / 2, size
+    size = (
+        shape.dimensions.x,
+        shape.dimensions.x if shape.type == AUTOWARE_CYLINDER else shape.dimensions.y,
+    )
+    return 0j, size
+
+
+def _carla_object(item: Any) -> Vehicle:
+    """The twist is in the map frame."""
+    first, second, *_ = *map(float, item.shape.dimensions), 0.0, 0.0
+    radius = first if item.shape.type == PRIMITIVE_SPHERE else second
+    return _vehicle(
+        str(item.id),
+        _planar(item.pose.position),
+        _planar(item.twist.linear),
+        (first, second) if item.shape.type <= PRIMITIVE_BOX else (2 * radius, 2 * radius),
+        heading=_yaw(item.pose.orientation),
+        follows_lanes=item.classification != CARLA_PEDESTRIAN,
+    )
 
 
 ADAPTERS = {
-    "ccssp": Adapter("ccssp_planner/msg/TrackArray", _own_tracks),
+    "ccssp": Adapter("ccssp_planner/msg/TrackArray", "tracks", _own_track),
     "autoware_tracked": Adapter(
-        "autoware_perception_msgs/msg/TrackedObjects", _tracked_objects, "autoware.yaml"
+        "autoware_perception_msgs/msg/TrackedObjects", "objects", _tracked_object, "autoware.yaml"
+    ),
+    "autoware_predicted": Adapter(
+        "autoware_perception_msgs/msg/PredictedObjects",
+        "objects",
+        _predicted_object,
+        "autoware.yaml",
+    ),
+    "carla": Adapter(
+        "derived_object_msgs/msg/ObjectArray", "objects", _carla_object, "carla.yaml", True
     ),
 }
 
@@ -79,15 +168,26 @@ def _reading(message: Any, vehicles: list[Vehicle]) -> Reading:
     return Reading(stamp_of(message), message.header.frame_id.lstrip("/"), tuple(vehicles))
 
 
-def _vehicle(name: str, centre: complex, velocity: complex, length: float, width: float) -> Vehicle:
-    return Vehicle(name, centre.real, centre.imag, velocity.real, velocity.imag, length, width)
+def _vehicle(
+    name: str, centre: complex, velocity: complex, size: tuple[float, float], **more: Any
+) -> Vehicle:
+    return Vehicle(name, centre.real, centre.imag, velocity.real, velocity.imag, *size, **more)
 
 
 def _planar(vector: Any) -> complex:
     return complex(vector.x, vector.y)
 
 
-def _forward(q: Any) -> complex:
-    """The heading as a unit complex number. The quaternion may have any length; zeros face +x."""
-    yaw = math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
-    return cmath.rect(1.0, yaw)
+def _yaw(q: Any) -> float:
+    """The quaternion may have any length; zeros face +x."""
+    return math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
+
+
+def _stddev(variance: float) -> float:
+    """A negative variance means "not given". NaN is kept, to be reported."""
+    return 0.0 if variance < 0 else math.sqrt(min(variance, 1e12))
+
+
+def _existence(probability: float) -> float:
+    """Trackers that do not estimate it leave 0."""
+    return 1.0 if probability <= 0 or probability > 1 else float(probability)

@@ -1,6 +1,7 @@
 """Messages in, one decision out, whatever went wrong in between."""
 
 import copy
+import dataclasses
 from typing import Any
 
 from ccssp_planner.planning import Decision, Planner, PlannerConfig, Status
@@ -20,11 +21,11 @@ class Cycle:
         road: Road,
         config: PlannerConfig,
         adapter: Adapter,
-        topics: tuple[str, str] = ("ego/odometry", "agents/tracks"),
         worker: Worker | None = None,
     ) -> None:
         self.planner = Planner(road, config)
-        self.ego, self.tracks = map(Input, topics)
+        self.ego, self.tracks = Input(config.ego_topic), Input(config.tracks_topic)
+        self.scene: Scene | None = None  # of the last step, if it had one
         self._adapter, self._worker = adapter, worker
 
     @property
@@ -32,13 +33,23 @@ class Cycle:
         return (self.ego.latest and self.ego.latest.frame) or "map"
 
     def on_odometry(self, message: Any, now: float) -> None:
-        self.ego.receive(read_odometry(message, self.planner.config), now)
+        config = self.planner.config
+        self.ego.receive(read_odometry(message, config), now, config.input_timeout)
 
     def on_tracks(self, message: Any, now: float) -> None:
-        self.tracks.receive(read_tracks(message, self._adapter), now)
+        self.tracks.receive(
+            read_tracks(message, self._adapter), now, self.planner.config.input_timeout
+        )
 
     def step(self, now: float) -> Decision:
-        scene = assemble(self.ego, self.tracks, now, self.planner.config.input_timeout)
+        decision = self._decide(now)
+        warnings = (*decision.warnings, *self.ego.warnings(now), *self.tracks.warnings(now))
+        return dataclasses.replace(decision, warnings=warnings)
+
+    def _decide(self, now: float) -> Decision:
+        timeout = self.planner.config.input_timeout
+        scene = assemble(self.ego, self.tracks, now, timeout, self._adapter.includes_ego)
+        self.scene = None if isinstance(scene, Fault) else scene
         if isinstance(scene, Fault):
             return self.planner.fall_back(now, *scene)
         try:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ccssp_planner.planning import Decision, Maneuver, Status, TurnSignal
-from ccssp_planner.planning.decision import PlanBranch, Prediction
+from ccssp_planner.planning.decision import Alternative, PlanBranch, Prediction, RiskSource
 from ccssp_planner.stack.adapters import stamp_of
 from ccssp_planner.world import Scene, Vehicle
 
@@ -20,7 +20,7 @@ OUTPUTS = {
     "plan": "ccssp_planner/msg/Plan",
 }
 PLAIN_FIELDS = (
-    *("target_lane", "target_speed", "acceleration"),
+    *("target_lane", "target_lane_id", "target_speed", "acceleration"),
     *("risk", "risk_bound", "harsh_risk", "reason", "gap", "solve_time"),
 )
 ENUM_FIELDS: dict[str, Any] = {"maneuver": Maneuver, "status": Status, "turn_signal": TurnSignal}
@@ -41,6 +41,14 @@ def maneuver_message(new: New, header: Any, decision: Decision) -> Any:
         header=header,
         **{name: getattr(decision, name) for name in PLAIN_FIELDS},
         **{name: getattr(decision, name).value for name in ENUM_FIELDS},
+        warnings=list(decision.warnings),
+        alternatives=[
+            new("ccssp_planner/msg/Alternative", **vars(one) | {"maneuver": one.maneuver.value})
+            for one in decision.alternatives
+        ],
+        risk_sources=[
+            new("ccssp_planner/msg/RiskSource", **vars(one)) for one in decision.risk_sources
+        ],
     )
 
 
@@ -66,6 +74,11 @@ def decision_from(maneuver: Any, predictions: Any, plan: Any) -> Decision:
         time=stamp_of(maneuver),
         **{name: getattr(maneuver, name) for name in PLAIN_FIELDS},
         **{name: kind(getattr(maneuver, name)) for name, kind in ENUM_FIELDS.items()},
+        warnings=tuple(maneuver.warnings),
+        alternatives=tuple(
+            Alternative(Maneuver(a.maneuver), a.cost, a.risk) for a in maneuver.alternatives
+        ),
+        risk_sources=tuple(RiskSource(one.id, one.risk) for one in maneuver.risk_sources),
         predictions=tuple(
             Prediction(
                 *(p.id, p.lane, p.left_probability, p.right_probability, p.branching),
@@ -110,10 +123,10 @@ def tracks_message(new: New, header: Any, scene: Scene) -> Any:
     return new("ccssp_planner/msg/TrackArray", header=header, tracks=tracks)
 
 
-def pose_message(new: New, x: float, y: float, yaw: float) -> Any:
+def pose_message(new: New, x: float, y: float, yaw: float, z: float = 0.0) -> Any:
     return new(
         "geometry_msgs/msg/Pose",
-        position=new("geometry_msgs/msg/Point", x=float(x), y=float(y)),
+        position=new("geometry_msgs/msg/Point", x=float(x), y=float(y), z=z),
         orientation=new("geometry_msgs/msg/Quaternion", z=math.sin(yaw / 2), w=math.cos(yaw / 2)),
     )
 

@@ -1,28 +1,18 @@
 """Lanes side by side in one direction, and the coordinates that make them look straight."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.errors import InputError
-from ccssp_planner.world.reference_line import SMOOTHING, ReferenceLine, distances_along, resample
+from ccssp_planner.world.reference_line import SMOOTHING, distances_along
 from ccssp_planner.world.scene import Vehicle
+from ccssp_planner.world.stretches import Stretch, reference_line, sample_lanes
 
-RAGGED_END = 10.0  # [m] lanes that end this close to the last one end together: the map ends
+LIMIT_SIGHT = 800  # samples ahead in which lower speed limits are seen
 TAPER = 0.75  # a lane nearer to its neighbour than this share of the usual spacing has ended
-
-
-@dataclass(frozen=True)
-class Stretch:
-    """A piece of one lane, as a map gives it."""
-
-    lane: int
-    centerline: Floats  # [point, xy] in the direction of travel [m]
-    width: float  # [m]
-    speed_limit: float  # [m/s]
 
 
 class LanePositions(NamedTuple):
@@ -32,6 +22,7 @@ class LanePositions(NamedTuple):
     lateral: Floats  # [m]
     speed: Floats  # [m/s]
     lateral_speed: Floats  # [m/s]
+    heading: Floats  # [rad] of the lane, in the map frame
 
 
 class Carriageway:
@@ -40,9 +31,12 @@ class Carriageway:
     Each may be absent in places. Past the ends of the map, the lanes there carry on straight.
     """
 
-    def __init__(self, stretches: Sequence[Stretch], endless: bool = False) -> None:
-        self.endless = endless
-        self.line = _reference_line(stretches)
+    def __init__(
+        self, stretches: Sequence[Stretch], endless: bool = False, renumbers: bool = False
+    ) -> None:
+        """With `renumbers`, users count from the rightmost lane that is there; see `number`."""
+        self.endless, self._renumbers = endless, renumbers
+        self.line = reference_line(stretches)
         self.lanes = 1 + max(stretch.lane for stretch in stretches)
         self.widths = np.array(
             [np.median([s.width for s in stretches if s.lane == i]) for i in range(self.lanes)]
@@ -52,7 +46,7 @@ class Carriageway:
             self.centres - self.widths / 2, self.widths.sum() - self.widths[0] / 2
         )
         self._stretches = tuple(stretches)
-        self._stretch_at, self._offsets = _sample(self.line, stretches, self.lanes)
+        self._stretch_at, self._offsets = sample_lanes(self.line, stretches, self.lanes)
         self._present = self._stretch_at >= 0
         self._check_order()
         self._end_tapers()
@@ -61,6 +55,13 @@ class Carriageway:
         self._distances = np.array([distances_along(lane) for lane in points])
         self._turns = _slopes(self._offsets, self._distances)
         self._gaps = [self._gaps_of(lane) for lane in range(self.lanes)]
+        self._limits = np.array([s.speed_limit for s in stretches] + [np.inf])[self._stretch_at]
+        solid = ~np.array([s.may_change for s in stretches] + [(True, True)])[self._stretch_at]
+        solid[:-1, :, 0] &= self._present[1:]  # the edge of the road is an obstacle already
+        solid[1:, :, 1] &= self._present[:-1]
+        solid[-1, :, 0] = solid[0, :, 1] = False
+        self.has_solid_lines = bool(solid.any())
+        self._solid_before = np.pad(solid.cumsum(axis=1, dtype=np.int32), ((0, 0), (1, 0), (0, 0)))
 
     def locate(self, vehicles: Sequence[Vehicle]) -> LanePositions:
         """Each vehicle is measured from the centre line of the nearest lane that is there."""
@@ -74,7 +75,7 @@ class Carriageway:
         heading = self.line.heading(station) + self._turns[lane, sample] * self.is_mapped(station)
         cos, sin, (vx, vy) = np.cos(heading), np.sin(heading), states[:, 2:].T
         lateral = self.centres[lane] + aside[lane, own]
-        return LanePositions(station, lateral, vx * cos + vy * sin, vy * cos - vx * sin)
+        return LanePositions(station, lateral, vx * cos + vy * sin, vy * cos - vx * sin, heading)
 
     def to_map(self, station: Floats, lateral: Floats) -> Floats:
         """The map positions [..., xy] of lane coordinates."""
@@ -99,10 +100,32 @@ class Carriageway:
     def is_mapped(self, station: Floats) -> Flags:
         return ((station >= 0) & (station <= self.line.stations[-1])) | self.endless
 
-    def speed_limit(self, lane: int, station: float) -> float:
-        return self._stretches[
-            self._stretch_at[lane, self._sample_at(np.array(station))]
-        ].speed_limit
+    def allowed_speed(self, lane: int, station: float, deceleration: float) -> float:
+        """The speed limit, less what it takes to be down to each limit ahead by its sign [m/s]."""
+        first = int(self._sample_at(np.array(station)))
+        limits = self._limits[lane, first : first + LIMIT_SIGHT]
+        ahead = (np.arange(len(limits)) - 2.0 * limits).clip(min=0)  # arriving 2 s early
+        return float(np.sqrt(limits**2 + 2 * deceleration * ahead).min())
+
+    def may_change(self, lane: Indices, side: Indices, first: Floats, last: Floats) -> Flags:
+        """Whether the line to that side (+1 left, -1 right) may be crossed all the way between."""
+        solid, which = self._solid_before, (1 - side) // 2
+        return (
+            solid[lane, self._sample_at(last) + 1, which]
+            == solid[lane, self._sample_at(first), which]
+        )
+
+    def number(self, lane: int, station: float) -> int:
+        """The lane's number for users."""
+        if not self._renumbers:
+            return lane
+        return max(lane - int(self._present[:, self._sample_at(np.array(station))].argmax()), 0)
+
+    def lane_id(self, lane: int, station: float) -> str:
+        """The lane's name for users, which stays the same when other lanes come and go."""
+        owners = self._stretch_at[lane, self._sample_at(np.array(station)) :]
+        owner = owners[0] if owners[0] >= 0 else owners[(owners >= 0).argmax()]
+        return self._stretches[owner].lane_id or str(lane)
 
     def gaps(self, lane: int) -> Floats:
         """[gap, (first, last station)] where the lane is absent; infinite past the map's ends."""
@@ -129,8 +152,6 @@ class Carriageway:
                     f"lane {lane + 1} is not a lane's width to the left of lane {lane} "
                     f"(at most {shared.max():.1f} m); list the lanes from right to left"
                 )
-        for lane in np.flatnonzero(~self._present.any(axis=1)).tolist():
-            raise InputError(f"lane {lane} does not run alongside the others")
 
     def _end_tapers(self) -> None:
         """Where two lanes run together, the one that is absent somewhere is the one that ends."""
@@ -152,56 +173,6 @@ class Carriageway:
         edges = np.flatnonzero(np.diff(np.r_[True, self._present[lane], True]))
         between = (self.line.stations[1:] + self.line.stations[:-1]) / 2
         return np.r_[-np.inf, between, np.inf][edges].reshape(-1, 2)
-
-
-def _reference_line(stretches: Sequence[Stretch]) -> ReferenceLine:
-    """The longest stretch, carried on alongside whichever others reach further."""
-    remaining = sorted(
-        (resample(stretch.centerline)[1] for stretch in stretches), key=len, reverse=True
-    )
-    line = ReferenceLine(remaining.pop(0))
-    while grown := next(
-        filter(None, (_grow(line, remaining, i) for i in range(len(remaining)))), None
-    ):
-        line = grown
-    return line
-
-
-def _grow(line: ReferenceLine, remaining: list[Floats], index: int) -> ReferenceLine | None:
-    """The line extended along remaining[index], which is used up, if that passes an end of it."""
-    other, points = ReferenceLine(remaining[index]), line.points
-    (first, last), (first_offset, last_offset) = other.project(line.points[[0, -1]])
-    length, reach = other.stations[-1], 50.0  # [m] wider than any carriageway
-    if -1.0 < last < length - 1.0 and abs(last_offset) < reach:
-        stations = other.stations[other.stations > last + 0.5]
-        points = np.vstack([points, other.point(stations, last_offset)])
-    if 1.0 < first < length + 1.0 and abs(first_offset) < reach:
-        stations = other.stations[other.stations < first - 0.5]
-        points = np.vstack([other.point(stations, first_offset), points])
-    if points is line.points:
-        return None
-    del remaining[index]
-    return ReferenceLine(points)
-
-
-def _sample(
-    line: ReferenceLine, stretches: Sequence[Stretch], lanes: int
-) -> tuple[Indices, Floats]:
-    """[lane, sample]: the stretch that is there (or -1), and its centre's offset (or NaN)."""
-    owner = np.full((lanes, len(line.stations)), -1, dtype=np.int32)
-    offsets = np.full(owner.shape, np.nan)
-    ragged = min(RAGGED_END, line.stations[-1] / 4)
-    for index, stretch in enumerate(stretches):
-        station, offset = line.project(resample(stretch.centerline)[1])
-        if station[-1] < station[0]:
-            raise InputError(f"lane {stretch.lane} runs against the others")
-        first = -np.inf if station[0] < ragged else station[0] - 0.5
-        last = np.inf if station[-1] > line.stations[-1] - ragged else station[-1] + 0.5
-        covered = (line.stations >= first) & (line.stations <= last)
-        owner[stretch.lane, covered] = index
-        rising = np.maximum.accumulate(station)
-        offsets[stretch.lane, covered] = np.interp(line.stations[covered], rising, offset)
-    return owner, offsets
 
 
 def _slopes(offsets: Floats, distances: Floats) -> Floats:

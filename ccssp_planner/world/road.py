@@ -1,18 +1,23 @@
 """The road, and its file format."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ccssp_planner.documents import PathLike, integer, number, read_document, record, sequence
 from ccssp_planner.errors import InputError, within
-from ccssp_planner.world.carriageway import Carriageway, Stretch
+from ccssp_planner.extras import needs
+from ccssp_planner.world.carriageway import Carriageway
 from ccssp_planner.world.reference_line import distances_along
-from ccssp_planner.world.scene import MAX_COORDINATE
+from ccssp_planner.world.scene import MAX_COORDINATE, Vehicle
+from ccssp_planner.world.stretches import Stretch
 
 MAX_LANES = 16
 MAX_LENGTH = 300_000.0  # [m]
+VERGE = 0.5  # [m] a vehicle's centre may be this far outside the outermost line
+HANDOVER = 350.0  # [m] before a carriageway ends, one that goes further is looked for
 LANE_WIDTHS = (2.0, 10.0)  # [m]
 SPEED_LIMITS = (0.1, 70.0)  # [m/s]
 
@@ -22,6 +27,7 @@ class Road:
 
     def __init__(self, carriageways: Sequence[Carriageway]) -> None:
         self.carriageways = tuple(carriageways)
+        self._boxes = np.array([(c.line.points.min(0), c.line.points.max(0)) for c in carriageways])
 
     @classmethod
     def straight(cls, lanes: int = 3, lane_width: float = 3.7, speed_limit: float = 30.0) -> "Road":
@@ -36,9 +42,38 @@ class Road:
 
     @classmethod
     def load(cls, path: PathLike) -> "Road":
-        """Read a road file."""
+        """Read a road file, or a Lanelet2 map if the name ends in .osm."""
         with within(path):
-            return parse_road(read_document(path))
+            if Path(path).suffix.lower() != ".osm":
+                return parse_road(read_document(path))
+            with needs("maps"):
+                from ccssp_planner.world.lanelet_corridors import carriageways
+                from ccssp_planner.world.lanelet_file import read_lanelets
+            return cls(carriageways(read_lanelets(Path(path))))
+
+    def carriageway_of(self, vehicle: Vehicle, current: int | None = None) -> int:
+        """The index of the carriageway that the vehicle drives on, or else of the nearest."""
+        if len(self.carriageways) == 1:
+            return 0
+        if current is not None and self._fit(current, vehicle) == (0, False, False, -HANDOVER):
+            return current
+        place = np.array([vehicle.x, vehicle.y])
+        away = np.maximum(self._boxes[:, 0] - place, place - self._boxes[:, 1]).max(axis=1)
+        near = np.flatnonzero(away <= max(away.min(), 0.0) + 50.0).tolist()
+        kept = [] if current is None else [current]
+        return min(kept + near, key=lambda index: self._fit(index, vehicle))
+
+    def _fit(self, index: int, vehicle: Vehicle) -> tuple[float, bool, bool, float]:
+        """Lowest for the best: in a lane, the right way round, on the map, with road ahead."""
+        carriageway = self.carriageways[index]
+        located = carriageway.locate([vehicle])
+        _, outside = carriageway.nearest_lane(located.station[0], located.lateral[0])
+        ahead = carriageway.line.stations[-1] - located.station[0]
+        mapped = carriageway.is_mapped(located.station)[0]
+        against = located.speed[0] < abs(located.lateral_speed[0]) - 1.0
+        if vehicle.heading is not None and abs(located.speed[0]) < 1.0:
+            against = np.cos(vehicle.heading - located.heading[0]) < 0.7
+        return max(outside - VERGE, 0), against, not mapped, -min(ahead // 25 * 25, HANDOVER)
 
 
 def parse_road(document: Any) -> Road:

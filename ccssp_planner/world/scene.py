@@ -20,6 +20,13 @@ class Vehicle:
     vy: float
     length: float
     width: float
+    _: dataclasses.KW_ONLY
+    heading: float | None = None  # [rad] of the box, either way round; None: along the road
+    position_stddev: float = 0.0  # [m]
+    speed_stddev: float = 0.0  # [m/s]
+    existence: float = 1.0  # the probability that it is really there
+    follows_lanes: bool = True  # false for a pedestrian or an animal, which goes straight on
+    destinations: tuple[tuple[float, float, float], ...] = ()  # (probability, x, y), if predicted
 
 
 @dataclass(frozen=True)
@@ -40,8 +47,12 @@ def defect(vehicle: Vehicle) -> str | None:
         ("vy", -MAX_SPEED, MAX_SPEED),
         ("length", math.ulp(0), MAX_SIZE),
         ("width", math.ulp(0), MAX_SIZE),
+        ("heading", -MAX_COORDINATE, MAX_COORDINATE),
+        ("position_stddev", 0, MAX_COORDINATE),
+        ("speed_stddev", 0, MAX_COORDINATE),
+        ("existence", 0, 1),
     ):
-        if not low <= (value := getattr(vehicle, name)) <= high:
+        if not low <= (value := getattr(vehicle, name) or 0) <= high:
             return f"{name} is {'NaN' if math.isnan(value) else format(value, 'g')}"
     return None
 

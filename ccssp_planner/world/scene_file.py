@@ -9,6 +9,7 @@ from ccssp_planner.world.road import Road, parse_road
 from ccssp_planner.world.scene import Scene, Vehicle, defect
 
 NUMBERS = ("x", "y", "vx", "vy", "length", "width")
+OPTIONAL_NUMBERS = ("heading", "position_stddev", "speed_stddev", "existence")
 
 
 def load_scene(path: PathLike) -> tuple[Road, Scene]:
@@ -29,9 +30,23 @@ def load_scene(path: PathLike) -> tuple[Road, Scene]:
 
 
 def parse_vehicle(entry: Any, place: str) -> Vehicle:
-    fields = record(entry, place, NUMBERS, ("id",))
-    numbers = {name: number(fields[name], f"{place}.{name}") for name in NUMBERS}
-    vehicle = Vehicle(id=str(fields.get("id", place)), **numbers)
+    fields = record(
+        entry, place, NUMBERS, ("id", *OPTIONAL_NUMBERS, "follows_lanes", "destinations")
+    )
+    values: dict[str, Any] = {
+        name: number(value, f"{place}.{name}")
+        for name, value in fields.items()
+        if name in NUMBERS or (name in OPTIONAL_NUMBERS and value is not None)
+    }
+    if not isinstance(follows_lanes := fields.get("follows_lanes", True), bool):
+        raise InputError(f"{place}.follows_lanes: expected true or false")
+    where, destinations = f"{place}.destinations", []
+    for destination in sequence(fields.get("destinations"), where):
+        if len(sequence(destination, where)) != 3:
+            raise InputError(f"{where}: expected [probability, x, y]")
+        destinations.append(tuple(number(value, where) for value in destination))
+    values |= {"follows_lanes": follows_lanes, "destinations": tuple(destinations)}
+    vehicle = Vehicle(id=str(fields.get("id", place)), **values)
     if cause := defect(vehicle):
         raise InputError(f"{place}: {cause}")
     return vehicle

@@ -1,8 +1,10 @@
 """The launch files under launch_testing. test/ros checks the same nodes without it."""
 
 import unittest
+from pathlib import Path
 
 import pytest
+from conftest import ROOT
 
 REASON = "launch_testing and launch_ros come with a ROS 2 installation"
 launch_testing = pytest.importorskip("launch_testing", reason=REASON)
@@ -22,11 +24,14 @@ from launch import LaunchDescription  # noqa: E402
 
 
 @pytest.mark.launch_test
-@launch_testing.parametrize("name", ["planner", "simulation"])
+@launch_testing.parametrize("name", ["planner", "simulation", "autoware", "carla"])
 def generate_test_description(name):
     isolate()
     file = get_package_share_path("ccssp_planner") / f"launch/{name}.launch.py"
-    arguments = [("namespace", "car"), ("seconds", "600.0")]
+    arguments = [("namespace", "car"), ("seconds", "600.0"), ("use_sim_time", "false")]
+    if name in ("autoware", "carla"):  # their presets, but with tracks that the probe can publish
+        own = Path(__file__).with_name("own_tracks.yaml")
+        arguments += [("map", str(ROOT / "config/highway_env_road.yaml")), ("config", str(own))]
     launched = IncludeLaunchDescription(
         PythonLaunchDescriptionSource(str(file)), launch_arguments=arguments
     )
@@ -37,7 +42,7 @@ class TestRunning(unittest.TestCase):
     def test_the_planner_decides_within_its_bound(self, name):
         with ros_context([]):
             probe = Probe("/car")
-            if name == "planner":
+            if name != "simulation":
                 probe.show(scene())
             decision = probe.next_decision(Maneuver.STATUS_OK)
         assert decision.risk <= decision.risk_bound

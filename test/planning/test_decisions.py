@@ -164,3 +164,16 @@ def test_any_scene_gives_a_valid_decision(settings):
         assert 0 <= decision.target_speed <= 33
         assert -6 <= decision.acceleration <= 1.8
         assert sum(branch.probability for branch in decision.plan) <= 1 + 1e-9
+
+
+def test_explains_itself_by_each_alternative_and_the_main_source_of_risk():
+    decision = decide(scene(car("slow", 70, 1, 20), car("beside", 0, 0, 25), lane=1))
+    costs = {one.maneuver: one.cost for one in decision.alternatives}
+    risks = {one.maneuver: one.risk for one in decision.alternatives}
+    assert set(costs) == set(Maneuver)
+    assert decision.maneuver is min(costs, key=costs.get) is Maneuver.LEFT_LANE
+    assert costs[Maneuver.RIGHT_LANE] > costs[Maneuver.MAINTAIN] > costs[Maneuver.LEFT_LANE]
+    assert risks[Maneuver.LEFT_LANE] == decision.risk
+    assert sum(source.risk for source in decision.risk_sources) == pytest.approx(
+        decision.risk, abs=2e-6
+    )

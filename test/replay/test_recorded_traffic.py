@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 
@@ -17,3 +18,15 @@ def test_a_bag_without_tracks_says_what_it_holds_and_what_is_needed(ccssp, share
     assert code == 2
     assert "TrackedObjects" in err
     assert "nav_msgs/msg/Odometry" in err
+
+
+@pytest.mark.parametrize("name", ["us101-2", "us101-13"])
+def test_the_stack_and_the_map_format_hardly_change_the_decisions(ccssp, shared, name):
+    def maneuvers(bag, road):
+        folder = shared / "data/bags" / name
+        cycles = ccssp("replay", folder / bag, "--road", folder / road, "--json")[1]["cycles"]
+        return np.array([cycle["maneuver"] for cycle in cycles])
+
+    reference = maneuvers("autoware", "road.yaml")
+    assert np.mean(maneuvers("carla", "road.yaml") == reference) >= 0.98
+    assert np.mean(maneuvers("autoware", "lanelet2_map.osm") == reference) >= 0.9

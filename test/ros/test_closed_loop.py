@@ -31,10 +31,9 @@ def test_the_demo_overtakes_without_a_collision_and_draws_it(ros, tmp_path):
 
 def test_the_simulator_node_drives_an_episode_against_the_planner_node(probe):
     settings = ("--params-file", ROOT / "config/highway_env.yaml"), "use_sim_time:=true"
-    with (
-        probe.planner(*settings),
-        probe.planner("seconds:=3", "real_time_factor:=0", program=SIMULATOR) as simulator,
-    ):
-        probe.until(lambda: simulator.poll() is not None)
+    with probe.planner(*settings):
+        probe.until(lambda: probe.node.count_publishers("maneuver"))
+        with probe.planner("seconds:=3", program=SIMULATOR) as simulator:
+            probe.until(lambda: simulator.poll() is not None)
     assert simulator.returncode == 0
     assert sum(decision.status == decision.STATUS_OK for decision in probe.decisions) >= 20

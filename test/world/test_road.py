@@ -28,14 +28,17 @@ def on_arc(radius, along, speed=20.0, sideways=0.0):
 def test_a_straight_road_is_endless_in_both_directions():
     road = Road.straight(3, 4.0, 30.0).carriageways[0]
     located = road.locate([Vehicle("", x, 4.5, 20, -1, 5, 2) for x in (-5e4, 5e4)])
-    assert pytest.approx(np.array([[-5e4, 4.5, 20, -1], [5e4, 4.5, 20, -1]])) == np.array(located).T
+    assert (
+        pytest.approx(np.array([[-5e4, 4.5, 20, -1], [5e4, 4.5, 20, -1]]))
+        == np.array(located[:4]).T
+    )
 
 
 def test_a_bend_looks_straight_in_lane_coordinates(tmp_path):
     road = load(tmp_path, arc(300, 0, 900), arc(296.3, 0, 900))
     vehicle = on_arc(296.0, 700, sideways=0.5)
     located = road.locate([vehicle])
-    assert np.ravel(located) == pytest.approx([700, 4.0, 20, 0.5], abs=0.02)
+    assert np.ravel(located[:4]) == pytest.approx([700, 4.0, 20, 0.5], abs=0.02)
     assert road.to_map(*located[:2])[0] == pytest.approx([vehicle.x, vehicle.y], abs=0.02)
     assert road.distance_along(1, located.station) == pytest.approx(700 * 296.3 / 300, abs=0.1)
 

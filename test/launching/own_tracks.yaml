@@ -1,0 +1,3 @@
+tracks_type: ccssp
+tracks_topic: agents/tracks
+ego_topic: ego/odometry

@@ -1,0 +1,207 @@
+import itertools
+import re
+
+import numpy as np
+import pytest
+from driving import Driver, drive
+
+from ccssp_planner.errors import InputError
+from ccssp_planner.planning import Planner, PlannerConfig, Status
+from ccssp_planner.world import Road, Scene, Vehicle
+
+pytest.importorskip("lanelet2")
+
+
+def write_map(
+    folder, sections, place=lambda s, d: (s, d), info="projector_type: Local", ring=False
+):
+    """Each section is (length, its lanes, line subtype, km/h). Every other way runs backwards."""
+    nodes, ways, lanelets, ids, start = {}, {}, [], itertools.count(1), 0
+    total = sum(section[0] for section in sections)
+    for length, lanes, subtype, limit in sections:
+        for line in range(min(lanes), max(lanes) + 2):
+            stations = [s % total if ring else s for s in range(start, start + length + 1, 10)]
+            points = [nodes.setdefault((s, line), next(ids)) for s in stations]
+            ways[start, line] = next(ids), points[:: (-1) ** line], subtype
+        lanelets += [(next(ids), ways[start, i + 1][0], ways[start, i][0], limit) for i in lanes]
+        start += length
+    text = '<?xml version="1.0" encoding="UTF-8"?>\n<osm>\n'
+    for (s, line), name in nodes.items():
+        x, y = place(s, 3.7 * (line - 0.5))
+        tags = f'<tag k="local_x" v="{x}"/><tag k="local_y" v="{y}"/>'
+        text += f'<node id="{name}" lat="{49 + y / 111209}" lon="{8.4 + x / 73171}">{tags}</node>\n'
+    for name, points, subtype in ways.values():
+        tags = f'<tag k="type" v="line_thin"/><tag k="subtype" v="{subtype}"/>'
+        text += (
+            f'<way id="{name}">' + "".join(f'<nd ref="{p}"/>' for p in points) + f"{tags}</way>\n"
+        )
+    for name, left, right, limit in lanelets:
+        text += (
+            f'<relation id="{name}"><member type="way" role="left" ref="{left}"/>'
+            f'<member type="way" role="right" ref="{right}"/><tag k="type" v="lanelet"/>'
+            f'<tag k="subtype" v="highway"/><tag k="speed_limit" v="{limit}"/></relation>\n'
+        )
+    (folder / "map.osm").write_text(text + "</osm>\n")
+    (folder / "map_projector_info.yaml").write_text(info)
+    return folder / "map.osm"
+
+
+def circle(radius):
+    return lambda s, d: (
+        (radius - d) * np.sin(s / radius),
+        radius - (radius - d) * np.cos(s / radius),
+    )
+
+
+@pytest.mark.parametrize("kind", ["LocalCartesian", "LocalCartesianUTM", "TransverseMercator"])
+def test_a_projected_map_starts_at_its_origin_and_has_its_true_size(tmp_path, kind):
+    info = f"projector_type: {kind}\nmap_origin: {{latitude: 49, longitude: 8.4}}"
+    (road,) = Road.load(
+        write_map(tmp_path, [(1000, [0, 1], "dashed", 100)], info=info)
+    ).carriageways
+    assert road.to_map(np.zeros(1), np.zeros(1))[0] == pytest.approx([0, 0], abs=0.05)
+    assert road.line.stations[-1] == pytest.approx(1000, abs=0.6)
+    assert road.widths == pytest.approx([3.7, 3.7], abs=0.01)
+
+
+def test_no_change_crosses_a_solid_line(tmp_path):
+    sections = [
+        (100, [0, 1], "dashed", 108),
+        (500, [0, 1], "solid", 108),
+        (900, [0, 1], "dashed", 108),
+    ]
+    log = drive(
+        Road.load(write_map(tmp_path, sections)),
+        [Driver("slow", 90, 0, 18)],
+        station=20,
+        seconds=45,
+    )
+    assert max(abs(d) for s, d in zip(log.stations, log.laterals, strict=True) if s < 600) < 0.1
+    assert log.laterals[-1] == pytest.approx(3.7, abs=0.1)
+
+
+def test_is_down_to_a_lower_limit_by_its_sign(tmp_path):
+    road = Road.load(write_map(tmp_path, [(700, [0], "solid", 108), (700, [0], "solid", 54)]))
+    log = drive(road, seconds=40, speed=30)
+    assert np.interp([100, 700, 800], log.stations, log.speeds) == pytest.approx(
+        [30, 15, 15], abs=0.4
+    )
+
+
+def test_a_lane_keeps_its_id_while_its_number_changes(tmp_path):
+    sections = [
+        (200, [1, 2], "dashed", 100),
+        (200, [0, 1, 2], "dashed", 100),
+        (200, [1, 2], "dashed", 100),
+    ]
+    planner = Planner(Road.load(write_map(tmp_path, sections)))
+    decisions = [
+        planner.plan(Scene(x / 25, Vehicle("ego", x, 3.7, 25, 0, 5, 2))) for x in (100, 300, 500)
+    ]
+    assert [decision.target_lane for decision in decisions] == [0, 1, 0]
+    assert len({decision.target_lane_id for decision in decisions}) == 1
+
+
+def test_drives_round_a_ring_road(tmp_path):
+    radius = 2400 / (2 * np.pi)
+    place = circle(radius)
+    planner = Planner(
+        Road.load(write_map(tmp_path, [(200, [0, 1], "dashed", 90)] * 12, place, ring=True))
+    )
+    decisions = []
+    for s in range(0, 3000, 25):
+        ego = Vehicle("ego", *place(s, 3.7), 25 * np.cos(s / radius), 25 * np.sin(s / radius), 5, 2)
+        decisions.append(planner.plan(Scene(s / 25, ego)))
+    assert len({(d.status, d.target_lane, d.target_lane_id, d.warnings) for d in decisions}) == 1
+    assert (decisions[0].status, decisions[0].target_lane, decisions[0].warnings) == (
+        Status.OK,
+        1,
+        (),
+    )
+
+
+def test_decisions_on_a_300_m_curve_match_the_straight_road(tmp_path):
+    place, rng = circle(300), np.random.default_rng(0)
+    curve = Road.load(write_map(tmp_path, [(300, [0, 1, 2], "dashed", 108)] * 3, place))
+
+    def bent(vehicle, radius):
+        s = vehicle.x * 300 / radius  # the same distances along the ego's lane
+        return Vehicle(
+            vehicle.id,
+            *place(s, vehicle.y),
+            vehicle.vx * np.cos(s / 300),
+            vehicle.vx * np.sin(s / 300),
+            5,
+            2,
+        )
+
+    for _ in range(25):
+        ego = Vehicle("ego", 200, 3.7 * rng.integers(3), 25, 0, 5, 2)
+        agents = [
+            Vehicle(str(i), 200 + rng.uniform(25, 120), 3.7 * i, rng.uniform(15, 28), 0, 5, 2)
+            for i in range(3)
+        ]
+        straight = Planner(Road.straight()).plan(Scene(0, ego, agents))
+        curved = Planner(curve).plan(
+            Scene(0, bent(ego, 300 - ego.y), [bent(a, 300 - ego.y) for a in agents])
+        )
+        assert (curved.maneuver, curved.target_lane) == (straight.maneuver, straight.target_lane)
+        assert curved.risk == pytest.approx(straight.risk, abs=0.003)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_reads_a_map_in_another_encoding(tmp_path, encoding):
+    file = write_map(tmp_path, [(100, [0, 1], "dashed", 100)])
+    file.write_text(file.read_text(), encoding, newline="\r\n")
+    assert Road.load(file).carriageways[0].lanes == 2
+
+
+@pytest.mark.parametrize(
+    ("pattern", "new", "words"),
+    [
+        ("</osm>", "", "not valid XML"),
+        ("<osm>", '<!DOCTYPE osm [<!ENTITY a "b">]><osm>', "entities"),
+        ("highway", "walkway", "no lanelet that a car may use"),
+        ('k="local_x"', 'k="x"', "node 1: no usable local_x"),
+        ('role="left" ref="', 'role="left" ref="999', "999"),
+    ],
+)
+def test_a_map_that_cannot_be_used_gives_the_reason(tmp_path, pattern, new, words):
+    file = write_map(tmp_path, [(100, [0, 1], "dashed", 100)])
+    file.write_text(re.sub(pattern, new, file.read_text()))
+    with pytest.raises(InputError, match=f"map.osm: .*{words}"):
+        Road.load(file)
+
+
+@pytest.mark.parametrize(
+    ("name", "lanes", "length", "corner"),
+    [
+        ("autoware_2km_test", [2], 2000, (-1000, 0)),
+        ("tier4_four_track_highway", [4, 4], 202, (81568, 49975)),
+    ],
+)
+def test_drives_along_the_real_highway_maps(shared, name, lanes, length, corner):
+    road = Road.load(shared / f"data/maps/{name}.osm")
+    assert [carriageway.lanes for carriageway in road.carriageways] == lanes
+    assert np.vstack([c.line.points for c in road.carriageways]).min(axis=0) == pytest.approx(
+        corner, abs=8
+    )
+    for index, carriageway in enumerate(road.carriageways):
+        assert carriageway.line.stations[-1] == pytest.approx(length, abs=3)
+        for lane in (0, carriageway.lanes - 1):
+            log = drive(
+                road,
+                carriageway=index,
+                lane=lane,
+                speed=13,
+                seconds=min(length / 13, 30),
+                config=PlannerConfig(),
+            )
+            assert {(d.status, d.target_lane) for d in log.decisions} == {(Status.OK, lane)}
+            assert log.speeds[-1] > 13
+
+
+def test_the_urban_map_loads_at_its_true_size(shared):
+    road = Road.load(shared / "data/maps/fzi_mapping_example.osm")
+    points = np.vstack([carriageway.line.points for carriageway in road.carriageways])
+    assert np.ptp(points, axis=0) == pytest.approx([3360, 1000], abs=60)
