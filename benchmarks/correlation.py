@@ -24,7 +24,7 @@ def risks(seed: int) -> tuple[float, float, float]:
     decision = Planner(Road.straight(lanes=1), CONFIG).plan(scene)
     plan, (predicted,) = decision.plan[0], decision.predictions
 
-    distribution = error_distribution(DriverModel().tail)
+    distribution = error_distribution(DriverModel.load().tail)
     z = np.linspace(-ERROR_RANGE, ERROR_RANGE, len(distribution))[:, np.newaxis]
     braking = np.minimum(np.arange(len(plan.x)) * CONFIG.step, leader.vx / HARDEST_BRAKING)
     least = leader.x + leader.vx * braking - HARDEST_BRAKING * braking**2 / 2

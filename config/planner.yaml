@@ -38,7 +38,7 @@
     cost_brake: 60.0
     # A change to the left. [cost]
     cost_left_lane: 12.0
-    # A change to the right; a little more, to pass on the left. [cost]
+    # A change to the right; dearer, to pass on the left. [cost]
     cost_right_lane: 13.0
     # Turning back from a change. [cost]
     cost_abort: 80.0
@@ -61,6 +61,10 @@
     gap: 0.01
     # The solver stops after this many passes over the graph, so that results repeat.
     max_passes: 24
+    # File from ccssp fit. Empty: the one fitted to US-101.
+    driver_model: ""
+    # Take who is changing lane from Autoware's predicted paths, where an object has them.
+    beliefs_from_paths: false
     # How long a vehicle that drops out of the tracks is assumed to drive on. [s]
     track_memory: 0.8
     # Road file for the node. Empty: three straight lanes of 3.7 m, with a limit of 30 m/s.

@@ -71,7 +71,7 @@ class PlannerConfig:
     cost_slow_down: float = _cost(2.0, "A second of SLOW_DOWN; four times this at twice the rate.")
     cost_brake: float = _cost(60.0, "A second of BRAKE.")
     cost_left_lane: float = _cost(12.0, "A change to the left.")
-    cost_right_lane: float = _cost(13.0, "A change to the right; a little more, to pass on the left.")
+    cost_right_lane: float = _cost(13.0, "A change to the right; dearer, to pass on the left.")
     cost_abort: float = _cost(80.0, "Turning back from a change.")
     cost_headway: float = _cost(60.0,
         "A second with no gap at all; it falls with the square of the shortfall.")
@@ -90,6 +90,10 @@ class PlannerConfig:
         "The solver stops once its policy is proved this close to optimal.")
     max_passes: int = _number(24, "", 1, 100_000,
         "The solver stops after this many passes over the graph, so that results repeat.")
+    driver_model: str = _other("",
+        "File from ccssp fit. Empty: the one fitted to US-101.", is_path=True)
+    beliefs_from_paths: bool = _other(False,
+        "Take who is changing lane from Autoware's predicted paths, where an object has them.")
     track_memory: float = _number(0.8, "s", 0, 5,
         "How long a vehicle that drops out of the tracks is assumed to drive on.")
 

@@ -1,5 +1,6 @@
 """Everything that the ego could hit, relative to it: vehicles, and the ends of lanes."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,10 @@ from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.prediction import intention
 from ccssp_planner.prediction.driver_model import DriverModel
+from ccssp_planner.prediction.evidence import Evidence, gather, with_destinations
 from ccssp_planner.prediction.forecast import ERROR_RANGE, forecast
 from ccssp_planner.prediction.tracking import Traffic
+from ccssp_planner.world import Vehicle
 from ccssp_planner.world.carriageway import Carriageway
 
 END_MARGIN = 0.5  # [m] nearer than this, bumper to bumper, counts as a collision
@@ -55,16 +58,27 @@ class Surroundings(NamedTuple):
 
 
 def surroundings(
-    ego: Ego, traffic: Traffic, road: Carriageway, model: DriverModel, config: PlannerConfig
+    ego: Ego,
+    vehicles: Sequence[Vehicle],
+    traffic: Traffic,
+    road: Carriageway,
+    model: DriverModel,
+    config: PlannerConfig,
 ) -> Surroundings:
     """Forecast the vehicles and add the lane ends, leaving out only what is beyond all reach."""
-    walls = _lane_ends(ego, road, config)
-    names = traffic.ids + walls.ids
-    columns = (np.concatenate(pair) for pair in zip(traffic[1:], walls[1:], strict=True))
-    everything = Traffic(names, *columns)
-    future = forecast(everything, road, model, config.step, config.steps)
+    evidence = gather(traffic, road, (ego.station, ego.lateral, ego.speed))
+    if config.beliefs_from_paths:
+        evidence = with_destinations(evidence, traffic, vehicles, road)
+    everything = traffic
+    if walls := _lane_ends(ego, road, config):
+        everything = Traffic.joined(traffic, walls)
+        evidence = Evidence._make(
+            map(np.concatenate, zip(evidence, gather(walls, road), strict=True))
+        )
+    future = forecast(everything, evidence, model, config.step, config.steps)
+    names, motion = everything.ids, future.motion
     is_wall = np.arange(len(names)) >= len(traffic.ids)
-    future.spread[is_wall] = WALL_SPREAD
+    motion.spread[is_wall] = WALL_SPREAD
 
     distances = road.distance_along(ego.lane, np.append(everything.station, ego.station))
     ahead = distances[:-1] - distances[-1]
@@ -72,10 +86,10 @@ def surroundings(
     reach_across = (np.maximum(everything.width, LEAST_WIDTH) + ego.width) / 2
     in_lane = np.abs(everything.lateral - road.centres[ego.lane]) < reach_across + SIDE_MARGIN[1]
     obstacles = Obstacles(
-        position=ahead[:, np.newaxis] + future.travel,
-        least_position=ahead[:, np.newaxis] + future.least_travel,
-        spread=future.spread,
-        speed=future.speed,
+        position=ahead[:, np.newaxis] + motion.travel,
+        least_position=ahead[:, np.newaxis] + motion.least_travel,
+        spread=motion.spread,
+        speed=motion.speed,
         lateral=future.lateral,
         state=future.state,
         transition=future.transition,
@@ -109,7 +123,7 @@ def branching_sides(obstacles: Obstacles, ego: Ego, goal: float, config: Planner
     return np.array([pair for pair in chosen if importance[pair] > 0], np.int32).reshape(-1, 2)
 
 
-def _lane_ends(ego: Ego, road: Carriageway, config: PlannerConfig) -> Traffic:
+def _lane_ends(ego: Ego, road: Carriageway, config: PlannerConfig) -> Traffic | None:
     """Each nearby place where a lane is absent, as a long vehicle parked in it."""
     far = 2 * _furthest(ego, config)
     names, rows = [], []
@@ -118,7 +132,9 @@ def _lane_ends(ego: Ego, road: Carriageway, config: PlannerConfig) -> Traffic:
             if first < last:
                 names.append(f"{'end' if first > ego.station else 'start'} of lane {lane}")
                 rows.append(((first + last) / 2, road.centres[lane], last - first))
-    station, lateral, length = np.array(rows, dtype=float).reshape(-1, 3).T
+    if not rows:
+        return None
+    station, lateral, length = np.array(rows).T
     return Traffic.of(names, station=station, lateral=lateral, length=length)
 
 

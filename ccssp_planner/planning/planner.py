@@ -43,7 +43,7 @@ class Planner:
     def __init__(self, road: Road, config: PlannerConfig | None = None) -> None:
         self.road = road
         self.config = config or PlannerConfig()
-        self._drivers = DriverModel()
+        self._drivers = DriverModel.load(self.config.driver_model)
         self.reset()
         # Once it has seen a block this large freed, glibc keeps a cycle's arrays for the next one
         # instead of handing their pages back, and faulting them in again doubles the cycle time.
@@ -141,16 +141,12 @@ class Planner:
         return lateral, speed, outside, against and speed < REVERSING
 
     def _predict(self, time: float, ego: Ego, agents: list[Vehicle]) -> Surroundings:
+        road, config = self.carriageway, self.config
         tracks, traffic = update_tracks(
-            self.memory.tracks,
-            time,
-            agents,
-            self.carriageway,
-            memory=self.config.track_memory,
-            smoothing=self._drivers.smoothing,
+            self.memory.tracks, float(time), agents, road, config.track_memory
         )
         self._remember(tracks=tracks)
-        return surroundings(ego, traffic, self.carriageway, self._drivers, self.config)
+        return surroundings(ego, tracks.vehicles, traffic, road, self._drivers, config)
 
     def _solve(self, model: HighwayModel, allowed: Flags, deadline: float) -> tuple[Choice, float]:
         config, started = self.config, monotonic()

@@ -1,55 +1,55 @@
 """Where each vehicle may be over the horizon."""
 
 import functools
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ccssp_planner.arrays import Floats
-from ccssp_planner.prediction import intention
-from ccssp_planner.prediction.driver_model import DriverModel
+from ccssp_planner.compiled import kernel
+from ccssp_planner.prediction.driver_model import SPEEDS, DriverModel
+from ccssp_planner.prediction.evidence import Evidence
+from ccssp_planner.prediction.intention import chain
 from ccssp_planner.prediction.tracking import Traffic
-from ccssp_planner.world.carriageway import Carriageway
 
 HARDEST_BRAKING = 9.0  # [m/s^2] what tyres allow
-ACCELERATION_FADE = 1.5  # [s] time constant with which a driver's present acceleration fades
 POSITION_NOISE = 0.1  # [m] standard deviation of a measured position
+STRAIGHTENING = 0.5  # [s] for which even a driver who stays keeps drifting
 ERROR_RANGE = 12.0  # standard deviations beyond which an error counts as impossible
 ERROR_SAMPLES = 2049
 
 
-class Forecast(NamedTuple):
-    """Arrays over vehicles. Motion is sampled every half step, the rest every step, from now."""
+class Motion(NamedTuple):
+    """[vehicle, time] along the road."""
 
-    travel: Floats  # [vehicle, half step] expected distance from here [m]
-    least_travel: Floats  # [vehicle, half step] under the hardest braking [m]
-    spread: Floats  # [vehicle, half step] standard deviation of the distance [m]
-    speed: Floats  # [vehicle, half step] expected [m/s]
+    travel: Floats  # expected distance from here [m]
+    least_travel: Floats  # under the hardest braking [m]
+    spread: Floats  # standard deviation of the distance [m]
+    speed: Floats  # expected [m/s]
+
+
+class Forecast(NamedTuple):
+    motion: Motion  # every half step, from now
     lateral: Floats  # [vehicle, (staying, going left, going right), step] [m]
     state: Floats  # [vehicle, step, state] probability of each state of the driver's chain
     transition: Floats  # [vehicle, state, next state]
 
 
 def forecast(
-    traffic: Traffic, carriageway: Carriageway, model: DriverModel, step: float, steps: int
+    traffic: Traffic, evidence: Evidence, model: DriverModel, step: float, steps: int
 ) -> Forecast:
-    neighbours = intention.neighbour_centres(traffic, carriageway)
-    transition = intention.transition(traffic, neighbours, step, model)
-    state = np.empty((len(traffic.ids), steps + 1, intention.STATES))
-    state[:, 0] = intention.belief(traffic, neighbours, float(carriageway.widths.mean()), model)
-    for k in range(steps):
-        state[:, k + 1] = (state[:, k, np.newaxis] @ transition)[:, 0]
     times = np.arange(2 * steps + 1) * step / 2
-    travel, speed = _motion(traffic, times)
-    return Forecast(
-        travel=travel,
-        least_travel=_least_travel(traffic, times),
-        spread=_spread(traffic, times, model),
-        speed=speed,
-        lateral=_lateral_paths(traffic, carriageway, neighbours, times[::2], model),
-        state=state,
-        transition=transition,
-    )
+    sideways = traffic.lateral, traffic.lateral_speed, traffic.follows_lanes
+    lateral = _lateral_paths(*sideways, evidence.goals, model.crossing_speed, step, steps)
+    return Forecast(motion(traffic, model, times), lateral, *chain(evidence, model, step, steps))
+
+
+def motion(traffic: Traffic, model: DriverModel, times: Floats) -> Motion:
+    scale = np.interp(np.abs(traffic.speed), SPEEDS, model.spread)
+    scale += model.spread_per_acceleration * np.abs(traffic.acceleration)
+    known = traffic.speed, traffic.acceleration, traffic.position_stddev, traffic.speed_stddev
+    return _motion(*known, scale, model.acceleration_fade, times, times**model.spread_growth)
 
 
 @functools.cache
@@ -61,49 +61,61 @@ def error_distribution(tail: float) -> Floats:
     return cumulative / cumulative[-1]
 
 
-def _motion(traffic: Traffic, times: Floats) -> tuple[Floats, Floats]:
-    """Expected distance and speed. Braking ends at rest, not in reverse."""
-    now = traffic.speed[:, np.newaxis]
-    gained = -ACCELERATION_FADE * np.expm1(-times / ACCELERATION_FADE)
-    speed = np.maximum(now + traffic.acceleration[:, np.newaxis] * gained, np.minimum(now, 0.0))
-    travel = np.zeros_like(speed)
-    travel[:, 1:] = np.cumsum((speed[:, 1:] + speed[:, :-1]) / 2 * np.diff(times), axis=1)
-    return travel, speed
-
-
-def _least_travel(traffic: Traffic, times: Floats) -> Floats:
-    speed = traffic.speed[:, np.newaxis]
-    braking = np.minimum(times, np.maximum(speed, 0.0) / HARDEST_BRAKING)
-    least = speed * braking - HARDEST_BRAKING * braking**2 / 2 + np.minimum(speed, 0.0) * 2 * times
-    return least - 3 * traffic.position_stddev[:, np.newaxis]
-
-
-def _spread(traffic: Traffic, times: Floats, model: DriverModel) -> Floats:
-    scale = np.interp(np.abs(traffic.speed), [0, 10], [model.spread_at_rest, model.spread_moving])
-    measured = np.hypot(
-        np.hypot(POSITION_NOISE, traffic.position_stddev)[:, np.newaxis],
-        traffic.speed_stddev[:, np.newaxis] * times,
-    )
-    return np.hypot(measured, scale[:, np.newaxis] * times**model.spread_growth)
-
-
-def _lateral_paths(
-    traffic: Traffic,
-    carriageway: Carriageway,
-    neighbours: Floats,
+@kernel
+def _motion(
+    speeds: Floats,
+    accelerations: Floats,
+    position_stddev: Floats,
+    speed_stddev: Floats,
+    scale: Floats,
+    fade: float,
     times: Floats,
-    model: DriverModel,
+    growth: Floats,
+) -> Motion:
+    """The acceleration fades exponentially. Braking ends at rest, not in reverse."""
+    out = np.empty((4, len(speeds), len(times)))
+    faded = -np.expm1(-times / fade)
+    for one, (speed, acceleration) in enumerate(zip(speeds, accelerations)):  # noqa: B905
+        gain = acceleration * fade  # in speed, once it has faded
+        stops = -fade * math.log1p(max(speed, 0.0) / gain) if gain < -max(speed, 0.0) else np.inf
+        for k, time in enumerate(times):
+            moving, share = (time, faded[k]) if time < stops else (stops, max(speed, 0.0) / -gain)
+            braking = min(time, max(speed, 0.0) / HARDEST_BRAKING)
+            least = speed * braking - HARDEST_BRAKING * braking**2 / 2 + 2 * min(speed, 0.0) * time
+            measured = (
+                POSITION_NOISE**2 + position_stddev[one] ** 2 + (speed_stddev[one] * time) ** 2
+            )
+            out[0, one, k] = (
+                (speed + gain) * moving - gain * fade * share + min(speed, 0.0) * (time - moving)
+            )
+            out[1, one, k] = least - 3 * position_stddev[one]
+            out[2, one, k] = math.sqrt(measured + (scale[one] * growth[k]) ** 2)
+            out[3, one, k] = speed + gain * share
+    return Motion(out[0], out[1], out[2], out[3])
+
+
+@kernel
+def _lateral_paths(
+    lateral: Floats,
+    speed: Floats,
+    follows_lanes: Floats,
+    goals: Floats,
+    crossing_speed: float,
+    step: float,
+    steps: int,
 ) -> Floats:
-    """A vehicle that stays holds its offset, unless it is already on its way to the centre."""
-    now = traffic.lateral[:, np.newaxis]
-    lane = carriageway.lane_at(now)
-    on_road = (lane >= 0) & (lane < carriageway.lanes)
-    own_centre = np.where(on_road, carriageway.centres[lane * on_road], now)
-    goals = np.hstack([own_centre, np.where(np.isnan(neighbours), now, neighbours)]) - now
-    towards = traffic.lateral_speed[:, np.newaxis] * np.sign(goals)
-    rates = np.maximum(towards, [0.0, model.crossing_speed, model.crossing_speed])
-    moved = np.minimum(rates[..., np.newaxis] * times, np.abs(goals)[..., np.newaxis])
-    paths = now[..., np.newaxis] + np.sign(goals)[..., np.newaxis] * moved
-    walks = traffic.follows_lanes == 0
-    paths[walks] = (now + traffic.lateral_speed[:, np.newaxis] * times)[walks, np.newaxis]
+    """A vehicle that stays goes on towards its lane's centre, or else stops drifting shortly."""
+    paths = np.empty((len(lateral), 3, steps + 1))
+    for one in range(len(lateral)):
+        for path in range(3):
+            distance = goals[one, path] - lateral[one]
+            sign = math.copysign(1.0, distance)
+            rate = max(sign * speed[one], crossing_speed if path else 0.0)
+            for k in range(steps + 1):
+                moved = sign * min(rate * k * step, abs(distance))
+                if rate == 0 or distance == 0:
+                    moved = speed[one] * min(k * step, STRAIGHTENING)
+                paths[one, path, k] = lateral[one] + (
+                    moved if follows_lanes[one] else speed[one] * k * step
+                )
     return paths

@@ -1,11 +1,13 @@
 """Each driver as a Markov chain: keep the lane, deviate to one side, then change or return."""
 
+import math
+
 import numpy as np
 
 from ccssp_planner.arrays import Floats
+from ccssp_planner.compiled import kernel
 from ccssp_planner.prediction.driver_model import DriverModel
-from ccssp_planner.prediction.tracking import Traffic
-from ccssp_planner.world.carriageway import Carriageway
+from ccssp_planner.prediction.evidence import FEATURES, FIRST_CONTEXT, Evidence
 
 # The chain's states. A pair holds the one for the left, then the one for the right.
 KEEPING = 0
@@ -13,53 +15,67 @@ DEVIATING = (1, 4)
 CHANGING = (2, 5)
 CHANGED = (3, 6)
 STATES = 7
-SIDES = np.array([1, -1])  # left, right: the sign of their lateral direction
-
-FULL_MOBILITY = 4.0  # [m/s] a slower vehicle is that much less likely to set off sideways
 
 
-def neighbour_centres(traffic: Traffic, carriageway: Carriageway) -> Floats:
-    """[vehicle, side] the centre of the lane that it could change into; NaN if there is none."""
-    lane = carriageway.lane_at(traffic.lateral)[:, np.newaxis] + SIDES
-    centres = carriageway.centres[lane.clip(0, carriageway.lanes - 1)]
-    within_reach = np.abs(centres - traffic.lateral[:, np.newaxis]) < 1.6 * carriageway.widths.max()
-    oncoming = traffic.speed[:, np.newaxis] < -FULL_MOBILITY
-    there = carriageway.has_lane(lane, traffic.station[:, np.newaxis])
-    return np.where(there & within_reach & ~oncoming, centres, np.nan)
+def chain(evidence: Evidence, model: DriverModel, step: float, steps: int) -> tuple[Floats, Floats]:
+    """The probabilities [vehicle, step, state] from now on, and [vehicle, state, next state]."""
+    scores = log_odds(evidence.features, np.array([model.odds[name] for name in FEATURES]))
+    rates = np.array([model.deviate_rate, model.return_rate, model.change_rate, model.finish_rate])
+    return run_chain(scores, evidence.able, evidence.told, rates, step, steps)
 
 
-def belief(traffic: Traffic, neighbours: Floats, width: float, model: DriverModel) -> Floats:
-    """[vehicle, state] now, from the lateral offset and speed towards each side."""
-    offset = 2 - 2 * np.abs(np.nan_to_num(neighbours) - traffic.lateral[:, np.newaxis]) / width
-    towards = (traffic.lateral_speed[:, np.newaxis] * SIDES).clip(-5, 5)
-    able = ~np.isnan(neighbours) * mobility(traffic)[:, np.newaxis]
-    odds = np.zeros((len(traffic.ids), STATES))
-    odds[:, KEEPING] = 1.0
-    for states, (constant, per_offset, per_speed) in (
-        (DEVIATING, model.deviating_odds),
-        (CHANGING, model.changing_odds),
-    ):
-        odds[:, states] = able * np.exp(
-            constant + per_offset * offset.clip(-1, 1) + per_speed * towards
-        )
-    return odds / odds.sum(axis=1, keepdims=True)
+def log_odds(features: Floats, weights: Floats) -> Floats:
+    """[vehicle, side, (deviating now, changing now, starting to deviate later)].
+
+    The context that makes a deviation likely now also makes one likely to start.
+    """
+    later = weights[:, :1] * (np.arange(len(weights)) >= FIRST_CONTEXT)[:, np.newaxis]
+    return (features.reshape(-1, len(weights)) @ np.hstack([weights, later])).reshape(-1, 2, 3)
 
 
-def transition(traffic: Traffic, neighbours: Floats, step: float, model: DriverModel) -> Floats:
-    """[vehicle, state, next state] over one step. No state is skipped within a step."""
-    able = ~np.isnan(neighbours) * mobility(traffic)[:, np.newaxis]
-    decide_rate = model.return_rate + model.change_rate
-    decides = -np.expm1(-decide_rate * step) / decide_rate
-    matrix = np.zeros((len(traffic.ids), STATES, STATES))
-    matrix[:, KEEPING, DEVIATING] = able * -np.expm1(-2 * model.deviate_rate * step) / 2
-    matrix[:, DEVIATING, KEEPING] = decides * model.return_rate
-    matrix[:, DEVIATING, CHANGING] = decides * model.change_rate
-    matrix[:, CHANGING, CHANGED] = -np.expm1(-model.finish_rate * step)
-    diagonal = np.arange(STATES)
-    matrix[:, diagonal, diagonal] = 1 - matrix.sum(axis=2)
-    return matrix
+def over_the_line(state: Floats) -> Floats:
+    """[..., side] the probability that the centre is across; half of a change is spent there."""
+    return state[..., CHANGED] + state[..., CHANGING] / 2
 
 
-def mobility(traffic: Traffic) -> Floats:
-    speed = np.hypot(traffic.speed, traffic.lateral_speed)
-    return np.minimum(speed / FULL_MOBILITY, 1.0) * traffic.follows_lanes
+@kernel
+def run_chain(
+    scores: Floats, able: Floats, told: Floats, rates: Floats, step: float, steps: int
+) -> tuple[Floats, Floats]:
+    """No state is skipped within a step, so a change always blocks both lanes for a while."""
+    deviate, returns, change, finish = rates
+    decides = -math.expm1(-(returns + change) * step) / (returns + change)
+    finishes = -math.expm1(-finish * step)
+    state, transition = (
+        np.zeros((len(able), steps + 1, STATES)),
+        np.zeros((len(able), STATES, STATES)),
+    )
+    for one in range(len(able)):
+        now, matrix, total = state[one, 0], transition[one], 1.0
+        matrix[KEEPING, KEEPING] = 1.0
+        for side in range(2):
+            deviating, changing, changed = DEVIATING[side], CHANGING[side], CHANGED[side]
+            if math.isnan(told[one, side]):
+                now[deviating] = able[one, side] * math.exp(min(scores[one, side, 0], 30.0))
+                now[changing] = able[one, side] * math.exp(min(scores[one, side, 1], 30.0))
+            elif able[one, side] > 0:
+                now[changing] = told[one, side] / max(1 - told[one, 0] - told[one, 1], 1e-9)
+            total += now[deviating] + now[changing]
+            rate = able[one, side] * deviate * math.exp(min(scores[one, side, 2], 30.0))
+            matrix[KEEPING, deviating] = -math.expm1(-2 * rate * step) / 2
+            matrix[KEEPING, KEEPING] -= matrix[KEEPING, deviating]
+            matrix[deviating, KEEPING], matrix[deviating, changing] = (
+                decides * returns,
+                decides * change,
+            )
+            matrix[deviating, deviating] = 1 - decides * (returns + change)
+            matrix[changing, changing], matrix[changing, changed] = 1 - finishes, finishes
+            matrix[changed, changed] = 1.0
+        now[KEEPING] = 1.0
+        for a in range(STATES):
+            now[a] /= total
+        for k in range(steps):
+            for a in range(STATES):
+                for b in range(STATES):
+                    state[one, k + 1, b] += state[one, k, a] * matrix[a, b]
+    return state, transition

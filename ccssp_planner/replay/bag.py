@@ -46,7 +46,9 @@ class Bag:
 
 
 @contextmanager
-def open_bag(path: PathLike, ego_topic: str | None, tracks_topic: str | None) -> Iterator[Bag]:
+def open_bag(
+    path: PathLike, ego_topic: str | None = None, tracks_topic: str | None = None
+) -> Iterator[Bag]:
     with within(path):
         if not Path(path).exists():
             raise InputError("No such file or directory")

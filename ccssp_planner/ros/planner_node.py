@@ -8,7 +8,8 @@ from typing import Any
 
 import rclpy
 from rcl_interfaces.msg import SetParametersResult
-from rclpy.clock import Clock, ClockType
+from rclpy.clock import Clock, ClockType, JumpThreshold
+from rclpy.duration import Duration
 from rclpy.exceptions import InvalidTopicNameException, ParameterException
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
 from rclpy.parameter import Parameter
@@ -30,7 +31,15 @@ from ccssp_planner.world import Road
 # Best effort matches reliable publishers too, and only the newest message matters.
 INPUT_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 COMMANDS = {"desired_speed": "std_msgs/msg/Float64", "preferred_lane": "std_msgs/msg/Int32"}
-SET_AT_CONFIGURE = ("road", "ego_topic", "tracks_topic", "tracks_type", "output_types", "rate")
+SET_AT_CONFIGURE = (
+    "road",
+    "driver_model",
+    "ego_topic",
+    "tracks_topic",
+    "tracks_type",
+    "output_types",
+    "rate",
+)
 REFUSAL_TIME = 5.0  # [s] for which a refused command stays in the diagnostics
 
 
@@ -48,6 +57,12 @@ class PlannerNode(LifecycleNode):
         self._status: Status | None = None
         self._ticked = False
         self._refusal = (-math.inf, "")
+        # After a jump back, rcl starts the timer's period afresh, which would double the silence.
+        wake = self.create_guard_condition(lambda: self._tick() if self._running else None)
+        backwards = JumpThreshold(min_forward=None, min_backward=Duration(nanoseconds=-1))
+        self._jumps = self.get_clock().create_jump_callback(
+            backwards, post_callback=lambda _: wake.trigger()
+        )
 
     def on_configure(self, state: LifecycleState) -> TransitionCallbackReturn:
         try:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccssp_planner.arrays import Flags, Floats, Indices
+from ccssp_planner.compiled import kernel
 from ccssp_planner.errors import InputError
 from ccssp_planner.world.reference_line import SMOOTHING, distances_along
 from ccssp_planner.world.scene import Vehicle
@@ -64,18 +65,17 @@ class Carriageway:
         self._solid_before = np.pad(solid.cumsum(axis=1, dtype=np.int32), ((0, 0), (1, 0), (0, 0)))
 
     def locate(self, vehicles: Sequence[Vehicle]) -> LanePositions:
-        """Each vehicle is measured from the centre line of the nearest lane that is there."""
-        states = np.array([(v.x, v.y, v.vx, v.vy) for v in vehicles], dtype=float).reshape(-1, 4)
+        states = np.array([(v.x, v.y, v.vx, v.vy) for v in vehicles], dtype=float)
+        return self.locate_states(states.reshape(-1, 4))
+
+    def locate_states(self, states: Floats) -> LanePositions:
+        """Each (x, y, vx, vy) is measured from the centre of the nearest lane that is there."""
         station, offset = self.line.project(states[:, :2])
-        sample, own = self._sample_at(station), np.arange(len(states))
-        aside = offset - np.array(
-            [np.interp(station, self.line.stations, o) for o in self._offsets]
+        lanes = self._offsets, self._turns, self._present, self.centres
+        velocity, heading = states[:, 2:].copy(), self.line.heading(station)
+        return LanePositions(
+            *_in_lane(station, offset, heading, velocity, self.line.stations[1], *lanes)
         )
-        lane = np.where(self._present[:, sample], np.abs(aside), np.inf).argmin(axis=0)
-        heading = self.line.heading(station) + self._turns[lane, sample] * self.is_mapped(station)
-        cos, sin, (vx, vy) = np.cos(heading), np.sin(heading), states[:, 2:].T
-        lateral = self.centres[lane] + aside[lane, own]
-        return LanePositions(station, lateral, vx * cos + vy * sin, vy * cos - vx * sin, heading)
 
     def to_map(self, station: Floats, lateral: Floats) -> Floats:
         """The map positions [..., xy] of lane coordinates."""
@@ -173,6 +173,36 @@ class Carriageway:
         edges = np.flatnonzero(np.diff(np.r_[True, self._present[lane], True]))
         between = (self.line.stations[1:] + self.line.stations[:-1]) / 2
         return np.r_[-np.inf, between, np.inf][edges].reshape(-1, 2)
+
+
+@kernel
+def _in_lane(
+    station: Floats,
+    offset: Floats,
+    heading: Floats,
+    velocity: Floats,
+    spacing: float,
+    offsets: Floats,
+    turns: Floats,
+    present: Flags,
+    centres: Floats,
+) -> Floats:
+    """The rows of LanePositions, from positions and headings on the reference line."""
+    out, last = np.empty((5, len(station))), offsets.shape[1] - 1
+    for one in range(len(station)):
+        place = min(max(station[one] / spacing, 0.0), last)
+        before, nearest = min(int(place), last - 1), int(place + 0.5)
+        lane, aside = 0, np.inf
+        for other in range(len(centres)):
+            low, high = offsets[other, before], offsets[other, before + 1]
+            apart = offset[one] - low - (high - low) * (place - before)
+            if present[other, nearest] and abs(apart) < abs(aside):
+                lane, aside = other, apart
+        course = heading[one] + (turns[lane, nearest] if 0 < place < last else 0.0)
+        cos, sin, vx, vy = np.cos(course), np.sin(course), velocity[one, 0], velocity[one, 1]
+        lateral = centres[lane] + aside if aside < np.inf else offset[one]
+        out[:, one] = station[one], lateral, vx * cos + vy * sin, vy * cos - vx * sin, course
+    return out
 
 
 def _slopes(offsets: Floats, distances: Floats) -> Floats:

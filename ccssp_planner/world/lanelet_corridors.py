@@ -6,9 +6,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from ccssp_planner.arrays import Floats
 from ccssp_planner.errors import InputError
 from ccssp_planner.world.carriageway import Carriageway
-from ccssp_planner.world.lanelet_file import Lanelet
 from ccssp_planner.world.reference_line import distances_along
 from ccssp_planner.world.stretches import Stretch
 
@@ -17,6 +17,15 @@ MOST_TURN = 2.2  # [rad] to either side of the row that a carriageway grows from
 OVERLAP = 600.0  # [m] by which one runs on into others, as a ramp does into the main road
 
 Row = tuple[int, ...]  # lanelet ids, from right to left
+
+
+class Lanelet(NamedTuple):
+    centerline: Floats  # [point, xy] [m]
+    width: float  # [m]
+    speed_limit: float  # [m/s]
+    left: int | None  # the neighbour in the same direction
+    may_change: tuple[bool, bool]  # to the left, to the right
+    following: tuple[int, ...]
 
 
 class Link(NamedTuple):

@@ -2,7 +2,7 @@
 
 import tempfile
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 from xml.etree import ElementTree
 
 import lanelet2
@@ -11,20 +11,12 @@ import numpy as np
 from ccssp_planner.arrays import Floats
 from ccssp_planner.documents import read_text
 from ccssp_planner.errors import InputError
+from ccssp_planner.world.lanelet_corridors import Lanelet
 from ccssp_planner.world.projection import map_positions
 
 MAX_BYTES = 500_000_000
 TOUCHING = 1.3  # [m]
 METRES_PER_DEGREE = 111_000.0
-
-
-class Lanelet(NamedTuple):
-    centerline: Floats  # [point, xy] [m]
-    width: float  # [m]
-    speed_limit: float  # [m/s]
-    left: int | None  # the neighbour in the same direction
-    may_change: tuple[bool, bool]  # to the left, to the right
-    following: tuple[int, ...]
 
 
 def read_lanelets(path: Path) -> dict[int, Lanelet]:

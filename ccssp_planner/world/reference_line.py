@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ccssp_planner.arrays import Floats, Indices
+from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import kernel
 
 SPACING = 1.0  # [m] between samples
@@ -25,13 +25,8 @@ class ReferenceLine:
 
     def project(self, points: Floats) -> tuple[Floats, Floats]:
         """The stations and offsets of points[point, xy]."""
-        nearest = _nearest_samples(self.points, np.ascontiguousarray(points))
-        station = self.stations[nearest]
-        for _ in range(2):  # the second round allows for the line's turning between samples
-            heading = self.heading(station)
-            dx, dy = (points - self.point(station, np.zeros(1))).T
-            station = station + dx * np.cos(heading) + dy * np.sin(heading)
-        return station, dy * np.cos(heading) - dx * np.sin(heading)
+        station, offset = _project(self.points, self.headings, self.stations[1], points.copy())
+        return station, offset
 
     def heading(self, station: Floats) -> Floats:
         return np.interp(station, self.stations, self.headings)
@@ -58,14 +53,30 @@ def resample(points: Floats) -> tuple[Floats, Floats]:
 
 
 @kernel
-def _nearest_samples(samples: Floats, points: Floats) -> Indices:
-    nearest = np.zeros(len(points), dtype=np.int32)
-    for index, (x, y) in enumerate(points):
-        least, first, end = np.inf, 0, len(samples)
-        for stride in (COARSE_STRIDE, 1):
-            for sample in range(first, end, stride):
-                distance = (samples[sample, 0] - x) ** 2 + (samples[sample, 1] - y) ** 2
-                if distance < least:
-                    least, nearest[index] = distance, sample
-            first, end = max(nearest[index] - stride, 0), min(nearest[index] + stride + 1, end)
+def _project(samples: Floats, headings: Floats, spacing: float, points: Floats) -> Floats:
+    out, last = np.empty((2, len(points))), len(samples) - 1
+    for index in range(len(points)):
+        x, y = points[index, 0], points[index, 1]
+        station = _nearest_sample(samples, x, y) * spacing
+        for _ in range(2):  # the second round allows for the line's turning between samples
+            place = min(max(station / spacing, 0.0), last)
+            low = min(int(place), last - 1)
+            share = place - low
+            heading = headings[low] + share * (headings[low + 1] - headings[low])
+            dx = x - samples[low, 0] - share * (samples[low + 1, 0] - samples[low, 0])
+            dy = y - samples[low, 1] - share * (samples[low + 1, 1] - samples[low, 1])
+            station = place * spacing + dx * np.cos(heading) + dy * np.sin(heading)
+            out[0, index], out[1, index] = station, dy * np.cos(heading) - dx * np.sin(heading)
+    return out
+
+
+@kernel
+def _nearest_sample(samples: Floats, x: float, y: float) -> int:
+    nearest, least, first, end = 0, np.inf, 0, len(samples)
+    for stride in (COARSE_STRIDE, 1):
+        for sample in range(first, end, stride):
+            distance = (samples[sample, 0] - x) ** 2 + (samples[sample, 1] - y) ** 2
+            if distance < least:
+                least, nearest = distance, sample
+        first, end = max(nearest - stride, 0), min(nearest + stride + 1, end)
     return nearest

@@ -60,7 +60,7 @@ def test_the_follow_up_depends_on_what_a_driver_turns_out_to_do():
 
 def test_a_driver_that_is_not_branched_on_still_counts():
     decision = decide(scene(car("cutter", 22, 0.6, 18, sideways=-1)), lanes=2, branching_drivers=0)
-    assert decision.maneuver in SLOWS
+    assert decision.acceleration < 0
     assert decision.risk > 0
     assert len(decision.plan) == 1
 

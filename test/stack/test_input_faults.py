@@ -90,7 +90,7 @@ def test_changing_ids_invent_no_speeds_and_leave_nothing_behind(names):
         expected = steady.step(situation, 1 + tick / 10)
         decision = renamed.step(Scene(0, situation.ego, tuple(agents)), 1 + tick / 10)
         assert [p.x for p in decision.predictions] == [p.x for p in expected.predictions]
-    assert len(renamed.cycle.planner.memory.tracks) == 2
+    assert len(renamed.cycle.planner.memory.tracks.vehicles) == 2
 
 
 def test_does_not_speed_up_into_a_leader_that_drops_out():

@@ -1,0 +1,77 @@
+"""The predictor on vehicles left out of its fit, beside a logistic regression on the same split.
+
+    python benchmarks/held_out.py TRACKS.csv [--lane-lines A,B,...]
+
+Each quarter of the tracks is predicted from the other three. It also times the predictor.
+"""
+
+import argparse
+import timeit
+
+import numpy as np
+from scipy import optimize, special
+
+from ccssp_planner.arrays import Floats
+from ccssp_planner.bench.cycle import traffic
+from ccssp_planner.cli.traffic_arguments import add_traffic_arguments, read_samples
+from ccssp_planner.prediction.driver_model import DriverModel
+from ccssp_planner.prediction.evidence import gather
+from ccssp_planner.prediction.fitting import fit
+from ccssp_planner.prediction.forecast import forecast
+from ccssp_planner.prediction.intention import over_the_line
+from ccssp_planner.prediction.samples import Samples
+from ccssp_planner.prediction.scoring import QUESTION, lane_change_scores, score
+from ccssp_planner.prediction.tracking import Tracks, update_tracks
+from ccssp_planner.world import Road
+
+FOLDS = 4
+
+
+def logistic(train: Samples, test: Samples) -> Floats:
+    """From a constant, the offset and the lateral speed."""
+    happened = train.crossed[:, QUESTION - 1]
+    x, y = train.evidence.features[~np.isnan(happened), :3], happened[~np.isnan(happened)]
+    result = optimize.minimize(lambda w: np.mean(np.logaddexp(0, x @ w) - y * (x @ w)), np.zeros(3))
+    return special.expit(test.evidence.features[..., :3] @ result.x)
+
+
+def milliseconds_for_50_vehicles() -> float:
+    road, model = Road.straight().carriageways[0], DriverModel.load()
+    tracks, _ = update_tracks(Tracks(), 0.0, traffic(0, 50).agents, road, 0.8)
+    agents = traffic(0, 50, 0.1).agents
+
+    def predict() -> None:
+        _, seen = update_tracks(tracks, 0.1, agents, road, 0.8)
+        forecast(seen, gather(seen, road), model, 1.0, 6)
+
+    return 1e3 * float(np.median(timeit.repeat(predict, number=1, repeat=500)))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser()
+    add_traffic_arguments(parser)
+    samples = read_samples(parser.parse_args())
+    fold_of = np.unique(samples.track, return_inverse=True)[1] % FOLDS
+    predicted = {name: np.zeros(samples.to_line.shape) for name in ("model", "logistic")}
+    for fold in range(FOLDS):
+        left_out = fold_of == fold
+        train, test = (samples.subset(np.flatnonzero(rows)) for rows in (~left_out, left_out))
+        model = fit(train, "")
+        state = forecast(test.traffic, test.evidence, model, 1.0, QUESTION).state
+        predicted["model"][left_out] = over_the_line(state[:, QUESTION])
+        predicted["logistic"][left_out] = logistic(train, test)
+        own, other = score(test, model), lane_change_scores(test, predicted["logistic"][left_out])
+        print(
+            f"fold {fold}: skill {own['brier_skill']:.3f} (logistic {other['brier_skill']:.3f}), "
+            f"coverage {own['coverage_99']:.2%}"
+        )
+    for name, probabilities in predicted.items():
+        scores = lane_change_scores(samples, probabilities)
+        print(
+            name,
+            {
+                key: round(scores[key], 4)
+                for key in ("brier_skill", "calibration_error", "warning_time")
+            },
+        )
+    print(f"predicting 50 vehicles: {milliseconds_for_50_vehicles():.2f} ms")

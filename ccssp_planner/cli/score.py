@@ -1,0 +1,50 @@
+"""Check a driver model's probabilities against recorded traffic."""
+
+import argparse
+from typing import Any
+
+from ccssp_planner.cli.console import add_output, show
+from ccssp_planner.cli.traffic_arguments import add_traffic_arguments, read_samples
+from ccssp_planner.extras import needs
+
+ROWS = {
+    "brier_skill": ("Brier skill", ".3f"),
+    "calibration_error": ("calibration error", ".4f"),
+    "predicted_crossings": ("samples predicted to cross", ".0f"),
+    "crossings": ("samples that crossed", "d"),
+    "warning_time": ("mean warning time [s]", ".2f"),
+    "coverage_99": ("inside the 99% interval", ".2%"),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_traffic_arguments(parser)
+    parser.add_argument("--model", metavar="F.yaml", help="default: the shipped US-101 model")
+    add_output(parser, "reliability.png")
+
+
+def run(options: argparse.Namespace) -> None:
+    with needs("plot"):
+        from ccssp_planner.report.reliability_plot import save_reliability_plot
+    from ccssp_planner.output_file import free_name, output_file
+    from ccssp_planner.prediction.driver_model import DriverModel
+    from ccssp_planner.prediction.scoring import score
+
+    model, plot = DriverModel.load(options.model), options.output or free_name("reliability.png")
+    with output_file(plot, options.force) as draft:
+        scores = score(read_samples(options), model)
+        save_reliability_plot(scores, draft)
+    both = scores, scores["constant_velocity"]
+    lines = [f"{scores['samples']:,} samples".ljust(28) + "    model  constant velocity"]
+    lines += [
+        _line(label, [own.get(key) for own in both], style) for key, (label, style) in ROWS.items()
+    ]
+    for ahead in scores["position_rms"]:
+        errors = [own["position_rms"][ahead] for own in both]
+        lines.append(_line(f"position error at {ahead} s [m]", errors, ".2f"))
+    show(options, scores | {"plot": str(plot)}, [*lines, f"reliability diagram: {plot}"])
+
+
+def _line(label: str, values: list[Any], style: str) -> str:
+    model, baseline = ("-" if value is None else format(value, style) for value in values)
+    return f"{label:<28}{model:>9}{baseline:>19}"

@@ -1,0 +1,37 @@
+"""The arguments that `fit` and `score` share."""
+
+import argparse
+import math
+from typing import TYPE_CHECKING
+
+from ccssp_planner.cli.console import note
+
+if TYPE_CHECKING:
+    from ccssp_planner.prediction.samples import Samples
+
+
+def add_traffic_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("tracks", nargs="+", help="NGSIM CSV files, CommonRoad scenes, or bags")
+    parser.add_argument(
+        "--lane-lines", type=numbers, metavar="A,B,...",
+        help="for a CSV, in its units; by default from Lane_ID, or else from the tracks",
+    )  # fmt: skip
+    parser.add_argument("--road", metavar="F", help="road file or map, for bags")
+
+
+def numbers(text: str) -> list[float]:
+    values = [float(part) for part in text.split(",")]
+    if not all(map(math.isfinite, values)):
+        raise ValueError(text)
+    return values
+
+
+def read_samples(options: argparse.Namespace) -> "Samples":
+    from ccssp_planner.prediction.samples import collect
+    from ccssp_planner.replay.recorded_traffic import read_traffic
+
+    recordings = read_traffic(options.tracks, options.lane_lines, options.road)
+    samples = collect(recordings)
+    for line in (line for recording in recordings for line in recording.notes):
+        note(line)
+    return samples

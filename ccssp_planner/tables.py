@@ -1,0 +1,115 @@
+"""Reads columns of numbers from a CSV file, as spreadsheets and people save it."""
+
+import csv
+import io
+import itertools
+import math
+import re
+from array import array
+from collections.abc import Sequence
+
+import numpy as np
+
+from ccssp_planner.arrays import Floats
+from ccssp_planner.documents import PathLike, read_text
+from ccssp_planner.errors import InputError
+
+MAX_BYTES = 1_000_000_000
+HEADER_WITHIN = 20  # lines, some of which may be a title
+GROUPED = {
+    ",": re.compile(r"[-+]?\d{1,3}(\.\d{3})+(,\d*)?"),
+    ".": re.compile(r"[-+]?\d{1,3}(,\d{3})+(\.\d*)?"),
+}
+
+
+def read_columns(
+    path: PathLike,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    labels: Sequence[str] = (),
+) -> dict[str, Floats]:
+    """Columns by name, in any letter case, and the `line` of each row.
+
+    Those in `labels` may hold text, which is numbered in order of appearance.
+    """
+    text = read_text(path, MAX_BYTES)
+    lines = io.StringIO(text, newline="")
+    skipped, delimiter, header = _header(list(itertools.islice(lines, HEADER_WITHIN)), required)
+    places = {}
+    for name in (*required, *optional):
+        if header.count(_key(name)) > 1:
+            raise InputError(f"line {skipped}: two columns are called {name}")
+        if _key(name) in header:
+            places[name] = header.index(_key(name))
+    lines.seek(0)
+    rows = csv.reader(
+        itertools.islice(lines, skipped, None), delimiter=delimiter, skipinitialspace=True
+    )
+    columns = {name: array("d") for name in (*places, "line")}
+    numbers, mark = dict[str, int](), _decimal_mark(text, delimiter)
+    try:
+        for row in rows:
+            if not "".join(row).strip() or _key(
+                row[min(places[required[0]], len(row) - 1)]
+            ) == _key(required[0]):
+                continue  # blank, or the header again where files were joined
+            columns["line"].append(line := rows.line_num + skipped)
+            for name, place in places.items():
+                cell = row[place].strip() if place < len(row) else ""
+                if name in labels and cell:
+                    columns[name].append(numbers.setdefault(cell, len(numbers)))
+                else:
+                    columns[name].append(_number(cell, mark, line, name))
+    except csv.Error as error:
+        raise InputError(f"line {rows.line_num + skipped}: {error}") from None
+    if not columns["line"]:
+        raise InputError("no rows below the header")
+    return {name: np.frombuffer(values) for name, values in columns.items()}
+
+
+def _key(name: str) -> str:
+    return name.strip().lower().replace(" ", "_")
+
+
+def _header(lines: list[str], required: Sequence[str]) -> tuple[int, str, list[str]]:
+    """The header's line number, the delimiter and the names: where most required ones are."""
+    best: tuple[int, str, list[str]] = (0, ",", [])
+    wanted = {_key(name) for name in required}
+    for (number, line), delimiter in itertools.product(enumerate(lines, 1), ",;\t|"):
+        names = [_key(name.strip().strip('"')) for name in line[:100_000].split(delimiter)]
+        if len(wanted & set(names)) > len(wanted & set(best[2])):
+            best = number, delimiter, names
+    if missing := [name for name in required if _key(name) not in best[2]]:
+        raise InputError(
+            f"missing column {', '.join(missing)}; the header needs {', '.join(required)}"
+        )
+    return best
+
+
+def _decimal_mark(text: str, delimiter: str) -> str:
+    """Whichever mark is followed, somewhere, by other than the three digits of a group."""
+    sample = text[:1_000_000]
+    if delimiter == ",":  # only a quoted cell can hold a comma
+        sample = " ".join(re.findall(r'"[^"\n]*"', sample)) + " " + sample.replace(",", " ")
+    counts = {
+        mark: len(re.findall(rf"\d[{mark}](?:\d{{1,2}}|\d{{4,}})(?![\d.,])", sample))
+        for mark in ".,"
+    }
+    if not any(counts.values()):  # three decimals everywhere: then the one in use is decimal
+        counts = {
+            mark: len(re.findall(rf"(?<![\d.,])\d+[{mark}]\d+(?![\d.,])", sample)) for mark in ".,"
+        }
+    return max(counts, key=counts.__getitem__)
+
+
+def _number(cell: str, mark: str, line: int, name: str) -> float:
+    plain, other = cell, "." if mark == "," else ","
+    if other in cell:
+        plain = cell.replace(other, "") if GROUPED[mark].fullmatch(cell) else ""
+    try:
+        value = float(plain.replace(",", "."))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"line {line}, {name}: expected a number, got {cell[:40]!r}")
+    return value

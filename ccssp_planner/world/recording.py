@@ -1,0 +1,15 @@
+"""Recorded traffic, whatever it was read from."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ccssp_planner.world.carriageway import Carriageway
+from ccssp_planner.world.scene import Vehicle
+
+Snapshot = tuple[float, list[Vehicle]]  # the time [s], and every vehicle seen then
+
+
+class Recording(NamedTuple):
+    road: Carriageway
+    snapshots: Iterable[Snapshot]  # in order of time
+    notes: tuple[str, ...] = ()  # what the reader assumed

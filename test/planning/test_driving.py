@@ -1,0 +1,170 @@
+"""The default config in closed loop, in the situations where deployed planners go wrong."""
+
+import itertools
+
+import numpy as np
+import pytest
+from driving import PERIOD, Driver, drive
+from scenes import WIDTH
+
+from ccssp_planner.planning import Maneuver, PlannerConfig, TurnSignal
+from ccssp_planner.world import Road
+from ccssp_planner.world.road import parse_road
+
+ONE, TWO, THREE = (Road.straight(lanes) for lanes in (1, 2, 3))
+DROP = parse_road(
+    {
+        "speed_limit": 30,
+        "lanes": [
+            {"width": WIDTH, "centerline": [[-300, 0], [400, 0]]},
+            {"width": WIDTH, "centerline": [[-300, WIDTH], [3000, WIDTH]]},
+        ],
+    }
+)
+
+
+def runs(values):
+    return [value for value, _ in itertools.groupby(values)]
+
+
+def targets(log):
+    return runs(decision.target_lane for decision in log.decisions)
+
+
+def seconds_astride(log):
+    return PERIOD * sum(0.85 < lateral < WIDTH - 0.85 for lateral in log.laterals)
+
+
+@pytest.mark.parametrize("gap", [18, 24, 30, 38])
+def test_a_marginal_gap_with_noise_gives_at_most_one_reversal_in_10_s(gap):
+    others = [
+        Driver("slow", 60, 0, 22),
+        Driver("ahead", gap, WIDTH, 26),
+        Driver("behind", -gap, WIDTH, 26),
+    ]
+    log = drive(TWO, others, seconds=20, noise=0.3, seed=gap)
+    going = [d.turn_signal is TurnSignal.LEFT or d.target_lane == 1 for d in log.decisions]
+    flips = np.flatnonzero(np.diff(going))[1:] * PERIOD  # the first is the decision to go
+    assert not log.collided
+    assert (np.diff(flips) >= 10 - 1e-6).all()
+
+
+def test_a_change_on_an_empty_road_finishes_and_crosses_one_lane_only():
+    log = drive(THREE, lane=2, seconds=12, config=PlannerConfig(preferred_lane=1))
+    assert targets(log) == [2, 1]
+    assert log.laterals[-1] == pytest.approx(WIDTH)
+
+
+def test_the_signal_leads_the_move_and_clears_after_it():
+    log = drive(TWO, [Driver("slow", 90, 0, 20)], seconds=12)
+    signals = [decision.turn_signal for decision in log.decisions]
+    moves = next(i for i, decision in enumerate(log.decisions) if decision.target_lane == 1)
+    clears = len(signals) - signals[::-1].index(TurnSignal.LEFT)
+    assert (moves - signals.index(TurnSignal.LEFT)) * PERIOD >= 1 - 1e-6
+    assert runs(signals)[-2:] == [TurnSignal.LEFT, TurnSignal.OFF]
+    assert log.laterals[clears] > WIDTH - 0.85
+
+
+def test_overtakes_and_returns_to_the_preferred_lane():
+    log = drive(
+        TWO, [slow := Driver("slow", 90, 0, 20)], seconds=30, config=PlannerConfig(preferred_lane=0)
+    )
+    assert (targets(log), log.collided) == ([0, 1, 0], False)
+    assert log.stations[-1] > slow.station + 50
+
+
+@pytest.mark.parametrize("progress", [0.3, 1.2, 2.2])
+def test_finishes_or_aborts_when_the_target_lane_is_blocked_mid_change(progress):
+    def appear(driver, time, ego):
+        if ego.lateral > progress and driver.station > ego.station + 500:
+            driver.station, driver.speed = ego.station + 45, ego.speed - 12
+
+    log = drive(
+        TWO, [Driver("slow", 100, 0, 20), Driver("blocker", 5000, WIDTH, 20, appear)], seconds=11
+    )
+    assert not log.collided
+    assert 0 <= seconds_astride(log) < 5
+    assert targets(log) in ([0, 1], [0, 1, 0])
+
+
+@pytest.mark.parametrize("distance", [12, 20, 40])
+def test_passes_a_stopped_car_from_rest(distance):
+    log = drive(TWO, [Driver("stopped", distance, 0, 0)], speed=0, seconds=18)
+    assert not log.collided
+    assert log.stations[-1] > distance + 10
+
+
+@pytest.mark.parametrize("spacing", [14, 35, 60])
+def test_merges_or_stops_before_a_lane_drop(spacing):
+    stream = [Driver(str(i), spacing * i, WIDTH, 24) for i in range(-700 // spacing, 8)]
+    log = drive(DROP, stream, seconds=28)
+    assert not log.collided
+    assert all(s < 397.5 or d > WIDTH - 1 for s, d in zip(log.stations, log.laterals, strict=True))
+    assert spacing < 60 or log.stations[-1] > 450
+
+
+@pytest.mark.parametrize("side", [0, 1])
+@pytest.mark.parametrize(("slower", "rate"), list(itertools.product([4, 10, 18], [0.5, 1, 2])))
+@pytest.mark.parametrize("spare", [3, 12])
+def test_avoids_a_cut_in_that_full_braking_would_avoid(side, slower, rate, spare):
+    """`spare` is the gap left by braking fully from the moment that the cut-in starts."""
+    gap = 5 + slower**2 / 12 + spare
+    cutter = Driver(
+        "cutter",
+        gap,
+        WIDTH * (1 - side),
+        28 - slower,
+        goal=WIDTH * side,
+        lateral_rate=rate,
+        lateral_speed=rate * (2 * side - 1),
+    )
+    assert not drive(TWO, [cutter], lane=side, speed=28, seconds=7).collided
+
+
+@pytest.mark.parametrize("deceleration", [3, 6])
+def test_stops_in_a_jam_from_33_m_s_and_moves_off_again(deceleration):
+    def jam(driver, time, ego):
+        change = -deceleration if 2 < time < 22 else 1.5 * (time > 22)
+        driver.speed = max(driver.speed + change * PERIOD, 0)
+
+    log = drive(
+        Road.straight(1, speed_limit=36), [Driver("leader", 50, 0, 33, jam)], speed=33, seconds=32
+    )
+    assert not log.collided
+    assert min(log.speeds) < 0.05
+    assert log.speeds[-1] > 8
+
+
+def test_stops_for_a_standing_queue_without_full_braking():
+    log = drive(
+        Road.straight(1, speed_limit=36), [Driver("queue", 450, 0, 0)], speed=33, seconds=32
+    )
+    assert 450 - 5 - log.stations[-1] == pytest.approx(8, abs=4)
+    assert Maneuver.BRAKE not in {decision.maneuver for decision in log.decisions}
+
+
+def test_waits_for_a_fast_car_in_the_target_lane():
+    log = drive(
+        TWO, [Driver("slow", 70, 0, 20), fast := Driver("fast", -60, WIDTH, 36)], seconds=20
+    )
+    moves = next(i for i, decision in enumerate(log.decisions) if decision.target_lane == 1)
+    assert -60 + fast.speed * moves * PERIOD > log.stations[moves] - 5
+    assert not log.collided
+
+
+@pytest.mark.parametrize("speed", [5, 15, 27])
+def test_follows_at_a_sensible_headway_without_hunting(speed):
+    log = drive(
+        ONE, [leader := Driver("leader", 20 + 2 * speed, 0, speed)], speed=speed, seconds=60
+    )
+    assert 0.9 * speed + 3 < leader.station - log.stations[-1] - 5 < 2.5 * speed + 10
+    assert np.ptp(log.speeds[-300:]) < 0.6
+
+
+def test_goes_from_rest_to_36_m_s_and_holds_it():
+    log = drive(Road.straight(speed_limit=36), speed=0, seconds=32)
+    assert runs(decision.maneuver for decision in log.decisions) == [
+        Maneuver.SPEED_UP,
+        Maneuver.MAINTAIN,
+    ]
+    assert log.speeds[-1] == pytest.approx(36, abs=0.25)

@@ -1,0 +1,135 @@
+import dataclasses
+import math
+
+import numpy as np
+import pytest
+
+from ccssp_planner.errors import InputError
+from ccssp_planner.prediction.driver_model import DriverModel
+from ccssp_planner.prediction.fitting import fit
+from ccssp_planner.prediction.forecast import motion
+from ccssp_planner.prediction.intention import chain, over_the_line
+from ccssp_planner.prediction.samples import AHEAD, collect
+from ccssp_planner.prediction.scoring import score
+from ccssp_planner.world import Road, Vehicle
+from ccssp_planner.world.recording import Recording
+
+ROAD = Road.straight(2).carriageways[0]
+RATES = {"deviate_rate": 0.03, "return_rate": 0.3, "change_rate": 0.4, "finish_rate": 1.0}
+SPREAD, GROWTH, TAIL = 0.4, 1.5, 5.0
+
+
+def drawn_tracks(count, seed=0):
+    """Drivers who follow the chain, each alone on the road, and seen once a second.
+
+    A deviating one sits 0.9 m off centre, and a changing one just short of the line or just over.
+    """
+    rng, snapshots = np.random.default_rng(seed), [(float(k), []) for k in range(14)]
+    decide = RATES["return_rate"] + RATES["change_rate"]
+    decides, finishes = 1 - math.exp(-decide), 1 - math.exp(-RATES["finish_rate"])
+    for name in range(count):
+        state, lateral = "keeping", 0.0
+        for time, vehicles in snapshots:
+            last = lateral
+            lateral = {
+                "keeping": 0,
+                "deviating": 0.9,
+                "changing": rng.choice([1.7, 2.0]),
+                "changed": 3.7,
+            }[state]
+            vehicles.append(
+                Vehicle(str(name), 300 * name + 20 * time, lateral, 20, lateral - last, 5, 2)
+            )
+            draw = rng.random()
+            if state == "keeping" and draw < RATES["deviate_rate"]:
+                state = "deviating"
+            elif state == "deviating" and draw < decides:
+                state = "keeping" if draw < decides * RATES["return_rate"] / decide else "changing"
+            elif state == "changing" and draw < finishes:
+                state = "changed"
+    return Recording(ROAD, snapshots)
+
+
+@pytest.fixture(scope="module")
+def samples():
+    """Those before a change, with position errors drawn from a known spread."""
+    everything = collect([drawn_tracks(3000)])
+    before = everything.subset(np.flatnonzero(everything.to_line[:, 0] > 0.5))
+    errors = np.random.default_rng(1).standard_t(TAIL, before.travel.shape) * math.sqrt(
+        1 - 2 / TAIL
+    )
+    return before._replace(travel=before.travel + errors * np.hypot(0.1, SPREAD * AHEAD**GROWTH))
+
+
+@pytest.fixture(scope="module")
+def fitted(samples):
+    return fit(samples, "drawn")
+
+
+def test_recovers_the_chain_that_tracks_were_drawn_from(fitted):
+    assert {name: getattr(fitted, name) for name in RATES} == pytest.approx(RATES, rel=0.35)
+
+
+def test_recovers_the_spread_and_its_tails(fitted):
+    assert (fitted.spread[3], fitted.spread_growth) == pytest.approx((SPREAD, GROWTH), rel=0.05)
+    assert fitted.tail == pytest.approx(TAIL, rel=0.15)
+
+
+def test_recovers_the_weights_that_outcomes_were_drawn_from(samples):
+    rng, truth = np.random.default_rng(2), DriverModel.load()
+    features = samples.evidence.features.copy()
+    features[..., 1:] = 0
+    features[..., 1:3] = rng.uniform(-0.3, 1, (len(features), 2, 2))
+    evidence = samples.evidence._replace(features=features)
+    p = over_the_line(chain(evidence, truth, 1.0, len(AHEAD))[0][:, 1:])
+    crossed = np.where(np.isnan(samples.crossed), np.nan, rng.random(p.shape) < p)
+    model = fit(samples._replace(evidence=evidence, crossed=crossed), "")
+    for name in ("constant", "offset", "lateral_speed"):
+        assert model.odds[name] == pytest.approx(truth.odds[name], rel=0.2)
+
+
+def test_scores_a_right_model_well_and_an_overconfident_one_badly(samples, fitted):
+    right = score(samples, fitted)
+    wrong = score(samples, dataclasses.replace(fitted, deviate_rate=0.5, spread=(0.1,) * 5))
+    assert right["calibration_error"] < 0.01 < wrong["calibration_error"]
+    assert right["brier_skill"] > 0.1 > wrong["brier_skill"]
+    assert right["coverage_99"] == pytest.approx(0.99, abs=0.003)
+    assert wrong["coverage_99"] < 0.9
+
+
+def test_a_saved_model_reads_back(samples, fitted, tmp_path):
+    (tmp_path / "m.yaml").write_text(dataclasses.replace(fitted, source='a: "b"\n# c').as_yaml())
+    loaded = DriverModel.load(tmp_path / "m.yaml")
+    assert loaded.source == 'a: "b"\n# c'
+    assert loaded.odds["offset"] == pytest.approx(fitted.odds["offset"], abs=1e-3)
+    assert motion(samples.traffic, loaded, AHEAD).spread == pytest.approx(
+        motion(samples.traffic, fitted, AHEAD).spread, rel=2e-3
+    )
+    (tmp_path / "m.yaml").write_text("version: 2\nnew_key: 1")
+    with pytest.raises(InputError, match="this release reads 1, not 2"):
+        DriverModel.load(tmp_path / "m.yaml")
+
+
+def test_too_few_lane_changes_are_refused():
+    with pytest.raises(InputError, match="too few lane changes"):
+        fit(collect([drawn_tracks(10)]), "")
+
+
+def test_the_default_model_is_calibrated_on_recorded_traffic(ccssp, shared, tmp_path):
+    plot, lines = (
+        ("--force", "-o", tmp_path / "plot.png", "--json"),
+        "1.4,12.9,24.4,35.6,46.8,57.8,69.3",
+    )
+    ngsim = ccssp("score", shared / "data/ngsim-us101.csv", "--lane-lines", lines, *plot)[1]
+    scenes = ccssp("score", shared / "data/commonroad", *plot)[1]
+    assert ngsim["brier_skill"] > 0.33
+    assert ngsim["calibration_error"] < 0.01
+    assert 0.98 < ngsim["coverage_99"] < 0.997
+    assert 1 / 1.5 < scenes["predicted_crossings"] / scenes["crossings"] < 1.5
+
+
+def test_scores_a_bag_with_its_road(ccssp, shared, tmp_path):
+    folder = shared / "data/bags/us101-13"
+    assert "needs --road" in ccssp("score", folder / "autoware", "-o", tmp_path / "plot.png")[2]
+    options = "--road", folder / "road.yaml", "-o", tmp_path / "plot.png", "--json"
+    assert ccssp("score", folder / "autoware", *options)[1]["coverage_99"] > 0.97

@@ -1,0 +1,76 @@
+import pytest
+
+from ccssp_planner.errors import InputError
+from ccssp_planner.world.ngsim_file import FOOT, read_ngsim
+
+LINES = [0, 12, 24, 36]
+
+
+def table(header="Vehicle_ID,Global_Time,Local_X,Local_Y,Lane_ID", scale=1, tick=100, skip=()):
+    rows = [
+        f"{lane},{1118846985200 + tick * k},"
+        f"{scale * (12 * lane - 6 + k / 80):.3f},{scale * (1000 + 6 * k):.3f},{lane}"
+        for lane in (1, 2, 3)
+        for k in range(20)
+        if k not in skip
+    ]
+    return "\n".join([header, *rows]) + "\n"
+
+
+def read(tmp_path, text, lines=LINES, encoding="utf-8"):
+    (tmp_path / "tracks.csv").write_bytes(text.encode(encoding))
+    recording = read_ngsim(tmp_path / "tracks.csv", lines)
+    return recording._replace(snapshots=list(recording.snapshots))
+
+
+def test_converts_feet_and_mirrors_the_lateral_axis(tmp_path):
+    road, snapshots, _ = read(tmp_path, table())
+    located = road.locate(snapshots[0][1])
+    assert road.lane_at(located.lateral).tolist() == [2, 1, 0]
+    assert located.speed == pytest.approx(60 * FOOT)
+    assert located.lateral_speed == pytest.approx(-0.125 * FOOT, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table().lower(),
+        table().replace(",", ";").replace(".", ","),
+        table().replace(",", "\t"),
+        "US-101, morning\n\n" + table().replace("\n", "\r\n,,,,\r\n"),
+        table() + table(),
+        table().replace("1118846985200", '"1,118,846,985,200"'),
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_reads_the_same_however_it_was_saved(tmp_path, text, encoding):
+    assert read(tmp_path, text, encoding=encoding).snapshots == read(tmp_path, table()).snapshots
+
+
+@pytest.mark.parametrize("text", [table(), table().replace("Lane_ID", "Other")])
+def test_finds_the_lanes_with_or_without_lane_id(tmp_path, text):
+    assert read(tmp_path, text, None).road.widths == pytest.approx([12 * FOOT] * 3, abs=0.02)
+
+
+def test_a_gap_starts_a_new_track_and_is_reported(tmp_path):
+    _, snapshots, notes = read(tmp_path, table(skip=(9,)))
+    assert len({vehicle.id for _, vehicles in snapshots for vehicle in vehicles}) == 6
+    assert "3 gaps" in notes[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "lines", "words"),
+    [
+        (table("Vehicle_ID,Time,Local_X,Local_Y"), LINES, "missing column Global_Time"),
+        (table().replace("1006.000", "n/a", 1), LINES, "line 3, Local_Y: expected a number"),
+        (table(scale=FOOT), None, "must be in feet"),
+        (table(scale=FOOT), LINES, "only if it is in metres"),
+        (table(), [0, 3.7, 7.4], "must be in feet"),
+        (table(tick=100_000), LINES, "if it is in milliseconds"),
+        (table(tick=10), LINES, "speeds reach 183 m/s"),
+        (table(tick=0), LINES, "lines 2 and 3: one vehicle in two places"),
+    ],
+)
+def test_names_what_is_wrong(tmp_path, text, lines, words):
+    with pytest.raises(InputError, match=f"tracks.csv: .*{words}"):
+        read(tmp_path, text, lines)
