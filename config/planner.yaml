@@ -46,6 +46,8 @@
     cost_headway: 60.0
     # A second for each lane away from preferred_lane. [cost]
     cost_other_lane: 2.0
+    # A second in a lane at its very end; it grows from 30 s of driving before. [cost]
+    cost_lane_end: 15.0
     # A certain collision. It keeps the planner from spending its risk budget for little gain.
     # [cost]
     cost_collision: 1500.0
@@ -63,6 +65,10 @@
     max_passes: 24
     # File from ccssp fit. Empty: the one fitted to US-101.
     driver_model: ""
+    # False assumes that everyone keeps their lane, to show what prediction buys.
+    predict_lane_changes: true
+    # That a driver who has not begun to move over does so although the ego is alongside.
+    overlook_probability: 0.2
     # Take who is changing lane from Autoware's predicted paths, where an object has them.
     beliefs_from_paths: false
     # How long a vehicle that drops out of the tracks is assumed to drive on. [s]

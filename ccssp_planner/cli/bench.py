@@ -1,6 +1,7 @@
-"""Rebuild the paper's table."""
+"""Rebuild the paper's table, or time whole planning cycles."""
 
 import argparse
+import dataclasses
 from contextlib import nullcontext
 from typing import Any
 
@@ -13,7 +14,8 @@ HEADER = " h    Δ  method    status      objective    bound    risk     gap   s
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("benchmark", choices=("grid", "highway"))
+    parser.add_argument("benchmark", choices=("grid", "highway", "cycle"))
+    parser.add_argument("--config", metavar="F", help="parameter file, for cycle")
     parser.add_argument("--horizons", type=int, nargs="+", metavar="H", help="default: the paper's")
     parser.add_argument("--methods", choices=METHODS, nargs="+", default=METHODS)
     parser.add_argument("--gap", type=bounded(float, 0, 1), default=0.01, help="to prove")
@@ -26,6 +28,45 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    (_cycle if options.benchmark == "cycle" else _paper_table)(options)
+
+
+def _cycle(options: argparse.Namespace) -> None:
+    from ccssp_planner.bench.cycle import against_ilp, time_cycles
+    from ccssp_planner.planning.config import layered_config
+
+    config = layered_config("", options.config)
+    deeper = dataclasses.replace(config, horizon=8.0, branching_drivers=3)
+    runs = {
+        "40 agents": time_cycles(config),
+        "400 agents": time_cycles(config, 400),
+        "8 s, 3 drivers": time_cycles(deeper),
+    }
+    result = runs["40 agents"] | {
+        "agents_400": runs["400 agents"],
+        "deeper": runs["8 s, 3 drivers"],
+    }
+    stages = "".join(f"{stage:>9}" for stage in result["stage_p50_ms"])
+    lines = [f"{'[ms]':<15}    p50    p99{stages}  worst gap"]
+    for name, own in runs.items():
+        stages = "".join(f"{spent:9.2f}" for spent in own["stage_p50_ms"].values())
+        lines.append(
+            f"{name:<15}{own['p50_ms']:7.1f}{own['p99_ms']:7.1f}{stages}{own['max_gap']:11.2%}"
+        )
+    if "ilp" in options.methods:
+        note(f"timing the ILP, for up to {options.time_limit:g} s on each of three scenes")
+        result["ilp"] = against_ilp(config, options.time_limit)
+        lines += [
+            f"{kind} solve: auto {row['auto_ms']:.1f} ms, ILP {row['ilp_ms']:,.0f} ms"
+            + " and not finished" * (not row["ilp_finished"])
+            for kind, row in zip(
+                ("sparse", "dense", "infeasible"), result["ilp"]["scenes"], strict=True
+            )
+        ]
+    show(options, result, lines)
+
+
+def _paper_table(options: argparse.Namespace) -> None:
     from ccssp_planner.bench.paper_table import FAMILIES, table_rows
     from ccssp_planner.output_file import free_name, output_file
     from ccssp_planner.ssp.outcome import Effort

@@ -41,6 +41,13 @@ def add_force(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--force", action="store_true", help="replace an existing output")
 
 
+def add_campaign(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--workers", type=bounded(int, 1, 1024), metavar="N", help="default: all cores"
+    )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+
+
 def add_output(parser: argparse.ArgumentParser, default: str) -> None:
     """-o for a picture that a command always makes. Its format follows from the default's name."""
     suffix = "." + default.rpartition(".")[2]

@@ -1,10 +1,13 @@
 """Drive in highway-env: a simulator node and the planner node, over DDS on this machine."""
 
 import argparse
+import statistics
 from typing import Any
 
 from ccssp_planner.cli.console import add_output, bounded, labelled, note, show
 from ccssp_planner.extras import needs
+
+PRESET = "highway_env.yaml"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,20 +23,28 @@ def run(options: argparse.Namespace) -> None:
         from ccssp_planner.report.animation import save_animation
         from ccssp_planner.ros.closed_loop import drive_live
     from ccssp_planner.output_file import free_name, output_file
+    from ccssp_planner.planning.config import layered_config
     from ccssp_planner.resources import shipped_config
-    from ccssp_planner.sim.highway_env import HighwayEnv
-    from ccssp_planner.sim.recording import summarize
+    from ccssp_planner.sim.episode import Episode
+    from ccssp_planner.sim.simulator import Setup
 
-    output = options.output or free_name("demo.gif")
+    output, config = options.output or free_name("demo.gif"), layered_config(PRESET, None)
     with output_file(output, options.force) as draft:
-        simulator = HighwayEnv(options.seed, rate=10.0, duration=options.seconds)
+        episode = Episode(
+            Setup(seed=options.seed, rate=config.rate, seconds=options.seconds, config=config)
+        )
         note("Starting the planner node. Its first start compiles kernels, in under a minute.")
-        drive = drive_live(simulator, shipped_config("highway_env.yaml"))
-        frames, total = [next(drive)], round(options.seconds / simulator.period) + 1
+        drive = drive_live(episode, shipped_config(PRESET))
+        frames, total = [next(drive)], round(options.seconds * config.rate) + 1
         frames += tqdm(drive, "Driving", total, initial=1, unit=" decisions", mininterval=0.5)
         note("Drawing the animation.")
-        save_animation(simulator.road, frames, draft)
-    summary = summarize(frames, simulator.collided) | {"animation": str(output)}
+        save_animation(episode.simulator.road, frames, draft)
+    summary = {key: value for key, value in episode.result().items() if key != "cycle_ms"} | {
+        "ok_cycles": sum(frame.decision.status.name == "OK" for frame in frames),
+        "risk_bound": config.risk_bound,
+        "median_solve_ms": 1e3 * statistics.median(frame.decision.solve_time for frame in frames),
+        "animation": str(output),
+    }
     show(options, summary, summary_lines(summary))
 
 
@@ -42,8 +53,9 @@ def summary_lines(summary: dict[str, Any]) -> list[str]:
         "drove": "{seconds:g} s at {mean_speed:.1f} m/s on average",
         "collisions": "{collisions}",
         "overtook": "{overtakes} cars, with {lane_changes} lane changes",
-        "decisions": "{decisions}, of which {ok_decisions} OK",
+        "decisions": "{cycles}, of which {ok_cycles} OK",
         "risk": "at most {max_ok_risk:.2%} while OK (bound {risk_bound:.0%})",
         "solve time": "{median_solve_ms:.1f} ms median",
-    } | ({"animation": "{animation}"} if "animation" in summary else {})
+        "animation": "{animation}",
+    }
     return labelled({label: text.format(**summary) for label, text in rows.items()})

@@ -17,16 +17,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     import numpy as np
 
+    from ccssp_planner.planning.config import layered_config
     from ccssp_planner.planning.decision import as_json
     from ccssp_planner.planning.planner import load_kernels
     from ccssp_planner.replay.bag import open_bag
-    from ccssp_planner.replay.playback import play, replay_config
+    from ccssp_planner.replay.playback import play
     from ccssp_planner.stack.cycle import Cycle
     from ccssp_planner.world import Road
 
     road = Road.load(options.road)
     with open_bag(options.bag, options.ego_topic, options.tracks_topic) as bag:
-        cycle = Cycle(road, replay_config(bag.adapter, options.config), bag.adapter)
+        cycle = Cycle(road, layered_config(bag.adapter.preset, options.config), bag.adapter)
         cycle.ego.topic, cycle.tracks.topic = bag.topics
         load_kernels()
         ticks = play(bag.arrivals(), cycle)

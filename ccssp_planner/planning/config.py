@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ccssp_planner.documents import PathLike, describe, integer, mapping, number, read_document
 from ccssp_planner.errors import InputError, unknown, within
+from ccssp_planner.resources import shipped_config
 
 NODE_NAME = "ccssp_planner"
 ROS_OWN_KEYS = ("use_sim_time", "qos_overrides", "start_type_description_service")
@@ -76,6 +77,8 @@ class PlannerConfig:
     cost_headway: float = _cost(60.0,
         "A second with no gap at all; it falls with the square of the shortfall.")
     cost_other_lane: float = _cost(2.0, "A second for each lane away from preferred_lane.")
+    cost_lane_end: float = _cost(15.0,
+        "A second in a lane at its very end; it grows from 30 s of driving before.")
     cost_collision: float = _cost(1500.0,
         "A certain collision. It keeps the planner from spending its risk budget for little gain.")
 
@@ -92,6 +95,10 @@ class PlannerConfig:
         "The solver stops after this many passes over the graph, so that results repeat.")
     driver_model: str = _other("",
         "File from ccssp fit. Empty: the one fitted to US-101.", is_path=True)
+    predict_lane_changes: bool = _other(True,
+        "False assumes that everyone keeps their lane, to show what prediction buys.")
+    overlook_probability: float = _number(0.2, "", 0, 1,
+        "That a driver who has not begun to move over does so although the ego is alongside.")
     beliefs_from_paths: bool = _other(False,
         "Take who is changing lane from Autoware's predicted paths, where an object has them.")
     track_memory: float = _number(0.8, "s", 0, 5,
@@ -144,6 +151,14 @@ class PlannerConfig:
         values = read_settings(path)
         with within(path):
             return cls(**known_settings(values))
+
+
+def layered_config(preset: str, path: PathLike | None, **defaults: Any) -> PlannerConfig:
+    """The user's file, over `defaults`, over the shipped preset of that name."""
+    base = read_settings(shipped_config(preset)) if preset else {}
+    own = read_settings(path) if path else {}
+    with within(path):
+        return PlannerConfig(**known_settings(base | defaults | own))
 
 
 def read_settings(path: PathLike) -> dict[str, Any]:

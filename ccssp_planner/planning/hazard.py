@@ -5,7 +5,7 @@ horizon. A step is charged only for the z with which the two *come to* overlap d
 persistent error is not counted again at every step.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,11 +26,13 @@ OVERLAP, FRONT, REAR, TAILGATING, CUTTING_IN = range(5)  # the terms of a hazard
 class Settings(NamedTuple):
     error_distribution: Floats
     desired_speed: float
+    acceleration: float
     full_braking: float
     time_headway: float
     standstill_gap: float
     cost_headway: float  # a step
     cost_progress: float
+    overlook_probability: float
 
 
 class Actions(NamedTuple):
@@ -63,7 +65,8 @@ def exposure(
     for layer in range(len(actions.layer_start) - 1):
         known, matters = -1, False
         for view, obstacle in enumerate(views.obstacle):
-            if not _across(obstacles, obstacle, views.state[view, layer], layer, shifts, across):
+            state, overlooks = views.state[view, layer], settings.overlook_probability
+            if not _across(obstacles, obstacle, state, layer, shifts, overlooks, across):
                 continue
             if obstacle != known:
                 known, matters = (
@@ -87,6 +90,12 @@ def exposure(
 
 
 @kernel
+def recovery(shortfall: Any, acceleration: float) -> Any:
+    """[m] lost after the horizon while speeding up again. A slow leader's loss includes it."""
+    return shortfall * np.minimum(np.abs(shortfall) / (2 * acceleration), LOOKAHEAD)
+
+
+@kernel
 def _contact(low: float, high: float, one: float, other: float, reach: float) -> float:
     """How surely the ego, between low and high, touches an obstacle between one and other."""
     clearance = max(min(one, other) - high, low - max(one, other)) - reach
@@ -94,8 +103,24 @@ def _contact(low: float, high: float, one: float, other: float, reach: float) ->
 
 
 @kernel
+def _presses_on(state: Floats, layer: int, side: int, overlooks: float) -> float:
+    """The probability that a driver who moves over does so even into an ego that is alongside.
+
+    One that is changing already does. One that sets off later must have overlooked the ego.
+    """
+    moved = state[layer, CHANGING[side]] + state[layer, CHANGED[side]]
+    return overlooks + (1 - overlooks) * state[0, CHANGING[side]] / max(moved, 1e-300)
+
+
+@kernel
 def _across(
-    obstacles: Obstacles, obstacle: int, state: Floats, layer: int, shifts: Shifts, out: Floats
+    obstacles: Obstacles,
+    obstacle: int,
+    state: Floats,
+    layer: int,
+    shifts: Shifts,
+    overlooks: float,
+    out: Floats,
 ) -> bool:
     """out[shift, term]: the probability that the term applies, given where the two are sideways."""
     paths, reach = obstacles.lateral[obstacle], obstacles.reach_across[obstacle]
@@ -103,16 +128,18 @@ def _across(
     follows, staying = obstacles.follows[obstacle], 0.0
     for other in range(STATES):
         staying += 0.0 if other in CHANGING or other in CHANGED else state[other]
+    left = _presses_on(obstacles.state[obstacle], layer, 0, overlooks)
+    right = _presses_on(obstacles.state[obstacle], layer, 1, overlooks)
     cases = (
-        (staying, paths[0, layer], paths[0, later]),
-        (state[CHANGING[0]], paths[0, layer], paths[1, later]),
-        (state[CHANGING[1]], paths[0, layer], paths[2, later]),
-        (state[CHANGED[0]], paths[1, layer], paths[1, later]),
-        (state[CHANGED[1]], paths[2, layer], paths[2, later]),
+        (staying, 1.0, paths[0, layer], paths[0, later]),
+        (state[CHANGING[0]], left, paths[0, layer], paths[1, later]),
+        (state[CHANGING[1]], right, paths[0, layer], paths[2, later]),
+        (state[CHANGED[0]], left, paths[1, layer], paths[1, later]),
+        (state[CHANGED[1]], right, paths[2, layer], paths[2, later]),
     )
     out[:] = 0.0
     touches = False
-    for share, before, after in cases:
+    for share, presses, before, after in cases:
         p = share * obstacles.existence[obstacle]
         for shift in range(len(out)):
             if p == 0 or (follows and shifts.at_home[shift]):
@@ -125,7 +152,9 @@ def _across(
             if follows or layer == 0:
                 held = held * (layer > 0 and not shifts.starts[shift])
             from_behind = 0.0 if shifts.at_home[shift] else in_goal
-            out[shift, OVERLAP] += p * max(swept - held, 0.0)
+            out[shift, OVERLAP] += (
+                p * max(swept - held, 0.0) * (1.0 if shifts.side[shift] else presses)
+            )
             out[shift, FRONT] += p * swept
             out[shift, REAR] += p * from_behind
             out[shift, TAILGATING] += p * in_goal
@@ -184,6 +213,7 @@ def _along(
         if start == last and ahead > 0:
             wanted = settings.standstill_gap + settings.time_headway * max(speed, 0.0)
             lost = (settings.desired_speed - speed) * LOOKAHEAD - (gap - wanted)
+            lost -= max(recovery(settings.desired_speed - ego_speed, settings.acceleration), 0.0)
             cost += settings.cost_progress * LOOKAHEAD_WEIGHT * max(lost, 0.0)
         out[move, TAILGATING], out[move, CUTTING_IN] = cost * (ahead > 0), cost * (ahead <= 0)
         total += out[move, OVERLAP] + out[move, FRONT] + out[move, REAR] + cost

@@ -51,11 +51,13 @@ def build_model(
     settings = hazard.Settings(
         error_distribution(tail),
         ego.desired_speed,
+        config.acceleration,
         config.full_braking,
         config.time_headway,
         config.standstill_gap,
         config.cost_headway * config.step,
         config.cost_progress,
+        config.overlook_probability,
     )
     actions = hazard.Actions(lattice.action_start[lattice.layer_start], lattice.move, lattice.shift)
     rows = 1 + MODES * len(drivers)
@@ -123,16 +125,23 @@ def _own_cost(
     effort = [config.cost_maintain, config.cost_speed_up, slow, 4 * slow, config.cost_brake, 0.0]
     finishes = moves.command == FINISH
     short = ego.desired_speed - moves.end_speed
-    lost = np.maximum(short, 0.0) + SPEEDING * np.maximum(-short - SPEED_TOLERANCE, 0.0)
-    # After the horizon, a shortfall lasts until the car has sped up again.
-    recovery = np.minimum(np.abs(short) / (2 * config.acceleration), LOOKAHEAD)
-    seconds = np.where(finishes, hazard.LOOKAHEAD_WEIGHT * recovery, config.step)
-    along = np.take(effort, moves.command) * config.step + config.cost_progress * lost * seconds
-    cost = along[lattice.move] + shifts.cost[lattice.shift]
-    if ego.preferred_lane is not None:
-        away = config.cost_other_lane * np.abs(shifts.lane - ego.preferred_lane)
-        seconds = np.where(finishes, hazard.LOOKAHEAD_WEIGHT * LOOKAHEAD, config.step)
-        cost += away[lattice.shift] * seconds[lattice.move]
+    beyond = hazard.LOOKAHEAD_WEIGHT * hazard.recovery(short, config.acceleration)
+    lost = np.where(finishes, beyond, short * config.step)
+    lost *= np.where(short > 0, 1.0, -SPEEDING * (short < -SPEED_TOLERANCE))
+    along = np.take(effort, moves.command) * config.step + config.cost_progress * lost
+    seconds = np.where(finishes, hazard.LOOKAHEAD_WEIGHT * LOOKAHEAD, config.step)
+    lane_cost = ego.lane_costs[shifts.lane]
+    return _per_action(lattice, along, seconds, shifts.cost, lane_cost)
+
+
+@kernel
+def _per_action(
+    lattice: Lattice, along: Floats, seconds: Floats, across: Floats, lane_cost: Floats
+) -> Floats:
+    cost = np.empty(len(lattice.move))
+    for action in range(len(cost)):
+        move, shift = lattice.move[action], lattice.shift[action]
+        cost[action] = along[move] + across[shift] + seconds[move] * lane_cost[shift]
     return cost
 
 

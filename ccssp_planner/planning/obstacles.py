@@ -19,6 +19,7 @@ END_MARGIN = 0.5  # [m] nearer than this, bumper to bumper, counts as a collisio
 SIDE_MARGIN = (0.1, 0.4)  # [m] side by side: certain contact at the first, none from the second
 LEAST_WIDTH = 1.8  # [m] a motorcycle on the line takes up both lanes, as a car does
 LOOKAHEAD = 10.0  # [s] after the horizon, over which a slow leader is held against its lane
+LANE_END_TIME = 30.0  # [s] before the end of a lane, from when it is worth leaving
 WALL_SPREAD = 0.1  # [m] of where a lane ends
 
 
@@ -32,7 +33,7 @@ class Ego(NamedTuple):
     length: float  # [m]
     width: float  # [m]
     desired_speed: float  # [m/s]
-    preferred_lane: int | None
+    lane_costs: Floats  # [lane] of each second there
 
 
 class Obstacles(NamedTuple):
@@ -69,6 +70,8 @@ def surroundings(
     evidence = gather(traffic, road, (ego.station, ego.lateral, ego.speed))
     if config.beliefs_from_paths:
         evidence = with_destinations(evidence, traffic, vehicles, road)
+    if not config.predict_lane_changes:
+        evidence = evidence._replace(able=0 * evidence.able)
     everything = traffic
     if walls := _lane_ends(ego, road, config):
         everything = Traffic.joined(traffic, walls)
@@ -104,6 +107,21 @@ def surroundings(
         int((~is_wall[kept]).sum()),
         Obstacles._make(array[kept] for array in obstacles),
     )
+
+
+def lane_costs(
+    road: Carriageway, station: float, lane: int, desired_speed: float, config: PlannerConfig
+) -> Floats:
+    """[lane] for being away from the preferred one, and in one that ends, seen from `lane`."""
+    costs = np.zeros(road.lanes)
+    if config.preferred_lane >= 0:
+        preferred = config.preferred_lane + lane - road.number(lane, station)
+        costs += config.cost_other_lane * np.abs(np.arange(road.lanes) - preferred)
+    for other in range(road.lanes):
+        for first, _ in road.gaps(other)[road.gaps(other)[:, 0] > station][:1]:
+            seconds = (first - station) / max(desired_speed, 1.0)
+            costs[other] += config.cost_lane_end * max(1 - seconds / LANE_END_TIME, 0.0)
+    return costs
 
 
 def branching_sides(obstacles: Obstacles, ego: Ego, goal: float, config: PlannerConfig) -> Indices:

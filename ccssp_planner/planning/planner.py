@@ -1,6 +1,7 @@
 """The planner: locate, predict, build, solve, commit."""
 
 import dataclasses
+import functools
 import math
 from time import monotonic
 from typing import Any
@@ -18,7 +19,7 @@ from ccssp_planner.planning.fallback import fallback
 from ccssp_planner.planning.lateral import lateral_shifts
 from ccssp_planner.planning.memory import Memory
 from ccssp_planner.planning.model import HighwayModel, build_model
-from ccssp_planner.planning.obstacles import Ego, Surroundings, surroundings
+from ccssp_planner.planning.obstacles import Ego, Surroundings, lane_costs, surroundings
 from ccssp_planner.planning.rules import allowed_actions
 from ccssp_planner.planning.screening import Screened, ego_defect, screen
 from ccssp_planner.prediction.driver_model import DriverModel
@@ -58,17 +59,13 @@ class Planner:
 
         With a `time_limit` [s] the solver may settle for a wider gap, so results no longer repeat.
         """
-        config, deadline = self.config, monotonic() + time_limit
+        deadline = monotonic() + time_limit
         ego = self._locate(scene.time, scene.ego)
         if isinstance(ego, Decision):
             return ego
-        road, screened = self.carriageway, screen(scene.agents)
+        screened = screen(scene.agents)
         around = self._predict(scene.time, ego, screened.agents)
-        shifts = lateral_shifts(
-            ego.lateral, ego.lane, road.centres, self.memory.commitment, scene.time, config
-        )
-        model = build_model(ego, shifts, around, self._drivers.tail, config)
-        allowed = allowed_actions(model, ego, road, config, half_blind=bool(screened.invalid))
+        model, allowed = self._build(scene.time, ego, around, bool(screened.invalid))
         choice, solve_time = self._solve(model, allowed, deadline)
         decision = self._commit(scene.time, ego, model, allowed, choice, screened)
         return dataclasses.replace(decision, solve_time=solve_time)
@@ -112,13 +109,11 @@ class Planner:
         self._remember(commitment=commitment)
         lanes = {lane, lane if commitment.target is None else commitment.target}
         desired = min(road.allowed_speed(one, station, config.acceleration / 2) for one in lanes)
-        preferred = config.preferred_lane + lane - road.number(lane, station)
+        desired = desired if config.desired_speed < 0 else min(desired, config.desired_speed)
         return Ego(
             *(station, lateral, max(speed, 0.0), lane, float(vehicle.length), float(vehicle.width)),
-            desired_speed=desired
-            if config.desired_speed < 0
-            else min(desired, config.desired_speed),
-            preferred_lane=None if config.preferred_lane < 0 else preferred,
+            desired_speed=desired,
+            lane_costs=lane_costs(road, station, lane, desired, config),
         )
 
     def _observe(self, time: float, vehicle: Vehicle) -> tuple[float, float, float, bool]:
@@ -147,6 +142,16 @@ class Planner:
         )
         self._remember(tracks=tracks)
         return surroundings(ego, tracks.vehicles, traffic, road, self._drivers, config)
+
+    def _build(
+        self, time: float, ego: Ego, around: Surroundings, half_blind: bool
+    ) -> tuple[HighwayModel, Flags]:
+        road, config = self.carriageway, self.config
+        shifts = lateral_shifts(
+            ego.lateral, ego.lane, road.centres, self.memory.commitment, time, config
+        )
+        model = build_model(ego, shifts, around, self._drivers.tail, config)
+        return model, allowed_actions(model, ego, road, config, half_blind)
 
     def _solve(self, model: HighwayModel, allowed: Flags, deadline: float) -> tuple[Choice, float]:
         config, started = self.config, monotonic()
@@ -208,6 +213,7 @@ def _status(choice: Choice, screened: Screened, config: PlannerConfig) -> tuple[
     return Status.OK, ""
 
 
+@functools.cache
 def load_kernels() -> None:
     """Compile every kernel, or load it from the cache, so that no cycle has to."""
     load_solver_kernels()

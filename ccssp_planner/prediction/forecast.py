@@ -14,6 +14,8 @@ from ccssp_planner.prediction.intention import chain
 from ccssp_planner.prediction.tracking import Traffic
 
 HARDEST_BRAKING = 9.0  # [m/s^2] what tyres allow
+HARD_BRAKING = 2.0  # [m/s^2] beyond this it is no noise, which most recorded acceleration is
+HARD_BRAKING_FADE = 5.0  # [s] time constant of that part
 POSITION_NOISE = 0.1  # [m] standard deviation of a measured position
 STRAIGHTENING = 0.5  # [s] for which even a driver who stays keeps drifting
 ERROR_RANGE = 12.0  # standard deviations beyond which an error counts as impossible
@@ -68,18 +70,20 @@ def _motion(
     position_stddev: Floats,
     speed_stddev: Floats,
     scale: Floats,
-    fade: float,
+    usual_fade: float,
     times: Floats,
     growth: Floats,
 ) -> Motion:
     """The acceleration fades exponentially. Braking ends at rest, not in reverse."""
     out = np.empty((4, len(speeds), len(times)))
-    faded = -np.expm1(-times / fade)
     for one, (speed, acceleration) in enumerate(zip(speeds, accelerations)):  # noqa: B905
+        hard = 1 + HARD_BRAKING / acceleration if acceleration < -HARD_BRAKING else 0.0
+        fade = usual_fade + hard * max(HARD_BRAKING_FADE - usual_fade, 0.0)
         gain = acceleration * fade  # in speed, once it has faded
         stops = -fade * math.log1p(max(speed, 0.0) / gain) if gain < -max(speed, 0.0) else np.inf
         for k, time in enumerate(times):
-            moving, share = (time, faded[k]) if time < stops else (stops, max(speed, 0.0) / -gain)
+            moving = min(time, stops)
+            share = -math.expm1(-moving / fade)
             braking = min(time, max(speed, 0.0) / HARDEST_BRAKING)
             least = speed * braking - HARDEST_BRAKING * braking**2 / 2 + 2 * min(speed, 0.0) * time
             measured = (

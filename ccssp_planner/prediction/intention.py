@@ -16,10 +16,17 @@ CHANGING = (2, 5)
 CHANGED = (3, 6)
 STATES = 7
 
+# A fit can make a brisk cut-in from the "wrong" side look too unlikely to react to. These weights,
+# for the constant, the offset and the lateral speed, give 1% at 0.5 m/s from a lane's centre and
+# 10% from 0.85 m/s. The cap keeps tracking noise from spoiling the calibration.
+LEAST_CHANGING = np.array([-8.5, 3.5, 7.5])
+LEAST_CHANGING_CAP = -2.2
+
 
 def chain(evidence: Evidence, model: DriverModel, step: float, steps: int) -> tuple[Floats, Floats]:
     """The probabilities [vehicle, step, state] from now on, and [vehicle, state, next state]."""
     scores = log_odds(evidence.features, np.array([model.odds[name] for name in FEATURES]))
+    scores = np.maximum(scores, least_log_odds(evidence.features))
     rates = np.array([model.deviate_rate, model.return_rate, model.change_rate, model.finish_rate])
     return run_chain(scores, evidence.able, evidence.told, rates, step, steps)
 
@@ -31,6 +38,13 @@ def log_odds(features: Floats, weights: Floats) -> Floats:
     """
     later = weights[:, :1] * (np.arange(len(weights)) >= FIRST_CONTEXT)[:, np.newaxis]
     return (features.reshape(-1, len(weights)) @ np.hstack([weights, later])).reshape(-1, 2, 3)
+
+
+def least_log_odds(features: Floats) -> Floats:
+    """A floor under log_odds: what brisk motion towards a line earns, whatever a fit says."""
+    floor = np.full((len(features), 2, 3), -np.inf)
+    floor[..., 1] = np.minimum(features[..., :3] @ LEAST_CHANGING, LEAST_CHANGING_CAP)
+    return floor
 
 
 def over_the_line(state: Floats) -> Floats:

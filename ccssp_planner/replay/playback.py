@@ -4,13 +4,8 @@ import time
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ccssp_planner.documents import PathLike
-from ccssp_planner.errors import within
-from ccssp_planner.planning import Decision, PlannerConfig
-from ccssp_planner.planning.config import known_settings, read_settings
+from ccssp_planner.planning import Decision
 from ccssp_planner.replay.bag import Arrival
-from ccssp_planner.resources import shipped_config
-from ccssp_planner.stack.adapters import Adapter
 from ccssp_planner.stack.cycle import Cycle
 
 JUMP = 10 * 10**9  # [ns] a longer silence is skipped, and a larger offset means another clock
@@ -19,14 +14,6 @@ JUMP = 10 * 10**9  # [ns] a longer silence is skipped, and a larger offset means
 class Tick(NamedTuple):
     decision: Decision
     cycle_ms: float  # converting the messages since the last tick, and planning
-
-
-def replay_config(adapter: Adapter, path: PathLike | None) -> PlannerConfig:
-    """The user's keys over the preset of the stack that wrote the bag."""
-    preset = read_settings(shipped_config(adapter.preset)) if adapter.preset else {}
-    own = read_settings(path) if path else {}
-    with within(path):
-        return PlannerConfig(**known_settings(preset | own))
 
 
 def play(arrivals: Iterable[Arrival], cycle: Cycle) -> Iterator[Tick]:

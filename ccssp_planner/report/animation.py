@@ -16,7 +16,7 @@ from matplotlib.ticker import PercentFormatter
 from PIL import Image
 
 from ccssp_planner.planning import Status
-from ccssp_planner.sim.recording import Frame
+from ccssp_planner.sim.frames import Frame
 from ccssp_planner.world import Road, Scene, Vehicle
 from ccssp_planner.world.carriageway import Carriageway
 
@@ -66,7 +66,7 @@ class _Canvas:
         self._background = self._agg.copy_from_bbox(figure.bbox)
 
     def draw(self, index: int) -> Image.Image:
-        scene, decision = self._frames[index]
+        scene, decision, _ = self._frames[index]
         here = float(self._road.locate([scene.ego]).station[0])
         self._place_road(here)
         self._place_cars(scene, here, {p.id for p in decision.predictions if p.branching})

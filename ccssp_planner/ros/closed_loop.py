@@ -13,8 +13,8 @@ from pathlib import Path
 from ccssp_planner.errors import InputError
 from ccssp_planner.ros.runtime import ros_context
 from ccssp_planner.ros.simulator_node import SimulatorNode
-from ccssp_planner.sim.highway_env import HighwayEnv
-from ccssp_planner.sim.recording import Frame
+from ccssp_planner.sim.episode import Episode
+from ccssp_planner.sim.frames import Frame
 
 PLANNER = "import sys; from ccssp_planner.cli.nodes import planner_node; sys.exit(planner_node())"
 
@@ -30,12 +30,12 @@ def isolate() -> None:
         os.environ["ROS_LOCALHOST_ONLY"] = "1"
 
 
-def drive_live(simulator: HighwayEnv, config: Path) -> Iterator[Frame]:
+def drive_live(episode: Episode, config: Path) -> Iterator[Frame]:
     isolate()
     arguments = ["--params-file", str(config), "-p", "use_sim_time:=true"]
     with planner_process(arguments) as planner, ros_context([]):
-        yield from SimulatorNode().drive(simulator, planner_alive=lambda: planner.poll() is None)
-    if not simulator.over:
+        yield from SimulatorNode().drive(episode, planner_alive=lambda: planner.poll() is None)
+    if not episode.simulator.over:
         raise KeyboardInterrupt
 
 

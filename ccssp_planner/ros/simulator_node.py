@@ -9,18 +9,26 @@ import rclpy
 from rclpy.node import Node
 
 from ccssp_planner.documents import integer, number
-from ccssp_planner.errors import InputError
+from ccssp_planner.errors import InputError, unknown
 from ccssp_planner.planning import Decision, Status
-from ccssp_planner.planning.config import known_settings
+from ccssp_planner.planning.config import known_settings, layered_config
 from ccssp_planner.ros.runtime import message_class, new, ros_context
-from ccssp_planner.sim.highway_env import HighwayEnv
-from ccssp_planner.sim.recording import Frame, summarize
+from ccssp_planner.sim.episode import Episode
+from ccssp_planner.sim.frames import Frame
+from ccssp_planner.sim.simulator import SIMULATORS, Setup
 from ccssp_planner.stack import messages
 from ccssp_planner.stack.adapters import ODOMETRY, stamp_of
 from ccssp_planner.world import Scene
 
 NODE_NAME = "simulator"
-DEFAULTS = {"seed": 0, "density": 1.0, "seconds": 30.0, "real_time_factor": 1.0}
+DEFAULTS: dict[str, Any] = {
+    "simulator": "highway-env",
+    "scene": "",
+    "seed": 0,
+    "density": 1.0,
+    "seconds": 0.0,
+    "real_time_factor": 1.0,
+}
 START_TIMEOUT = 300.0  # [s] the planner's first start compiles its kernels
 SILENCE_TIMEOUT = 10.0  # [s] without a decision, after which the planner is taken to be gone
 REPLY_TIMEOUT = 0.5  # [s] for one decision
@@ -45,36 +53,38 @@ class SimulatorNode(Node):
 
     def drive(
         self,
-        simulator: HighwayEnv,
+        episode: Episode,
         real_time_factor: float = 0.0,
         planner_alive: Callable[[], bool] = lambda: True,
     ) -> Iterator[Frame]:
-        """Run one episode. A `real_time_factor` of 0 is as fast as the planner answers."""
-        decision = self._first_decision(simulator, planner_alive)
+        """Run the episode. A `real_time_factor` of 0 is as fast as the planner answers."""
+        period = episode.simulator.period
+        last = self._first_decision(episode.simulator.observe(), period, planner_alive)
         started = heard = time.monotonic()
-        while True:
-            scene = simulator.observe()
-            if scene.time and (answer := self._ask(scene, simulator.period)):
-                decision, heard = answer, time.monotonic()
-            if time.monotonic() - heard > SILENCE_TIMEOUT:
-                raise InputError(f"no decision from the planner for {SILENCE_TIMEOUT:g} s")
-            yield Frame(scene, decision)
-            if simulator.over:
-                return
-            simulator.step(decision.target_lane, decision.target_speed, decision.acceleration)
+
+        def decide(scene: Scene) -> Decision:
+            nonlocal last, heard
             if real_time_factor:
-                due = started + (scene.time + simulator.period) / real_time_factor
-                time.sleep(max(due - time.monotonic(), 0.0))
+                time.sleep(max(started + scene.time / real_time_factor - time.monotonic(), 0.0))
+            if scene.time and (answer := self._ask(scene, period)):
+                last, heard = answer, time.monotonic()
+            elif scene.time and time.monotonic() - heard > SILENCE_TIMEOUT:
+                raise InputError(f"no decision from the planner for {SILENCE_TIMEOUT:g} s")
+            return last
+
+        return episode.drive(decide)
 
     def _keeper(self, topic: str) -> Callable[[Any], None]:
         return lambda message: self._answers.update({topic: message})
 
-    def _first_decision(self, simulator: HighwayEnv, planner_alive: Callable[[], bool]) -> Decision:
+    def _first_decision(
+        self, scene: Scene, period: float, planner_alive: Callable[[], bool]
+    ) -> Decision:
         """Hold the traffic still until the planner has seen it."""
         give_up = time.monotonic() + START_TIMEOUT
         while time.monotonic() < give_up and planner_alive():
             if all(publisher.get_subscription_count() for publisher in self._sensors):
-                decision = self._ask(simulator.observe(), simulator.period)
+                decision = self._ask(scene, period)
                 if decision and decision.status not in (Status.MISSING_INPUT, Status.STALE_INPUT):
                     return decision
             rclpy.spin_once(self, timeout_sec=0.1)
@@ -105,14 +115,23 @@ def run() -> int:
         node = SimulatorNode()
         given = {name: one.value for name, one in node.get_parameters_by_prefix("").items()}
         values = DEFAULTS | known_settings(given, list(DEFAULTS))
-        simulator = HighwayEnv(
-            seed=integer(values["seed"], "seed", 0, 2**31),
+        if values["simulator"] not in SIMULATORS:
+            raise unknown("simulator", values["simulator"], SIMULATORS)
+        setup = Setup(
+            simulator=values["simulator"],
+            scene=str(values["scene"]),
+            seed=integer(values["seed"], "seed", 0, 2**30),
             density=number(values["density"], "density", 0.1, 4),
+            seconds=number(values["seconds"], "seconds", 0, 3600) or None,
             rate=10.0,
-            duration=number(values["seconds"], "seconds", 0.1, 3600),
+            config=layered_config(SIMULATORS[values["simulator"]][1], None),
         )
-        pace = number(values["real_time_factor"], "real_time_factor", 0, 1000)
-        frames = list(node.drive(simulator, pace))
-        collided = simulator.collided
-        node.get_logger().info(json.dumps(summarize(frames, collided)))
+        episode = Episode(setup)
+        for _ in node.drive(
+            episode, number(values["real_time_factor"], "real_time_factor", 0, 1e3)
+        ):
+            pass
+        result = {key: value for key, value in episode.result().items() if key != "cycle_ms"}
+        collided = bool(result["collisions"])
+        node.get_logger().info(json.dumps(result))
     return int(collided)

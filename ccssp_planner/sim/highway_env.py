@@ -4,30 +4,35 @@ import os
 from typing import Any
 
 from ccssp_planner.extras import needs
+from ccssp_planner.planning import Decision
+from ccssp_planner.sim.simulator import Setup, next_speed
 from ccssp_planner.world import Road, Scene, Vehicle
 
 LANES = 3
 LANE_WIDTH = 4.0  # [m]
 SPEED_LIMIT = 30.0  # [m/s]
+DURATION = 30.0  # [s]
 MAX_ACCELERATION = 6.0  # [m/s^2] as for its traffic
 
 
 class HighwayEnv:
-    """One episode. highway-env's y axis and lane numbers run rightwards, so both are mirrored."""
+    """highway-env's y axis and lane numbers run rightwards, so both are mirrored."""
 
-    def __init__(
-        self, seed: int, density: float = 1.0, rate: float = 5.0, duration: float = 30.0
-    ) -> None:
+    def __init__(self, setup: Setup) -> None:
         os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
         with needs("sim"):
             from highway_env.envs.highway_env import HighwayEnvFast
+            from highway_env.vehicle.behavior import IDMVehicle
 
         self.road = Road.straight(LANES, LANE_WIDTH, SPEED_LIMIT)
-        self.period, self.duration = 1 / rate, duration
-        self._env: Any = HighwayEnvFast({"vehicles_density": density})
-        self._env.reset(seed=seed)
-        self._ego = self._env.vehicle
-        self._steps = 0
+        self.period, self.duration = 1 / setup.rate, setup.seconds or DURATION
+        self._env: Any = HighwayEnvFast({"vehicles_density": setup.density})
+        self._env.reset(seed=setup.seed)
+        self._ego, self._steps = self._env.vehicle, 0
+        if setup.baseline:
+            traffic, place = self._env.road.vehicles, self._env.road.vehicles.index(self._ego)
+            self._ego = traffic[place] = IDMVehicle.create_from(self._ego)
+            self._ego.target_speed = setup.desired_speed(SPEED_LIMIT)
 
     @property
     def collided(self) -> bool:
@@ -42,14 +47,18 @@ class HighwayEnv:
         agents = tuple(_vehicle(str(i), other) for i, other in others if other is not self._ego)
         return Scene(self._steps * self.period, _vehicle("ego", self._ego), agents)
 
-    def step(self, target_lane: int, target_speed: float, acceleration: float) -> None:
-        """Drive for one period."""
+    def step(self, decision: Decision | None) -> None:
         ego = self._ego
-        if target_lane >= 0:
-            ego.target_lane_index = (*ego.target_lane_index[:2], LANES - 1 - target_lane)
-        most = min(abs(acceleration), MAX_ACCELERATION)
-        rate = min(max((target_speed - ego.speed) / self.period, -most), most)
-        ego.target_speed = ego.speed + ego.TAU_ACC * rate
+        if decision:
+            if decision.target_lane >= 0:
+                ego.target_lane_index = (
+                    *ego.target_lane_index[:2],
+                    LANES - 1 - decision.target_lane,
+                )
+            rate = (next_speed(ego.speed, decision, self.period) - ego.speed) / self.period
+            ego.target_speed = ego.speed + ego.TAU_ACC * min(
+                max(rate, -MAX_ACCELERATION), MAX_ACCELERATION
+            )
         self._env.road.act()
         self._env.road.step(self.period)
         self._steps += 1

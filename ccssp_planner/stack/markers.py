@@ -11,7 +11,7 @@ from ccssp_planner.planning import Decision, Status
 from ccssp_planner.stack.messages import New, pose_message
 from ccssp_planner.world import Scene, Vehicle
 from ccssp_planner.world.carriageway import Carriageway
-from ccssp_planner.world.scene import defect
+from ccssp_planner.world.scene import defect, heading_of
 
 CUBE, LINE_STRIP, LINE_LIST, TEXT, DELETE_ALL = 1, 4, 5, 9, 3
 EGO, CAR, WATCHED = (0.25, 0.71, 1.0), (0.76, 0.79, 0.83), (1.0, 0.71, 0.28)
@@ -57,13 +57,12 @@ def markers_message(
         ]
         for one in (ego, *near):
             colour = EGO if one is ego else WATCHED if one.id in watched else CAR
-            yaw = math.atan2(one.vy, one.vx) if one.heading is None else one.heading
             add(
                 "vehicles",
                 CUBE,
                 colour,
                 (one.length, one.width, 1.5),
-                pose=pose_message(new, one.x, one.y, yaw),
+                pose=pose_message(new, one.x, one.y, heading_of(one)),
             )
         for driver in (driver for driver in decision.predictions if driver.branching):
             label = f"left {driver.left_probability:.0%} right {driver.right_probability:.0%}"

@@ -3,6 +3,7 @@
 `new(type name, **fields)` makes a message, so the same code serves rclpy and bags.
 """
 
+import cmath
 import math
 from collections.abc import Callable
 from typing import Any
@@ -11,6 +12,7 @@ from ccssp_planner.planning import Decision, Maneuver, Status, TurnSignal
 from ccssp_planner.planning.decision import Alternative, PlanBranch, Prediction, RiskSource
 from ccssp_planner.stack.adapters import stamp_of
 from ccssp_planner.world import Scene, Vehicle
+from ccssp_planner.world.scene import heading_of
 
 New = Callable[..., Any]
 
@@ -97,8 +99,10 @@ def decision_from(maneuver: Any, predictions: Any, plan: Any) -> Decision:
 
 
 def odometry_message(new: New, header: Any, ego: Vehicle) -> Any:
-    forward = new("geometry_msgs/msg/Vector3", x=math.hypot(ego.vx, ego.vy))
-    twist = new("geometry_msgs/msg/Twist", linear=forward)
+    own = complex(ego.vx, ego.vy) * cmath.rect(1.0, -heading_of(ego))
+    twist = new(
+        "geometry_msgs/msg/Twist", linear=new("geometry_msgs/msg/Vector3", x=own.real, y=own.imag)
+    )
     return new(
         "nav_msgs/msg/Odometry",
         header=header,
@@ -117,6 +121,8 @@ def tracks_message(new: New, header: Any, scene: Scene) -> Any:
             velocity=new("geometry_msgs/msg/Vector3", x=float(agent.vx), y=float(agent.vy)),
             length=float(agent.length),
             width=float(agent.width),
+            position_stddev=agent.position_stddev,
+            speed_stddev=agent.speed_stddev,
         )
         for agent in scene.agents
     ]
@@ -132,4 +138,4 @@ def pose_message(new: New, x: float, y: float, yaw: float, z: float = 0.0) -> An
 
 
 def _pose_of(new: New, vehicle: Vehicle) -> Any:
-    return pose_message(new, vehicle.x, vehicle.y, math.atan2(vehicle.vy, vehicle.vx))
+    return pose_message(new, vehicle.x, vehicle.y, heading_of(vehicle))

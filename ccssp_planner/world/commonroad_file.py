@@ -16,14 +16,13 @@ from ccssp_planner.world.road import Road
 from ccssp_planner.world.scene import Vehicle
 
 SPEED_LIMIT = 29.0  # [m/s] where the scene has no sign: 65 mph
-EGO_SIZE = (4.5, 1.8)  # [m] a planning problem gives none; CommonRoad's own cars are about this
 
 
 class CommonRoadScene(NamedTuple):
     road: Road
     period: float  # [s]
     snapshots: list[Snapshot]
-    ego: Vehicle | None  # at the start of its first planning problem
+    ego: Vehicle | None  # at the start of its first planning problem, which gives no size
 
 
 def read_commonroad(path: PathLike) -> CommonRoadScene:
@@ -54,7 +53,7 @@ def _convert(scenario: Any, problems: list[Any]) -> CommonRoadScene:
             seen[state.time_step].append(_vehicle(obstacle.obstacle_id, state, _size(obstacle)))
     parked = [_vehicle(o.obstacle_id, o.initial_state, _size(o)) for o in scenario.static_obstacles]
     snapshots = [(k * scenario.dt, seen[k] + parked) for k in range(max(seen, default=0) + 1)]
-    ego = _vehicle("ego", problems[0].initial_state, EGO_SIZE) if problems else None
+    ego = _vehicle("ego", problems[0].initial_state, (0, 0)) if problems else None
     return CommonRoadScene(road, scenario.dt, snapshots, ego)
 
 

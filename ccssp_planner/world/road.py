@@ -42,7 +42,11 @@ class Road:
 
     @classmethod
     def load(cls, path: PathLike) -> "Road":
-        """Read a road file, or a Lanelet2 map if the name ends in .osm."""
+        """Read a road file, a Lanelet2 map (.osm), or the road of a CommonRoad scene (.xml)."""
+        if Path(path).suffix.lower() == ".xml":
+            from ccssp_planner.world.commonroad_file import read_commonroad
+
+            return read_commonroad(path).road
         with within(path):
             if Path(path).suffix.lower() != ".osm":
                 return parse_road(read_document(path))

@@ -63,3 +63,8 @@ def advanced(vehicle: Vehicle, seconds: float) -> Vehicle:
         return vehicle
     x, y = vehicle.x + vehicle.vx * seconds, vehicle.y + vehicle.vy * seconds
     return dataclasses.replace(vehicle, x=x, y=y)
+
+
+def heading_of(vehicle: Vehicle) -> float:
+    """[rad] as given, or else that of its motion."""
+    return math.atan2(vehicle.vy, vehicle.vx) if vehicle.heading is None else vehicle.heading

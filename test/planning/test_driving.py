@@ -16,8 +16,8 @@ DROP = parse_road(
     {
         "speed_limit": 30,
         "lanes": [
-            {"width": WIDTH, "centerline": [[-300, 0], [400, 0]]},
-            {"width": WIDTH, "centerline": [[-300, WIDTH], [3000, WIDTH]]},
+            {"width": WIDTH, "centerline": [[0, 0], [400, 0]]},
+            {"width": WIDTH, "centerline": [[0, WIDTH], [3000, WIDTH]]},
         ],
     }
 )

@@ -54,7 +54,7 @@ def drawn_tracks(count, seed=0):
 def samples():
     """Those before a change, with position errors drawn from a known spread."""
     everything = collect([drawn_tracks(3000)])
-    before = everything.subset(np.flatnonzero(everything.to_line[:, 0] > 0.5))
+    before = everything.subset(np.flatnonzero(everything.to_line[:, 0] > 0))
     errors = np.random.default_rng(1).standard_t(TAIL, before.travel.shape) * math.sqrt(
         1 - 2 / TAIL
     )
@@ -76,7 +76,7 @@ def test_recovers_the_spread_and_its_tails(fitted):
 
 
 def test_recovers_the_weights_that_outcomes_were_drawn_from(samples):
-    rng, truth = np.random.default_rng(2), DriverModel.load()
+    rng, truth = np.random.default_rng(2), dataclasses.replace(DriverModel.load(), **RATES)
     features = samples.evidence.features.copy()
     features[..., 1:] = 0
     features[..., 1:3] = rng.uniform(-0.3, 1, (len(features), 2, 2))
@@ -92,7 +92,7 @@ def test_scores_a_right_model_well_and_an_overconfident_one_badly(samples, fitte
     right = score(samples, fitted)
     wrong = score(samples, dataclasses.replace(fitted, deviate_rate=0.5, spread=(0.1,) * 5))
     assert right["calibration_error"] < 0.01 < wrong["calibration_error"]
-    assert right["brier_skill"] > 0.1 > wrong["brier_skill"]
+    assert right["brier_skill"] > wrong["brier_skill"] + 0.1
     assert right["coverage_99"] == pytest.approx(0.99, abs=0.003)
     assert wrong["coverage_99"] < 0.9
 

@@ -1,0 +1,4 @@
+# For ccssp sim sumo.
+/**:
+  ros__parameters:
+    road: sumo_road.yaml
