@@ -11,3 +11,5 @@
     cost_left_lane: 4.0
     cost_right_lane: 4.0
     cost_collision: 400.0
+    driver_model: drivers_highway_env.yaml
+    lane_change_window: 3.0

@@ -55,6 +55,8 @@
     horizon: 6.0
     # Time between decisions within a plan. [s]
     step: 1.0
+    # How late in a plan a lane change may start. Later starts multiply the states. [s]
+    lane_change_window: 2.0
     # How many drivers' intentions the plan reacts to. The others count in the risk.
     branching_drivers: 2
     # The solver. Only auto is fast enough for a car; the others are for checking it.

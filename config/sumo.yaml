@@ -2,3 +2,4 @@
 /**:
   ros__parameters:
     road: sumo_road.yaml
+    driver_model: drivers_sumo.yaml

@@ -7,7 +7,7 @@ from ccssp_planner.planning.choice import Choice
 from ccssp_planner.planning.decision import Alternative, Maneuver, RiskSource
 from ccssp_planner.planning.explanation import ACROSS, maneuver_of, risk_by_obstacle
 from ccssp_planner.planning.model import HighwayModel
-from ccssp_planner.ssp.evaluation import as_weights, first_action_totals
+from ccssp_planner.ssp.evaluation import first_action_totals
 from ccssp_planner.ssp.pricing import cheapest_choice
 
 MAX_SOURCES = 3
@@ -51,7 +51,7 @@ def alternatives(
 def _restricted(model: HighwayModel, allowed: Flags) -> tuple[Floats, int | None]:
     """The first actions' totals under the cheapest allowed policy, and its own first action."""
     cost, (policy,) = cheapest_choice(model.graph, allowed, 1.0, np.zeros(len(model.graph.bounds)))
-    totals = first_action_totals(model.graph, as_weights(model.graph, policy))
+    totals = first_action_totals(model.graph, policy)
     return totals, int(policy[0, 0]) if cost < np.inf else None
 
 

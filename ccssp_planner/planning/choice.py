@@ -9,7 +9,7 @@ from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.planning import longitudinal
 from ccssp_planner.planning.explanation import risk_by_obstacle
 from ccssp_planner.planning.model import HighwayModel
-from ccssp_planner.ssp.evaluation import as_weights, first_action_totals
+from ccssp_planner.ssp.evaluation import first_action_totals
 from ccssp_planner.ssp.methods import run_method
 from ccssp_planner.ssp.outcome import Effort, relative_gap
 from ccssp_planner.ssp.pricing import cheapest_choice
@@ -57,7 +57,7 @@ def choose(model: HighwayModel, allowed: Flags, method: str, effort: Effort) -> 
 
 
 def _evaluated(model: HighwayModel, policy: Indices, bound: float) -> Choice:
-    totals = first_action_totals(model.graph, as_weights(model.graph, policy))
+    totals = first_action_totals(model.graph, policy)
     value = float(totals[policy[0, 0], 0])
     return Choice(
         policy, totals, 0.0 if bound == math.inf else min(relative_gap(value, bound), 1.0)

@@ -84,6 +84,8 @@ class PlannerConfig:
 
     horizon: float = _number(6.0, "s", 2, 12, "How far to plan ahead.")
     step: float = _number(1.0, "s", 0.5, 2, "Time between decisions within a plan.")
+    lane_change_window: float = _number(2.0, "s", 0, 12,
+        "How late in a plan a lane change may start. Later starts multiply the states.")
     branching_drivers: int = _number(2, "", 0, 3,
         "How many drivers' intentions the plan reacts to. The others count in the risk.")
     method: str = _other("auto",

@@ -128,7 +128,7 @@ def risk_by_obstacle(model: HighwayModel, policy: Indices) -> Floats:
     apart = views._replace(row=np.arange(len(views.row), dtype=np.int32))
     obstacles = model.surroundings.obstacles
     risks, _ = hazard.exposure(
-        obstacles, apart, len(apart.row), actions, taken, model.shifts, model.settings
+        obstacles, apart, model.weights, len(apart.row), actions, taken, model.settings
     )
     driver, mode = np.divmod(views.row[:, np.newaxis] - 1, MODES)
     shown = visits.mode // MODES ** (len(model.drivers) - 1 - driver) % MODES

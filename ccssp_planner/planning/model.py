@@ -19,6 +19,7 @@ from ccssp_planner.planning.obstacles import (
     Surroundings,
     branching_sides,
 )
+from ccssp_planner.planning.sideways import Views, term_weights
 from ccssp_planner.prediction import intention
 from ccssp_planner.prediction.forecast import error_distribution
 from ccssp_planner.ssp.graph import Graph
@@ -37,7 +38,8 @@ class HighwayModel:
     shifts: Shifts
     surroundings: Surroundings
     drivers: Indices  # [driver, (obstacle, side)] that the policy reacts to
-    views: hazard.Views
+    views: Views
+    weights: Floats
     settings: hazard.Settings
 
 
@@ -57,11 +59,11 @@ def build_model(
         config.standstill_gap,
         config.cost_headway * config.step,
         config.cost_progress,
-        config.overlook_probability,
     )
     actions = hazard.Actions(lattice.action_start[lattice.layer_start], lattice.move, lattice.shift)
     rows = 1 + MODES * len(drivers)
-    exposure = hazard.exposure(around.obstacles, views, rows, actions, moves, shifts, settings)
+    weights = term_weights(around.obstacles, views, shifts, config.overlook_probability)
+    exposure = hazard.exposure(around.obstacles, views, weights, rows, actions, moves, settings)
     own_cost = _own_cost(ego, lattice, moves, shifts, config)
     risk, value = _join(*exposure, own_cost, config.cost_collision)
     edges = len(lattice.successor)
@@ -79,16 +81,16 @@ def build_model(
         cost=too_harsh,
         bounds=np.array([config.risk_bound, config.harsh_probability][: 1 + len(too_harsh)]),
     )
-    return HighwayModel(graph, lattice, moves, shifts, around, drivers, views, settings)
+    return HighwayModel(graph, lattice, moves, shifts, around, drivers, views, weights, settings)
 
 
-def _observe(obstacles: Obstacles, drivers: Indices, steps: int) -> tuple[hazard.Views, Floats]:
+def _observe(obstacles: Obstacles, drivers: Indices, steps: int) -> tuple[Views, Floats]:
     """What the policy sees of the drivers, and the joint transition [layer, mode, next mode].
 
     Row 0 is everyone in the background, under their own probabilities. A branching driver has a
     row for each of its modes. Nothing is seen in the first layer, which has the belief itself.
     """
-    background = np.setdiff1d(np.arange(len(obstacles.state)), drivers[:, 0])
+    background = np.delete(np.arange(len(obstacles.state)), drivers[:, 0])
     states, transitions = [obstacles.state[background]], [np.ones((steps + 1, 1, 1))]
     for obstacle, side in drivers:
         seen = _membership(int(side), steps)
@@ -99,9 +101,9 @@ def _observe(obstacles: Obstacles, drivers: Indices, steps: int) -> tuple[hazard
         own = given @ obstacles.transition[obstacle] @ seen[1:].transpose(0, 2, 1)
         joint = np.einsum("kab,kcd->kacbd", transitions[-1], own)
         transitions.append(joint.reshape(steps + 1, MODES ** len(transitions), -1))
-    rows = np.r_[np.zeros(len(background)), 1 + np.arange(MODES * len(drivers))]
-    views = hazard.Views(
-        np.r_[background, drivers[:, 0].repeat(MODES)].astype(np.int32),
+    rows = np.arange(1 - len(background), 1 + MODES * len(drivers)).clip(min=0)
+    views = Views(
+        np.append(background, drivers[:, 0].repeat(MODES)).astype(np.int32),
         rows.astype(np.int32),
         np.ascontiguousarray(np.concatenate(states)),
     )

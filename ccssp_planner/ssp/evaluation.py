@@ -3,17 +3,14 @@
 import numpy as np
 
 from ccssp_planner.arrays import Flags, Floats, Indices
-from ccssp_planner.compiled import kernel
+from ccssp_planner.compiled import inlined, kernel
 from ccssp_planner.ssp.graph import Graph, mix_modes
 
 
-@kernel
 def as_weights(graph: Graph, policy: Indices) -> Floats:
     """A deterministic policy[mode, node] as the probabilities [mode, action]."""
     weights = np.zeros(graph.value.shape)
-    for mode in range(len(policy)):
-        for action in policy[mode]:
-            weights[mode, action] = 1.0
+    np.put_along_axis(weights, policy, 1.0, axis=1)
     return weights
 
 
@@ -23,7 +20,7 @@ def execution_risk(risk: float, later_risk: float) -> float:
     return risk + (1.0 - risk) * later_risk
 
 
-@kernel
+@inlined
 def action_totals(graph: Graph, later: Floats, mode: int, action: int, totals: Floats) -> None:
     """Fill `totals` for taking `action`, given later[total, mode, node] of the next layer."""
     risks = len(graph.risk)
@@ -39,47 +36,55 @@ def action_totals(graph: Graph, later: Floats, mode: int, action: int, totals: F
             totals[row] = graph.cost[row - 1 - risks, mode, action] + expected
 
 
-@kernel
-def _reached(graph: Graph, weights: Floats) -> Flags:
-    """[node] whether some first action leads there, in any mode."""
-    reached = np.zeros(graph.layer_start[-1], dtype=np.bool_)
-    reached[0] = True
-    for layer in range(len(graph.layer_start) - 2):
-        end = graph.layer_start[layer + 1]
-        for node in range(graph.layer_start[layer], end):
-            if reached[node]:
-                for action in range(graph.action_start[node], graph.action_start[node + 1]):
-                    taken = node == 0
-                    for mode in range(len(weights)):
-                        taken |= weights[mode, action] > 0
-                    for edge in range(graph.edge_start[action], graph.edge_start[action + 1]):
-                        reached[end + graph.successor[edge]] |= taken
-    return reached
+def first_action_totals(graph: Graph, policy: Indices) -> Floats:
+    """[first action, total] for taking that action and then following policy[mode, node]."""
+    return _first_action_totals(graph, policy, np.empty((0, 0)))
+
+
+def policy_totals(graph: Graph, weights: Floats) -> Floats:
+    """The expected value, execution risks and expected costs under weights[mode, action]."""
+    totals = _first_action_totals(graph, np.empty((0, 0), dtype=np.int32), weights)
+    return weights[0, : graph.action_start[1]] @ totals
 
 
 @kernel
-def first_action_totals(graph: Graph, weights: Floats) -> Floats:
-    """[first action, total] for taking that action and then following `weights`."""
+def _first_action_totals(graph: Graph, policy: Indices, weights: Floats) -> Floats:
+    """Of `policy` and `weights`, one is empty."""
     rows, modes = 1 + len(graph.bounds), len(graph.value)
-    later = np.zeros((rows, modes, 0))
-    totals, reached = np.empty(rows), _reached(graph, weights)
+    later, totals = np.zeros((rows, modes, 0)), np.empty(rows)
+    reached = _reached(graph, policy) if len(policy) else np.ones(graph.layer_start[-1], np.bool_)
     for layer in range(len(graph.layer_start) - 2, 0, -1):
         first, end = graph.layer_start[layer], graph.layer_start[layer + 1]
-        here = np.zeros((rows, modes, end - first))
-        for node in first + np.flatnonzero(reached[first:end]):
+        places = np.flatnonzero(reached[first:end])
+        here = np.zeros((rows, modes, len(places)))
+        for index, node in enumerate(first + places):
             for mode in range(modes):
-                for action in range(graph.action_start[node], graph.action_start[node + 1]):
-                    if weights[mode, action] > 0:
+                low = policy[mode, node] if len(policy) else graph.action_start[node]
+                for action in range(low, low + 1 if len(policy) else graph.action_start[node + 1]):
+                    if (share := 1.0 if len(policy) else weights[mode, action]) > 0:
                         action_totals(graph, later, mode, action, totals)
                         for row in range(rows):
-                            here[row, mode, node - first] += weights[mode, action] * totals[row]
-        later = mix_modes(graph.mode_transition[layer - 1], here)
+                            here[row, mode, index] += share * totals[row]
+        mixed, later = mix_modes(graph.mode_transition[layer - 1], here), np.zeros((rows, modes, end - first))
+        for row in range(rows):
+            for mode in range(modes):
+                for index, place in enumerate(places):
+                    later[row, mode, place] = mixed[row, mode, index]
     result = np.empty((graph.action_start[1], rows))
     for action in range(len(result)):
         action_totals(graph, later, 0, action, result[action])
     return result
 
 
-def policy_totals(graph: Graph, weights: Floats) -> Floats:
-    """The policy's expected value, execution risks and expected costs."""
-    return weights[0, : graph.action_start[1]] @ first_action_totals(graph, weights)
+@kernel
+def _reached(graph: Graph, policy: Indices) -> Flags:
+    """[node] whether some first action leads there, in any mode."""
+    reached = np.zeros(graph.layer_start[-1], dtype=np.bool_)
+    reached[1 + graph.successor[: graph.edge_start[graph.action_start[1]]]] = True
+    for layer in range(1, len(graph.layer_start) - 2):
+        first, end = graph.layer_start[layer], graph.layer_start[layer + 1]
+        for node in first + np.flatnonzero(reached[first:end]):
+            for action in policy[:, node]:
+                for edge in range(graph.edge_start[action], graph.edge_start[action + 1]):
+                    reached[end + graph.successor[edge]] = True
+    return reached

@@ -63,7 +63,13 @@ def _backward(
             for j in range(len(graph.cost)):
                 stage += prices[risks + j] * graph.cost[j, mode, low:high]
             for copy in range(1 << flags):
-                _expect(graph, low, later[copy, mode], to_go[copy])
+                _expect(
+                    graph.edge_start[low:],
+                    graph.successor,
+                    graph.probability,
+                    later[copy, mode],
+                    to_go[copy],
+                )
             for j in range(flags):
                 _charge_failure(graph.risk[j, mode, low:high], prices[j], 1 << j, to_go)
             _forbid(allowed[mode, low:high], stage)
@@ -82,13 +88,28 @@ def _backward(
 
 
 @kernel
-def _expect(graph: Graph, low: int, later: Floats, expected: Floats) -> None:
-    starts, successor, probability = graph.edge_start[low:], graph.successor, graph.probability
+def _expect(
+    starts: Indices, successor: Indices, probability: Floats, later: Floats, expected: Floats
+) -> None:
+    first = starts[0]
+    if starts[len(expected)] - first == len(expected) and _all_single(starts, len(expected)):
+        for action in range(len(expected)):
+            expected[action] = later[np.uint32(successor[np.uint32(first + action)])]
+        return
     for action in range(len(expected)):
         total = 0.0
         for edge in range(np.uint32(starts[action]), np.uint32(starts[action + 1])):
             total += probability[edge] * later[np.uint32(successor[edge])]
         expected[action] = total
+
+
+@kernel
+def _all_single(starts: Indices, actions: int) -> bool:
+    """Whether each action has one successor, as the ego's have."""
+    others = 0
+    for action in range(actions):
+        others += starts[action + 1] - starts[action] != 1
+    return others == 0
 
 
 @kernel
@@ -115,8 +136,8 @@ def _minimise(starts: Indices, stage: Floats, to_go: Floats, best: Floats, choic
         least, chosen = np.inf, np.uint32(starts[node] - low)
         for action in range(np.uint32(starts[node] - low), np.uint32(starts[node + 1] - low)):
             total = stage[action] + to_go[action]
-            if total < least:
-                least, chosen = total, np.uint32(action)
+            chosen = np.uint32(action) if total < least else chosen
+            least = min(least, total)
         best[node], choice[node] = least, low + chosen
 
 
@@ -165,16 +186,16 @@ def follow(graph: Graph, choice: Indices) -> Column:
                                 if not other >> j & 1:
                                     leaving[other | 1 << j] += leaving[other] * r
                                     leaving[other] *= 1.0 - r
-                    for other in range(copy, copies):
-                        if leaving[other] > 0:
-                            for edge in range(
-                                graph.edge_start[action], graph.edge_start[action + 1]
-                            ):
-                                target = graph.successor[edge]
-                                arriving[other, mode, target] += (
-                                    leaving[other] * graph.probability[edge]
-                                )
-        here = mix_modes(graph.mode_transition[layer].T.copy(), arriving)
+                    for later in range(modes):
+                        switch = graph.mode_transition[layer, mode, later]
+                        if switch == 0:
+                            continue
+                        for other in range(copy, copies):
+                            if leaving[other] > 0:
+                                for edge in range(graph.edge_start[action], graph.edge_start[action + 1]):
+                                    share = leaving[other] * switch * graph.probability[edge]
+                                    arriving[other, later, graph.successor[edge]] += share
+        here = arriving
     kept = visits[:, :count].copy()
     return Column(totals, kept[0], kept[1], kept[2], kept[3], flows[:count].copy())
 

@@ -40,6 +40,15 @@ class Scene:
 
 def defect(vehicle: Vehicle) -> str | None:
     """Why the vehicle's numbers cannot be used, if they cannot."""
+    v = vehicle  # the common case first, in one go: this runs for every track of every cycle
+    if (
+        abs(v.x) + abs(v.y) + abs(v.heading or 0) <= MAX_COORDINATE
+        and abs(v.vx) + abs(v.vy) + v.position_stddev + v.speed_stddev <= MAX_SPEED
+        and 0 < v.length <= MAX_SIZE >= v.width > 0
+        and v.position_stddev >= 0 <= v.speed_stddev
+        and 0 <= v.existence <= 1
+    ):
+        return None
     for name, low, high in (
         ("x", -MAX_COORDINATE, MAX_COORDINATE),
         ("y", -MAX_COORDINATE, MAX_COORDINATE),
