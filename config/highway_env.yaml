@@ -1,15 +1,19 @@
-# For highway-env, whose cars change lane in about 1.3 s and have no turn signals.
+# For highway-env, whose cars change lane in about 1.3 s, have no turn signals, and are far more
+# predictable than people. These gaps are much too short for a real road.
 /**:
   ros__parameters:
     road: highway_env_road.yaml
-    lane_change_duration: 1.3
-    signal_time: 0.0
-    retry_time: 2.0
-    acceleration: 2.0
-    time_headway: 0.5
-    standstill_gap: 4.0
-    cost_left_lane: 4.0
-    cost_right_lane: 4.0
-    cost_collision: 400.0
     driver_model: drivers_highway_env.yaml
+    lane_change_duration: 1.3
     lane_change_window: 3.0
+    signal_time: 0.0
+    retry_time: 1.0
+    acceleration: 2.0
+    time_headway: 0.15
+    standstill_gap: 3.0
+    cost_headway: 30.0
+    cost_speed_up: 0.5
+    cost_slow_down: 0.5
+    cost_left_lane: 2.0
+    cost_right_lane: 2.0
+    cost_collision: 300.0

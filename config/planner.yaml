@@ -13,7 +13,7 @@
     # Lane to return to; 0 is the rightmost. -1: none.
     preferred_lane: -1
     # Gap to keep to the vehicle ahead, on top of standstill_gap. [s]
-    time_headway: 1.2
+    time_headway: 1.1
     # Gap to keep at rest. Pulling out from rest needs about 6 m. [m]
     standstill_gap: 7.0
     # Rate of speeding up. Slowing down uses this or twice this. [m/s^2]
@@ -43,14 +43,14 @@
     # Turning back from a change. [cost]
     cost_abort: 80.0
     # A second with no gap at all; it falls with the square of the shortfall. [cost]
-    cost_headway: 60.0
+    cost_headway: 40.0
     # A second for each lane away from preferred_lane. [cost]
     cost_other_lane: 2.0
     # A second in a lane at its very end; it grows from 30 s of driving before. [cost]
     cost_lane_end: 15.0
     # A certain collision. It keeps the planner from spending its risk budget for little gain.
     # [cost]
-    cost_collision: 1500.0
+    cost_collision: 800.0
     # How far to plan ahead. [s]
     horizon: 6.0
     # Time between decisions within a plan. [s]
@@ -69,7 +69,7 @@
     driver_model: ""
     # False assumes that everyone keeps their lane, to show what prediction buys.
     predict_lane_changes: true
-    # That a driver who has not begun to move over does so although the ego is alongside.
+    # That a driver who has not begun to move over does so although the ego is in the way.
     overlook_probability: 0.2
     # Take who is changing lane from Autoware's predicted paths, where an object has them.
     beliefs_from_paths: false

@@ -1,5 +1,14 @@
-# For ccssp sim sumo.
+# For ccssp sim sumo, whose drivers are brisk and hardly ever overlook a car beside them.
 /**:
   ros__parameters:
     road: sumo_road.yaml
     driver_model: drivers_sumo.yaml
+    overlook_probability: 0.05
+    retry_time: 3.0
+    acceleration: 2.0
+    time_headway: 0.9
+    cost_speed_up: 1.0
+    cost_left_lane: 8.0
+    cost_right_lane: 8.0
+    cost_abort: 200.0
+    cost_lane_end: 30.0

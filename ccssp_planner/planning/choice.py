@@ -14,7 +14,7 @@ from ccssp_planner.ssp.methods import run_method
 from ccssp_planner.ssp.outcome import Effort, relative_gap
 from ccssp_planner.ssp.pricing import cheapest_choice
 
-TIE_BREAK = 1e-9  # weight of the cost when risk is minimised
+TIE_BREAK = 1e-12  # weight of the cost when risk is minimised
 UNAVOIDABLE = 0.5  # a least risk above this means a collision
 AS_RISKY = 0.02  # risks this close are beyond what the model can tell apart in a collision
 

@@ -50,7 +50,7 @@ class PlannerConfig:
         "Speed to drive at, up to the speed limit. Negative: the speed limit.")
     preferred_lane: int = _number(-1, "", -1, 15,
         "Lane to return to; 0 is the rightmost. -1: none.")
-    time_headway: float = _number(1.2, "s", 0, 5,
+    time_headway: float = _number(1.1, "s", 0, 5,
         "Gap to keep to the vehicle ahead, on top of standstill_gap.")
     standstill_gap: float = _number(7.0, "m", 0.5, 30,
         "Gap to keep at rest. Pulling out from rest needs about 6 m.")
@@ -74,12 +74,12 @@ class PlannerConfig:
     cost_left_lane: float = _cost(12.0, "A change to the left.")
     cost_right_lane: float = _cost(13.0, "A change to the right; dearer, to pass on the left.")
     cost_abort: float = _cost(80.0, "Turning back from a change.")
-    cost_headway: float = _cost(60.0,
+    cost_headway: float = _cost(40.0,
         "A second with no gap at all; it falls with the square of the shortfall.")
     cost_other_lane: float = _cost(2.0, "A second for each lane away from preferred_lane.")
     cost_lane_end: float = _cost(15.0,
         "A second in a lane at its very end; it grows from 30 s of driving before.")
-    cost_collision: float = _cost(1500.0,
+    cost_collision: float = _cost(800.0,
         "A certain collision. It keeps the planner from spending its risk budget for little gain.")
 
     horizon: float = _number(6.0, "s", 2, 12, "How far to plan ahead.")
@@ -100,7 +100,7 @@ class PlannerConfig:
     predict_lane_changes: bool = _other(True,
         "False assumes that everyone keeps their lane, to show what prediction buys.")
     overlook_probability: float = _number(0.2, "", 0, 1,
-        "That a driver who has not begun to move over does so although the ego is alongside.")
+        "That a driver who has not begun to move over does so although the ego is in the way.")
     beliefs_from_paths: bool = _other(False,
         "Take who is changing lane from Autoware's predicted paths, where an object has them.")
     track_memory: float = _number(0.8, "s", 0, 5,

@@ -11,7 +11,7 @@ from ccssp_planner.planning.decision import Maneuver, PlanBranch, Prediction
 from ccssp_planner.planning.model import MODES, HighwayModel
 from ccssp_planner.planning.obstacles import Ego
 from ccssp_planner.prediction import intention
-from ccssp_planner.ssp.pricing import follow
+from ccssp_planner.ssp.pricing import Column, follow
 from ccssp_planner.world.carriageway import Carriageway
 
 MAX_BRANCHES = 6
@@ -113,8 +113,9 @@ def predictions(model: HighwayModel, ego: Ego, road: Carriageway) -> tuple[Predi
 
 
 def risk_by_obstacle(model: HighwayModel, policy: Indices) -> Floats:
-    """[obstacle] the expected number of collisions with it; the policy's risk if all are small."""
-    visits = follow(model.graph, policy[np.newaxis])
+    """[obstacle] the probability of hitting it in the step of the first collision."""
+    flows = follow(model.graph, policy[np.newaxis])
+    visits = Column(flows.totals, *(column[flows.copy == 0] for column in flows[1:]))
     layer_start = np.searchsorted(np.sort(visits.node), model.graph.layer_start).astype(np.int32)
     moves, views = model.lattice.move[visits.action], model.views
     taken = model.moves._replace(

@@ -50,6 +50,8 @@ def exposure(
     risk, crowding = np.zeros((rows, len(actions.move))), np.zeros((rows, len(actions.move)))
     for layer in range(len(actions.layer_start) - 1):
         low, high = moves.layer_start[layer], moves.layer_start[layer + 1]
+        if low == high:
+            continue
         ego, speed = moves.position[low:high].T.copy(), moves.end_speed[low:high]
         first, end = actions.layer_start[layer], actions.layer_start[layer + 1]
         move, shift = actions.move[first:end] - np.int32(low), actions.shift[first:end]

@@ -20,6 +20,10 @@ SIDE_MARGIN = (0.1, 0.4)  # [m] side by side: certain contact at the first, none
 LEAST_WIDTH = 1.8  # [m] a motorcycle on the line takes up both lanes, as a car does
 LOOKAHEAD = 10.0  # [s] after the horizon, over which a slow leader is held against its lane
 LANE_END_TIME = 30.0  # [s] before the end of a lane, from when it is worth leaving
+RUN_UP = 8.0  # [m] left free when waiting at the end of a lane, to pull out in
+# Drivers behind who can see the signal are less likely to speed up into the ego. It also makes
+# carrying on with a change easier than starting one, which keeps noise from aborting it.
+SIGNALLED_SPREAD = 0.5
 WALL_SPREAD = 0.1  # [m] of where a lane ends
 
 
@@ -65,6 +69,7 @@ def surroundings(
     road: Carriageway,
     model: DriverModel,
     config: PlannerConfig,
+    signalling: bool,
 ) -> Surroundings:
     """Forecast the vehicles and add the lane ends, leaving out only what is beyond all reach."""
     evidence = gather(traffic, road, (ego.station, ego.lateral, ego.speed))
@@ -88,6 +93,9 @@ def surroundings(
     reach_along = (everything.length + ego.length) / 2 + END_MARGIN
     reach_across = (np.maximum(everything.width, LEAST_WIDTH) + ego.width) / 2
     in_lane = np.abs(everything.lateral - road.centres[ego.lane]) < reach_across + SIDE_MARGIN[1]
+    if signalling:
+        motion.spread[ahead < -reach_along] *= SIGNALLED_SPREAD
+    motion.least_travel[is_wall] += RUN_UP
     obstacles = Obstacles(
         position=ahead[:, np.newaxis] + motion.travel,
         least_position=ahead[:, np.newaxis] + motion.least_travel,
@@ -149,7 +157,9 @@ def _lane_ends(ego: Ego, road: Carriageway, config: PlannerConfig) -> Traffic | 
         for first, last in road.gaps(lane).clip(ego.station - far, ego.station + far):
             if first < last:
                 names.append(f"{'end' if first > ego.station else 'start'} of lane {lane}")
-                rows.append(((first + last) / 2, road.centres[lane], last - first))
+                rows.append(
+                    ((first - RUN_UP + last) / 2, road.centres[lane], last - first + RUN_UP)
+                )
     if not rows:
         return None
     station, lateral, length = np.array(rows).T

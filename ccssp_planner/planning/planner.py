@@ -141,7 +141,8 @@ class Planner:
             self.memory.tracks, float(time), agents, road, config.track_memory
         )
         self._remember(tracks=tracks)
-        return surroundings(ego, tracks.vehicles, traffic, road, self._drivers, config)
+        signalling = self.memory.commitment.side != 0
+        return surroundings(ego, tracks.vehicles, traffic, road, self._drivers, config, signalling)
 
     def _build(
         self, time: float, ego: Ego, around: Surroundings, half_blind: bool

@@ -40,8 +40,8 @@ def term_weights(obstacles: Obstacles, views: Views, shifts: Shifts, overlooks: 
                     share = views.state[view, layer, CHANGED[side] if done else CHANGING[side]]
                     before, after = paths[(1 + side) * done, layer], paths[1 + side, later]
                     staying -= share
-                    # A driver who is changing already presses on into an ego that is alongside.
-                    # One who sets off later does so only if they overlook it.
+                    # A driver who is changing already presses on, even into the ego's path.
+                    # One who sets off later does so only if they overlook the ego.
                     moved = own[layer, CHANGING[side]] + own[layer, CHANGED[side]]
                     presses = overlooks + (1 - overlooks) * own[0, CHANGING[side]] / max(
                         moved, 1e-300
@@ -65,12 +65,11 @@ def term_weights(obstacles: Obstacles, views: Views, shifts: Shifts, overlooks: 
                     swept = in_goal if follows else swept  # it gives way in the lane being left
                     held *= layer > 0 and not (follows and shifts.starts[shift])
                     from_behind, moving = 0.0 if at_home else in_goal, shifts.side[shift] != 0
-                    out[view, layer, shift, OVERLAP] += (
-                        p * max(swept - held, 0.0) * (1.0 if moving else presses)
-                    )
-                    out[view, layer, shift, FRONT] += p * swept
+                    collides = p if moving else p * presses
+                    out[view, layer, shift, OVERLAP] += collides * max(swept - held, 0.0)
+                    out[view, layer, shift, FRONT] += collides * swept
                     out[view, layer, shift, REAR] += p * from_behind
-                    out[view, layer, shift, TAILGATING] += p * in_goal
+                    out[view, layer, shift, TAILGATING] += collides * in_goal
                     out[view, layer, shift, CUTTING_IN] += p * from_behind * moving
     return out
 

@@ -118,7 +118,7 @@ def _lateral_paths(
             for k in range(steps + 1):
                 moved = sign * min(rate * k * step, abs(distance))
                 if rate == 0 or distance == 0:
-                    moved = speed[one] * min(k * step, STRAIGHTENING)
+                    moved = min(max(speed[one], -1.5), 1.5) * min(k * step, STRAIGHTENING)
                 paths[one, path, k] = lateral[one] + (
                     moved if follows_lanes[one] else speed[one] * k * step
                 )

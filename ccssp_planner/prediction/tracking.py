@@ -16,6 +16,7 @@ from ccssp_planner.world.scene import Vehicle, advanced
 SAME_VEHICLE = 2.5  # [m] from where a track was expected; further off, its id has been reused
 LONGEST_GAP = 1.5  # [s] after which a track's history no longer applies
 HEADING_NOISE = 0.15  # [rad] a box this close to its lane's heading counts as aligned
+STRAIGHTENS = 5.0  # [m/s]
 MOST_STDDEV = 3.0  # [m, m/s] trackers mark "unknown" with huge variances, which would hide a car
 MOST_ACCELERATION = 10.0  # [m/s^2]
 
@@ -122,9 +123,9 @@ def _filter(
             lateral = row[LATERAL]
         out = columns[:, index]
         out[0], out[1], out[2], out[3:8] = station, lateral, speed, row[LATERAL_SPEED:]
-        out[8], out[9] = _extent(
-            measured[index, 4], measured[index, 5], measured[index, 6] - lane_heading
-        )
+        # A car that is turned at speed is changing lane, and will straighten up as it arrives.
+        turn = measured[index, 6] - lane_heading if abs(speed) < STRAIGHTENS else np.nan
+        out[8], out[9] = _extent(measured[index, 4], measured[index, 5], turn)
         out[10], out[11] = (
             min(measured[index, 7], MOST_STDDEV),
             min(measured[index, 8], MOST_STDDEV),

@@ -11,7 +11,7 @@ from ccssp_planner.planning import Decision
 from ccssp_planner.resources import shipped_config
 from ccssp_planner.sim import sumo_network
 from ccssp_planner.sim.contact import clearances
-from ccssp_planner.sim.simulator import Setup, next_offset, next_speed
+from ccssp_planner.sim.simulator import Setup, next_speed
 from ccssp_planner.world import Road, Scene, Vehicle
 
 with needs("sumo"), contextlib.redirect_stdout(sys.stderr):
@@ -28,7 +28,6 @@ class Sumo:
         self.road = Road.load(shipped_config("sumo_road.yaml"))
         self.period, self._duration, self._steps = 1 / setup.rate, setup.seconds or LONGEST, 0
         config = setup.config
-        self._rate = sumo_network.WIDTH / config.lane_change_duration
         self._folder = tempfile.TemporaryDirectory()
         speed = setup.desired_speed(sumo_network.SPEED_LIMIT)
         files = sumo_network.write_scenario(
@@ -44,6 +43,7 @@ class Sumo:
         while "ego" not in libsumo.vehicle.getIDList():
             libsumo.simulationStep()
         if not setup.baseline:  # the planner alone keeps the ego safe
+            libsumo.vehicle.setParameter("ego", "laneChangeModel.lcAccelLat", "3")
             libsumo.vehicle.setSpeedMode("ego", 0)
             libsumo.vehicle.setLaneChangeMode("ego", 0)
         self._scene = self._look()
@@ -67,10 +67,8 @@ class Sumo:
             speed = next_speed(ego.vx, decision, self.period)
             libsumo.vehicle.setSpeed("ego", speed)
             to_go = (decision.target_lane - 1) * sumo_network.WIDTH - ego.y
-            if decision.target_lane >= 0 and abs(to_go) > 0.01:
-                libsumo.vehicle.changeSublane(
-                    "ego", next_offset(to_go, speed, self._rate, self.period)
-                )
+            if decision.target_lane >= 0:  # the vehicle's type limits how fast it moves over
+                libsumo.vehicle.changeSublane("ego", to_go)
         libsumo.simulationStep()
         self._steps += 1
         self._scene = self._look()

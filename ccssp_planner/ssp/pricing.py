@@ -192,7 +192,9 @@ def follow(graph: Graph, choice: Indices) -> Column:
                             continue
                         for other in range(copy, copies):
                             if leaving[other] > 0:
-                                for edge in range(graph.edge_start[action], graph.edge_start[action + 1]):
+                                for edge in range(
+                                    graph.edge_start[action], graph.edge_start[action + 1]
+                                ):
                                     share = leaving[other] * switch * graph.probability[edge]
                                     arriving[other, later, graph.successor[edge]] += share
         here = arriving

@@ -108,7 +108,7 @@ def test_a_tighter_bound_is_met_by_a_more_careful_policy():
 
 
 def test_over_budget_means_that_no_policy_is_less_risky():
-    situation = scene(car("cutter", 9, 0.7, 22, sideways=-0.6))
+    situation = scene(car("cutter", 8, 0.65, 20, sideways=-0.9))
     least = decide(situation, risk_bound=0)
     assert least.status is Status.OVER_BUDGET
     assert decide(situation, risk_bound=least.risk * 1.001).status is Status.OK

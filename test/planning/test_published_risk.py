@@ -1,11 +1,20 @@
+import dataclasses
+
 import numpy as np
 import pytest
 from scenes import car, random_scene, scene, solved
 
 from ccssp_planner.planning.explanation import risk_by_obstacle
+from ccssp_planner.world import Scene, Vehicle
 
 RUNS = 200_000
 CARELESS = {"cost_collision": 0, "cost_headway": 0, "risk_bound": 0.1}
+
+
+def risky_scene(seed):
+    ego = random_scene(seed).ego
+    leader = Vehicle("leader", 14 + ego.vx, ego.y, ego.vx + 2, 0, 5, 2)
+    return Scene(0, dataclasses.replace(ego, vx=ego.vx + 5), (leader, *random_scene(seed).agents))
 
 
 def sampled_failures(graph, policy, rng):
@@ -21,9 +30,9 @@ def sampled_failures(graph, policy, rng):
     return failed.mean()
 
 
-@pytest.mark.parametrize("seed", [0, 1, 3, 4, 5])
+@pytest.mark.parametrize("seed", [0, 1, 3, 4, 5, 6, 7])
 def test_a_monte_carlo_run_of_the_policy_agrees_with_the_published_risk(monkeypatch, seed):
-    decision, model, choice = solved(monkeypatch, random_scene(seed), **CARELESS)
+    decision, model, choice = solved(monkeypatch, risky_scene(seed), **CARELESS)
     assert decision.risk > 0.005
     assert model.graph.mode_transition[1:-1].sum(axis=2) == pytest.approx(1)
     sampled = sampled_failures(model.graph, choice.policy, np.random.default_rng(seed))
