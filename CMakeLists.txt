@@ -13,7 +13,7 @@ include(cmake/ros_wheels.cmake)
 
 # Not ament_python_install_package: the message generator has called it under this name.
 install(DIRECTORY ${PROJECT_NAME} DESTINATION "${PYTHON_INSTALL_DIR}" PATTERN __pycache__ EXCLUDE)
-install(PROGRAMS scripts/planner_node scripts/simulator_node DESTINATION lib/${PROJECT_NAME})
+install(PROGRAMS scripts/planner_node scripts/player_node scripts/simulator_node DESTINATION lib/${PROJECT_NAME})
 install(PROGRAMS scripts/ccssp DESTINATION bin)
 install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
 

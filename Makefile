@@ -3,7 +3,7 @@ BIN := .venv/bin
 SOURCES := pyproject.toml setup.py CMakeLists.txt package.xml \
 	$(shell find ccssp_planner cmake config launch msg scripts -type f -not -path '*/__pycache__/*')
 
-.PHONY: install demo lint test
+.PHONY: install demo lint browser test
 
 install: .venv/installed
 
@@ -16,8 +16,14 @@ lint: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-test: lint
+test: lint browser
 	$(BIN)/pytest
+
+# The report's test needs Chromium, and skips without it. Only root can install it here.
+browser:
+	@command -v chromium >/dev/null || [ "$$(id -u)" != 0 ] \
+		|| ! command -v apt-get >/dev/null \
+		|| { apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium; }
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -37,7 +37,7 @@ def read_document(path: PathLike) -> Any:
         mark = error.problem_mark
         place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
         raise InputError(f"{place}{error.problem}") from None
-    except (yaml.YAMLError, ValueError) as error:
+    except (yaml.YAMLError, ValueError, AttributeError, KeyError) as error:
         raise InputError(" ".join(str(error).split())) from None
 
 
@@ -179,6 +179,8 @@ def _check_size(text: str) -> None:
             anchor, start = open_collections.pop()
             sizes[anchor] = values - start
         elif isinstance(event, yaml.AliasEvent):
+            if any(event.anchor == anchor for anchor, _ in open_collections):
+                raise InputError(f"the alias {event.anchor} refers to itself")
             values += sizes.get(event.anchor, 0)
             aliased += sizes.get(event.anchor, 0)
             if aliased > MAX_ALIASED_VALUES:

@@ -19,7 +19,7 @@ def output_file(path: PathLike, overwrite: bool = False) -> Iterator[Path]:
     """
     target = Path(path)
     if target.is_dir():
-        raise InputError(f"{target}: is a folder")
+        raise InputError(f"{target}: is a folder, which is never replaced")
     if target.exists() and not overwrite:
         raise InputError(f"{target}: exists already; pass --force to replace it")
     try:

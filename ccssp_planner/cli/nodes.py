@@ -1,22 +1,21 @@
 """The node executables."""
 
+import functools
+import importlib
+
 from ccssp_planner.cli.console import exit_code
 from ccssp_planner.extras import needs
 
 
-def planner_node() -> int:
-    def run() -> None:
+def _main(name: str) -> int:
+    def run() -> int | None:
         with needs("ros"):
-            from ccssp_planner.ros import planner_node
-        planner_node.run()
+            node = importlib.import_module(f"ccssp_planner.ros.{name}")
+        return node.run()
 
-    return exit_code("planner_node", run)
+    return exit_code(name, run)
 
 
-def simulator_node() -> int:
-    def run() -> int:
-        with needs("ros"):
-            from ccssp_planner.ros import simulator_node
-        return simulator_node.run()
-
-    return exit_code("simulator_node", run)
+planner_node = functools.partial(_main, "planner_node")
+player_node = functools.partial(_main, "player_node")
+simulator_node = functools.partial(_main, "simulator_node")

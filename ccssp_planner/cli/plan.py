@@ -11,15 +11,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from ccssp_planner.planning import Planner, PlannerConfig
+    from ccssp_planner.documents import mapping, read_document
+    from ccssp_planner.errors import within
+    from ccssp_planner.planning import Planner
+    from ccssp_planner.planning.config import layered_config
     from ccssp_planner.planning.decision import as_json
     from ccssp_planner.planning.planner import load_kernels
+    from ccssp_planner.replay import cycle_file
     from ccssp_planner.world.scene_file import load_scene
 
-    road, scene = load_scene(options.scene)
-    config = PlannerConfig.from_yaml(options.config) if options.config else PlannerConfig()
-    load_kernels()
-    decision = Planner(road, config).plan(scene)
+    with within(options.scene):
+        document = mapping(read_document(options.scene), "")
+    if cycle_file.KEY in document:
+        load_kernels()
+        decision = cycle_file.answer_saved_cycle(options.scene, document, options.config)
+    else:
+        road, scene = load_scene(options.scene)
+        planner = Planner(road, layered_config("", options.config))
+        load_kernels()
+        decision = planner.plan(scene)
     rows = {
         "maneuver": decision.maneuver.name,
         "target": f"lane {decision.target_lane}, {decision.target_speed:.1f} m/s "

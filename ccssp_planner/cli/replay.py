@@ -1,49 +1,171 @@
-"""Run a rosbag2 through the node's own cycle."""
+"""Run rosbag2 files through the node's own cycle, and check or explain the decisions."""
 
 import argparse
+import math
+import statistics
 from collections import Counter
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from ccssp_planner.cli.console import labelled, show
+from ccssp_planner.cli.console import add_campaign, add_force, bounded, labelled, note, show
+from ccssp_planner.errors import InputError
+
+if TYPE_CHECKING:
+    from ccssp_planner.replay.playback import Tick
+    from ccssp_planner.replay.running import Job
+    from ccssp_planner.stack.cycle import Cycle
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("bag", help="rosbag2 folder or file")
-    parser.add_argument("--road", metavar="F", required=True, help="road file")
-    parser.add_argument("--config", metavar="F", help="parameter file, over the stack's preset")
-    parser.add_argument("--ego-topic", metavar="T", help="where the bag has several")
-    parser.add_argument("--tracks-topic", metavar="T", help="where the bag has several")
+    add, seconds = parser.add_argument, bounded(float, 0, math.inf)
+    add("bags", nargs="+", metavar="BAG", help="rosbag2 folder or file")
+    add("--road", metavar="F", required=True, action="append", help="once, or once for each bag")
+    add("--config", metavar="F", help="parameter file, over the stack's preset")
+    add("--start", type=seconds, default=0.0, metavar="S", help="seconds into the bag")
+    add("--end", type=seconds, default=math.inf, metavar="S", help="likewise")
+    add("--ego-topic", metavar="T", help="where the bag has several")
+    add("--tracks-topic", metavar="T", help="likewise")
+    add("--expect", metavar="F.json", help="fail unless the decisions match this earlier --json")
+    add("--max-risk", type=bounded(float, 0, 1), metavar="P", help="fail on any higher risk")
+    add("--no-degraded", action="store_true", help="fail on any status but OK")
+    add("--junit", metavar="F.xml", help="write the checks' outcome")
+    add("--report", metavar="F.html", help="write a page that explains each decision")
+    add("--record", metavar="BAG", help="write inputs and outputs to F.mcap or a rosbag2 folder")
+    add("--save-cycle", nargs=2, metavar=("N", "F.json"), help="for ccssp plan; N counts from 0")
+    add_campaign(parser)
+    add_force(parser)
 
 
-def run(options: argparse.Namespace) -> None:
-    import numpy as np
+def run(options: argparse.Namespace) -> int:
+    from ccssp_planner.output_file import output_file
+    from ccssp_planner.replay import checks
+    from ccssp_planner.replay.junit import write_junit
 
-    from ccssp_planner.planning.config import layered_config
-    from ccssp_planner.planning.decision import as_json
+    jobs = _jobs(options)
+    expected = {
+        bag: checks.read_expected(options.expect, bag) for bag in options.bags if options.expect
+    }
+    with ExitStack() as stack:
+        junit = options.junit and stack.enter_context(output_file(options.junit, options.force))
+        runs = [_one(options, jobs[0])] if len(jobs) == 1 else _many(options, jobs)
+        for bag, own in zip(options.bags, runs, strict=True):
+            if cycles := own.get("cycles"):
+                found = {"expect": checks.difference(cycles, expected[bag])} if expected else {}
+                if options.max_risk is not None:
+                    found["max-risk"] = checks.above_risk(cycles, options.max_risk)
+                own["checks"] = found | (
+                    {"no-degraded": checks.degraded(cycles)} if options.no_degraded else {}
+                )
+        if junit:
+            write_junit(runs, junit)
+    result = {"version": checks.VERSION} | (runs[0] if len(runs) == 1 else {"bags": runs})
+    show(options, result, [line for own in runs if "cycles" in own for line in _summary(own)])
+    return max(map(_report_faults, runs))
+
+
+def _jobs(options: argparse.Namespace) -> list["Job"]:
+    from ccssp_planner.replay.running import Job
+
+    roads = options.road * len(options.bags) if len(options.road) == 1 else options.road
+    if len(roads) != len(options.bags):
+        raise InputError("give --road once, or once for each bag")
+    rest = options.config, options.start, options.end, options.ego_topic, options.tracks_topic
+    return [Job(bag, road, *rest) for bag, road in zip(options.bags, roads, strict=True)]
+
+
+def _many(options: argparse.Namespace, jobs: list["Job"]) -> list[dict[str, Any]]:
     from ccssp_planner.planning.planner import load_kernels
-    from ccssp_planner.replay.bag import open_bag
-    from ccssp_planner.replay.playback import play
-    from ccssp_planner.stack.cycle import Cycle
-    from ccssp_planner.world import Road
+    from ccssp_planner.replay.running import run_for_campaign
+    from ccssp_planner.sim.campaign import run_campaign
 
-    road = Road.load(options.road)
-    with open_bag(options.bag, options.ego_topic, options.tracks_topic) as bag:
-        cycle = Cycle(road, layered_config(bag.adapter.preset, options.config), bag.adapter)
-        cycle.ego.topic, cycle.tracks.topic = bag.topics
-        load_kernels()
-        ticks = play(bag.arrivals(), cycle)
-        cycles = [as_json(tick.decision) | {"cycle_ms": tick.cycle_ms} for tick in ticks]
+    if options.report or options.record or options.save_cycle:
+        raise InputError("--report, --record and --save-cycle take one bag")
+    load_kernels()
+    files = [*options.bags, *options.road, options.config]
+    return run_campaign(
+        run_for_campaign, jobs, files=files, workers=options.workers, scheduler=options.scheduler
+    )
+
+
+def _one(options: argparse.Namespace, job: "Job") -> dict[str, Any]:
+    from ccssp_planner.output_file import output_file
+    from ccssp_planner.replay.recorder import recording
+    from ccssp_planner.replay.running import run_job
+    from ccssp_planner.report.html_report import Report
+
+    number, name = options.save_cycle or ("0", None)
+    if not number.isdecimal():
+        raise InputError(f"--save-cycle: expected a cycle's number, got {number!r}")
+    with ExitStack() as stack:
+        page, bag, saved = (
+            given and stack.enter_context(output_file(given, options.force))
+            for given in (options.report, options.record, name)
+        )
+        report, saver = Report(), _Saver(int(number), job, saved)
+
+        def observe(tick: "Tick", cycle: "Cycle") -> None:
+            if page:
+                report.add(cycle.scene, tick.decision, tick.cycle_ms, cycle.planner.carriageway)
+            if saved:
+                saver.observe(tick, cycle)
+
+        result = run_job(job, [observe], stack.enter_context(recording(bag)) if bag else None)
+        if saved and not saved.exists():
+            raise InputError(f"--save-cycle: the replay has cycles 0 to {len(result.cycles) - 1}")
+        if page:
+            title = "/".join(Path(job.bag).absolute().parts[-2:])
+            report.save(title, [*result.topics, *result.warnings], page)
+    return dict(vars(result))
+
+
+class _Saver:
+    def __init__(self, number: int, job: "Job", draft: Any) -> None:
+        from ccssp_planner.planning.memory import Memory
+
+        self._left, self._job, self._draft = number, job, draft
+        self._before = Memory()
+
+    def observe(self, tick: "Tick", cycle: "Cycle") -> None:
+        from ccssp_planner.replay.cycle_file import cycle_as_json
+
+        if self._left == 0:  # the draft is one folder below where it will end up
+            folder = self._draft.parents[1]
+            self._draft.write_text(
+                cycle_as_json(cycle, tick.decision, self._before, self._job.road, folder)
+            )
+        self._left, self._before = self._left - 1, cycle.planner.memory
+
+
+def _summary(run: dict[str, Any]) -> list[str]:
+    cycles = run["cycles"]
 
     def tally(key: str) -> str:
         return ", ".join(f"{n} {name}" for name, n in Counter(c[key] for c in cycles).most_common())
 
-    p50, p99 = np.percentile([c["cycle_ms"] for c in cycles], [50, 99])
-    worst = max((c["risk"] for c in cycles if c["status"] == "OK"), default=0.0)
+    times = sorted(cycle["cycle_ms"] for cycle in cycles)
+    p99 = times[len(times) * 99 // 100]
+    worst = max((cycle["risk"] for cycle in cycles if cycle["status"] == "OK"), default=0.0)
     rows = {
-        "inputs": ", ".join(bag.topics),
+        "bag": run["bag"],
+        "inputs": ", ".join(run["topics"]),
         "cycles": f"{len(cycles)} over {cycles[-1]['time'] - cycles[0]['time']:.1f} s",
         "status": tally("status"),
         "maneuvers": tally("maneuver"),
         "risk": f"at most {worst:.2%} while OK (bound {100 * cycles[0]['risk_bound']:g}%)",
-        "cycle time": f"{p50:.1f} ms median, {p99:.1f} ms at p99",
+        "cycle time": f"{statistics.median(times):.1f} ms median, {p99:.1f} ms at p99",
     }
-    show(options, {"cycles": cycles}, labelled(rows))
+    return labelled(
+        rows | {name: "FAILED" if fault else "passed" for name, fault in run["checks"].items()}
+    )
+
+
+def _report_faults(run: dict[str, Any]) -> int:
+    """Print what went wrong with one bag, and return its exit code."""
+    if "error" in run:
+        note(f"ccssp: error: {run['error']}")
+        return 2
+    faults = [f"--{name} failed: {fault}" for name, fault in run["checks"].items() if fault]
+    for line in (*run["warnings"], *faults):
+        note(f"{run['bag']}: {line}")
+    return int(bool(faults))

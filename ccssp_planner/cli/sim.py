@@ -35,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--sweep", type=ending_in(".png"), metavar="F.png", help="plot speed against the risk bound"
     )
     add("--animation", type=ending_in(".gif"), metavar="F.gif", help="of one episode")
+    add("--report", metavar="F.html", help="of one episode")
     add("--record", metavar="BAG", help="one episode, as F.mcap or a rosbag2 folder")
     add_campaign(parser)
     add_force(parser)
@@ -46,7 +47,7 @@ def run(options: argparse.Namespace) -> int:
     setups = _setups(options)
     if options.sweep:
         return _sweep(options, setups)
-    if options.animation or options.record:
+    if options.animation or options.report or options.record:
         if len(setups) > 1:
             raise InputError("saving a drive needs one episode; pick it with --seed")
         episodes = [_saved_episode(options, setups[0])]
@@ -104,12 +105,13 @@ def _campaign(options: argparse.Namespace, setups: list["Setup"]) -> list[dict[s
 
 def _saved_episode(options: argparse.Namespace, setup: "Setup") -> dict[str, Any]:
     from ccssp_planner.output_file import output_file
+    from ccssp_planner.report.html_report import Report
     from ccssp_planner.sim.episode import Episode
 
     with ExitStack() as stack:
-        gif, bag = (
+        gif, page, bag = (
             name and stack.enter_context(output_file(name, options.force))
-            for name in (options.animation, options.record)
+            for name in (options.animation, options.report, options.record)
         )
         if bag:
             from ccssp_planner.replay.recorder import recording
@@ -122,6 +124,11 @@ def _saved_episode(options: argparse.Namespace, setup: "Setup") -> dict[str, Any
                 now = round(frame.scene.time * 1e9)
                 recorder.add_scene(now, frame.scene)
                 recorder.add_decision(now, "map", frame.decision, frame.scene, episode.planner)
+        if page:
+            report = Report()
+            for frame in frames:
+                report.add(*frame, episode.planner.carriageway)
+            report.save(Path(setup.scene).name or f"{setup.simulator}, seed {setup.seed}", [], page)
         if gif:
             with needs("plot"):
                 from ccssp_planner.report.animation import save_animation

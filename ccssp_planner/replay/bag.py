@@ -1,18 +1,18 @@
 """Finds the planner's inputs in a rosbag2, and streams them."""
 
+import itertools
+import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ccssp_planner.documents import PathLike
 from ccssp_planner.errors import InputError, within
-from ccssp_planner.extras import needs
+from ccssp_planner.replay.message_types import store_for
+from ccssp_planner.replay.storage import Mcap, Sqlite, open_files, unpacked
 from ccssp_planner.stack.adapters import ADAPTERS, ODOMETRY, Adapter
-
-with needs("replay"):
-    from rosbags.highlevel import AnyReader, AnyReaderError
-    from rosbags.typesys import Stores, get_typestore
+from ccssp_planner.stack.messages import OUTPUTS
 
 # Where a bag has several topics of a type, these are the inputs.
 USUAL_EGO = ("/ego/odometry", "/localization/kinematic_state")
@@ -23,48 +23,85 @@ class Arrival(NamedTuple):
     logged: int  # [ns]
     is_ego: bool
     message: Any
+    data: bytes
 
 
 class Bag:
-    def __init__(self, reader: AnyReader, ego_topic: str | None, tracks_topic: str | None) -> None:
-        self._reader = reader
-        types = {c.topic: c.msgtype for c in reader.connections if c.msgcount}
+    def __init__(
+        self, files: list[Mcap | Sqlite], ego_topic: str | None, tracks_topic: str | None
+    ) -> None:
+        self._files = files
+        self._held = {name: topic for file in files for name, topic in file.topics.items()}
+        types = {name: topic.type_name for name, topic in self._held.items()}
         adapters = {adapter.message_type: adapter for adapter in ADAPTERS.values()}
         tracks = _pick(types, list(adapters), tracks_topic, "--tracks-topic", USUAL_TRACKS)
-        self.adapter: Adapter = adapters[types[tracks]]
         sibling = tracks.rpartition("/")[0] + "/odometry"  # as CARLA names them
         self.topics = (
             _pick(types, [ODOMETRY], ego_topic, "--ego-topic", (*USUAL_EGO, sibling)),
             tracks,
         )
+        self.adapter: Adapter = adapters[types[tracks]]
+        self.types = {name: (types[name], store_for(*self._held[name])) for name in self.topics}
+        self.warnings: list[str] = []
 
-    def arrivals(self) -> Iterator[Arrival]:
-        wanted = [c for c in self._reader.connections if c.topic in self.topics]
-        for connection, logged, data in self._reader.messages(wanted):
-            message = self._reader.deserialize(data, connection.msgtype)
-            yield Arrival(logged, connection.topic == self.topics[0], message)
+    def decision_rate(self) -> float | None:
+        """[Hz] of the planner's own decisions, if the bag holds some."""
+        topics = [name for name, one in self._held.items() if one.type_name == OUTPUTS["maneuver"]]
+        if not topics or not self._files[0].is_whole:
+            return None
+        times = [raw[1] for raw in itertools.islice(self._files[0].messages(topics[:1]), 21)]
+        steps = sorted(later - earlier for earlier, later in itertools.pairwise(times))
+        rate = round(1e9 / max(steps[len(steps) // 2], 1)) if steps else 0
+        return rate if 1 <= rate <= 50 else None
+
+    def arrivals(self, start: float = 0.0, end: float = math.inf) -> Iterator[Arrival]:
+        """Those from `start` to `end` seconds after the first, or up to a break."""
+        first, elapsed, cause = None, 0.0, ""
+        try:
+            for topic, logged, packed in (
+                raw for file in self._files for raw in file.messages(self.topics)
+            ):
+                first = logged if first is None else first
+                if (elapsed := (logged - first) / 1e9) > end:
+                    return
+                if elapsed >= start:
+                    (kind, store), data = self.types[topic], unpacked(packed)
+                    yield Arrival(
+                        logged, topic == self.topics[0], store.deserialize_cdr(data, kind), data
+                    )
+        except Exception as error:  # each library has its own ways to fail on damaged bytes
+            cause = f" ({error or type(error).__name__})"
+        if cause or not all(file.is_whole for file in self._files):
+            self.warnings.append(
+                f"the bag is truncated or damaged{cause}; read up to {elapsed:.1f} s"
+            )
 
 
 @contextmanager
 def open_bag(
     path: PathLike, ego_topic: str | None = None, tracks_topic: str | None = None
 ) -> Iterator[Bag]:
-    with within(path):
-        if not Path(path).exists():
-            raise InputError("No such file or directory")
-        try:
-            store = get_typestore(Stores.LATEST)
-            with AnyReader([Path(path)], default_typestore=store) as reader:
-                yield Bag(reader, ego_topic, tracks_topic)
-        except (AnyReaderError, OSError) as error:
-            raise InputError(f"not a readable rosbag2: {error}") from None
+    with ExitStack() as stack:
+        with within(path):
+            try:
+                bag = Bag(open_files(Path(path), stack), ego_topic, tracks_topic)
+            except InputError:
+                raise
+            except Exception as error:  # likewise
+                raise InputError(
+                    f"not a readable rosbag2: {error or type(error).__name__}"
+                ) from None
+        yield bag
 
 
 def _pick(
     types: dict[str, str], wanted: list[str], chosen: str | None, flag: str, usual: tuple[str, ...]
 ) -> str:
-    chosen = chosen and "/" + chosen.lstrip("/")
-    found = [topic for topic, kind in types.items() if kind in wanted and chosen in (None, topic)]
+    found = [
+        topic
+        for topic, kind in types.items()
+        if kind in wanted and (not chosen or chosen.lstrip("/") == topic.lstrip("/"))
+    ]
     found = [topic for topic in usual if topic in found][:1] or found
     if len(found) > 1:
         raise InputError(f"{' and '.join(found)} could each be the input; choose with {flag}")

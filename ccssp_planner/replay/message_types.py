@@ -1,17 +1,34 @@
-"""Message types without ROS: the standard ones, and this package's from its .msg files."""
+"""Message types without ROS: the standard ones, this package's, and the stacks'."""
 
+import re
 from typing import Any
 
 import numpy as np
 
 from ccssp_planner.extras import needs
+from ccssp_planner.replay.stack_layouts import LAYOUTS, definition
 from ccssp_planner.resources import shipped
 
 with needs("replay"):
     from rosbags.interfaces import Nodetype
-    from rosbags.typesys import Stores, get_types_from_msg, get_typestore
+    from rosbags.typesys import Stores, get_types_from_idl, get_types_from_msg, get_typestore
 
 DTYPES = {"bool": "?", "byte": "u1", "char": "u1"}  # the others have numpy's names
+
+
+def store_for(type_name: str, encoding: str, text: str) -> Any:
+    """A type store by the definition that a bag carries, since they drift between releases."""
+    if not text.strip() or encoding not in ("ros2msg", "ros2idl"):
+        return MessageTypes().store
+    store = get_typestore(Stores.EMPTY)
+    if encoding == "ros2msg":
+        store.register(get_types_from_msg(text, type_name))
+    else:
+        parts = re.split(r"^=+\nIDL: .*\n", text, flags=re.MULTILINE)
+        store.register(
+            {k: v for part in parts if part for k, v in get_types_from_idl(part).items()}
+        )
+    return store
 
 
 class MessageTypes:
@@ -19,9 +36,12 @@ class MessageTypes:
         self.store = get_typestore(Stores.ROS2_JAZZY)
         for file in sorted(shipped("msg/Track.msg").parent.glob("*.msg")):
             self.add(f"ccssp_planner/msg/{file.stem}", file.read_text())
+        for package, layouts in LAYOUTS.items():
+            for name, layout in layouts.items():
+                self.add(f"{package}/msg/{name}", definition(layout))
 
-    def add(self, type_name: str, definition: str) -> None:
-        self.store.register(get_types_from_msg(definition, type_name))
+    def add(self, type_name: str, text: str) -> None:
+        self.store.register(get_types_from_msg(text, type_name))
 
     def new(self, type_name: str, /, **fields: Any) -> Any:
         """A message whose other fields are zero, as rclpy would make it."""

@@ -12,6 +12,8 @@ JUMP = 10 * 10**9  # [ns] a longer silence is skipped, and a larger offset means
 
 
 class Tick(NamedTuple):
+    now: int  # [ns] on the node's clock
+    logged: int  # [ns] on the bag's
     decision: Decision
     cycle_ms: float  # converting the messages since the last tick, and planning
 
@@ -20,23 +22,23 @@ def play(arrivals: Iterable[Arrival], cycle: Cycle) -> Iterator[Tick]:
     """The first tick comes once both inputs have arrived, the last after the last message."""
     period = round(1e9 / cycle.planner.config.rate)
     due: int | None = None  # [ns]
-    spent = 0.0  # [s]
+    spent, offset = 0.0, 0  # [s] converting messages; [ns] from the node's clock to the bag's
 
     def tick(now: int) -> Tick:
         nonlocal spent
         started = time.perf_counter()
         decision = cycle.step(now / 1e9)
         total, spent = spent + time.perf_counter() - started, 0.0
-        return Tick(decision, 1e3 * total)
+        return Tick(now, now + offset, decision, 1e3 * total)
 
-    for now, arrival in _clocked(arrivals):
+    for now, arrival in clocked(arrivals):
         first_due = due
         while due is not None and first_due is not None and due < min(now, first_due + JUMP):
             yield tick(due)
             due += period
         if due is not None and not due - period - 10**9 < now <= due:  # the clock jumped
             due = now
-        started = time.perf_counter()
+        started, offset = time.perf_counter(), arrival.logged - now
         (cycle.on_odometry if arrival.is_ego else cycle.on_tracks)(arrival.message, now / 1e9)
         spent += time.perf_counter() - started
         if due is None and cycle.ego.latest and cycle.tracks.latest:
@@ -45,7 +47,7 @@ def play(arrivals: Iterable[Arrival], cycle: Cycle) -> Iterator[Tick]:
         yield tick(due)
 
 
-def _clocked(arrivals: Iterable[Arrival]) -> Iterator[tuple[int, Arrival]]:
+def clocked(arrivals: Iterable[Arrival]) -> Iterator[tuple[int, Arrival]]:
     """Each message with the node's time on its arrival [ns].
 
     That is the time it was logged, unless the bag was recorded on the wall clock from a stack on

@@ -1,6 +1,5 @@
 """Traffic for fitting and scoring, from whichever kind of file it is in."""
 
-import itertools
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -42,7 +41,9 @@ def _from_bag(path: Path, road_file: str | None) -> Recording:
         raise InputError(f"{path}: a bag needs --road")
     road = Road.load(road_file)
     with open_bag(path) as bag:
-        first = next(itertools.dropwhile(lambda arrival: not arrival.is_ego, bag.arrivals()))
+        first = next((arrival for arrival in bag.arrivals() if arrival.is_ego), None)
+    if first is None:
+        raise InputError(f"{path}: {bag.topics[0]} has no readable message")
     (ego,) = read_odometry(first.message, PlannerConfig()).vehicles
 
     def snapshots() -> Iterator[Snapshot]:

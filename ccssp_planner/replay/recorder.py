@@ -22,9 +22,9 @@ class Recorder:
         self._writer, self._types = writer, MessageTypes()
         self._connections: dict[str, Any] = {}
 
-    def copy(self, source: Any, logged: int, data: bytes, store: Any) -> None:
-        """A message from another bag's connection, byte for byte."""
-        self._writer.write(self._connection(source.topic, source.msgtype, store), logged, data)
+    def copy(self, topic: str, kind: str, store: Any, logged: int, data: bytes) -> None:
+        """A message from another bag, byte for byte."""
+        self._writer.write(self._connection(topic, kind, store), logged, data)
 
     def add_scene(self, now: int, scene: Scene) -> None:
         """A simulator's scene, as the node's own inputs."""

@@ -5,22 +5,19 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-import rclpy
-from rclpy.node import Node
-
 from ccssp_planner.documents import integer, number
 from ccssp_planner.errors import InputError, unknown
 from ccssp_planner.planning import Decision, Status
 from ccssp_planner.planning.config import known_settings, layered_config
 from ccssp_planner.ros.runtime import message_class, new, ros_context
+from ccssp_planner.ros.sensor_node import SensorNode
 from ccssp_planner.sim.episode import Episode
 from ccssp_planner.sim.frames import Frame
 from ccssp_planner.sim.simulator import SIMULATORS, Setup
 from ccssp_planner.stack import messages
-from ccssp_planner.stack.adapters import ODOMETRY, stamp_of
+from ccssp_planner.stack.adapters import stamp_of
 from ccssp_planner.world import Scene
 
-NODE_NAME = "simulator"
 DEFAULTS: dict[str, Any] = {
     "simulator": "highway-env",
     "scene": "",
@@ -35,17 +32,9 @@ REPLY_TIMEOUT = 0.5  # [s] for one decision
 HEAD_START = 0.003  # [s] that the inputs get on the clock tick which triggers the planner
 
 
-class SimulatorNode(Node):
+class SimulatorNode(SensorNode):
     def __init__(self) -> None:
-        super().__init__(NODE_NAME, automatically_declare_parameters_from_overrides=True)
-        self._sensors = [
-            self.create_publisher(message_class(kind), topic, 10)
-            for topic, kind in (
-                ("ego/odometry", ODOMETRY),
-                ("agents/tracks", "ccssp_planner/msg/TrackArray"),
-                ("/clock", "rosgraph_msgs/msg/Clock"),
-            )
-        ]
+        super().__init__("simulator")
         self._answers: dict[str, Any] = {}
         for topic, kind in messages.OUTPUTS.items():
             self.create_subscription(message_class(kind), topic, self._keeper(topic), 10)
@@ -83,25 +72,24 @@ class SimulatorNode(Node):
         """Hold the traffic still until the planner has seen it."""
         give_up = time.monotonic() + START_TIMEOUT
         while time.monotonic() < give_up and planner_alive():
-            if all(publisher.get_subscription_count() for publisher in self._sensors):
+            if self.is_heard():
                 decision = self._ask(scene, period)
                 if decision and decision.status not in (Status.MISSING_INPUT, Status.STALE_INPUT):
                     return decision
-            rclpy.spin_once(self, timeout_sec=0.1)
+            self.spin(0.1)
         raise InputError("no planner answered; it must be running, with use_sim_time set")
 
     def _ask(self, scene: Scene, period: float) -> Decision | None:
         """Publish the scene and the next tick, and wait for the answer to them."""
         self._now += round(period * 1e9)
         header = messages.header_message(new, self._now, "map")
-        odometry, tracks, clock = self._sensors
-        odometry.publish(messages.odometry_message(new, header, scene.ego))
-        tracks.publish(messages.tracks_message(new, header, scene))
+        self.odometry.publish(messages.odometry_message(new, header, scene.ego))
+        self.tracks.publish(messages.tracks_message(new, header, scene))
         time.sleep(HEAD_START)
-        clock.publish(new("rosgraph_msgs/msg/Clock", clock=header.stamp))
+        self.tick(self._now)
         give_up = time.monotonic() + REPLY_TIMEOUT
         while (left := give_up - time.monotonic()) > 0:
-            rclpy.spin_once(self, timeout_sec=left)
+            self.spin(left)
             answers = [self._answers.get(topic) for topic in messages.OUTPUTS]
             if all(one and stamp_of(one) > self._now / 1e9 - period / 2 for one in answers):
                 return messages.decision_from(*answers)
@@ -113,8 +101,7 @@ def run() -> int:
     collided = False
     with ros_context():
         node = SimulatorNode()
-        given = {name: one.value for name, one in node.get_parameters_by_prefix("").items()}
-        values = DEFAULTS | known_settings(given, list(DEFAULTS))
+        values = DEFAULTS | known_settings(node.settings(), list(DEFAULTS))
         if values["simulator"] not in SIMULATORS:
             raise unknown("simulator", values["simulator"], SIMULATORS)
         setup = Setup(

@@ -97,11 +97,11 @@ def assemble(
         reason = f"frame_id is {ego_frame!r} on {ego.topic} but {tracks_frame!r} on {tracks.topic}"
         return Fault(Status.INVALID_INPUT, reason, own[0])
     if includes_ego:
-        others = tuple(other for other in others if not _is_same(other, own[0]))
+        others = tuple(other for other in others if not is_same(other, own[0]))
     return Scene(now, own[0], others)
 
 
-def _is_same(one: Vehicle, other: Vehicle) -> bool:
+def is_same(one: Vehicle, other: Vehicle) -> bool:
     """Two vehicles cannot share a centre. Speed is allowed more, for the messages' ages."""
     apart, slip = (
         math.hypot(one.x - other.x, one.y - other.y),

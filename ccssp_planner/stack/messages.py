@@ -123,6 +123,8 @@ def tracks_message(new: New, header: Any, scene: Scene) -> Any:
             width=float(agent.width),
             position_stddev=agent.position_stddev,
             speed_stddev=agent.speed_stddev,
+            existence_probability=float(agent.existence),
+            ignores_lanes=not agent.follows_lanes,
         )
         for agent in scene.agents
     ]

@@ -16,17 +16,18 @@ def load_scene(path: PathLike) -> tuple[Road, Scene]:
     """Read a scene. Its road is given in place, or as a path from the scene's folder."""
     with within(path):
         top = record(read_document(path), "", ("road", "ego"), ("agents", "time"))
-        with within("road"):
-            if isinstance(top["road"], str):
-                road = Road.load(Path(path).parent / top["road"])
-            else:
-                road = parse_road(top["road"])
+        road = road_of(top["road"], path)
         agents = sequence(top.get("agents"), "agents")
         return road, Scene(
             time=number(top.get("time", 0.0), "time"),
             ego=parse_vehicle(top["ego"], "ego"),
             agents=tuple(parse_vehicle(agent, f"agents[{i}]") for i, agent in enumerate(agents)),
         )
+
+
+def road_of(entry: Any, file: PathLike) -> Road:
+    with within("road"):
+        return Road.load(Path(file).parent / entry) if isinstance(entry, str) else parse_road(entry)
 
 
 def parse_vehicle(entry: Any, place: str) -> Vehicle:

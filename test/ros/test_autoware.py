@@ -6,8 +6,9 @@ from pathlib import Path
 
 import pytest
 from conftest import ROOT
-from foreign_types import LAYOUTS, definition
 from live import planner_command, running
+
+from ccssp_planner.replay.stack_layouts import LAYOUTS, definition
 
 NEEDS = ["builtin_interfaces", "geometry_msgs", "std_msgs", "unique_identifier_msgs"]
 PRESET = ("--params-file", ROOT / "config/autoware.yaml")

@@ -2,8 +2,13 @@ import json
 import subprocess
 import sys
 
+import pytest
 from conftest import ROOT
 from PIL import Image
+
+from ccssp_planner.planning import Maneuver
+from ccssp_planner.replay import replay
+from ccssp_planner.sim.simulator import SIMULATORS
 
 SIMULATOR = "import sys; from ccssp_planner.cli.nodes import simulator_node as n; sys.exit(n())"
 
@@ -29,11 +34,37 @@ def test_the_demo_overtakes_without_a_collision_and_draws_it(ros, tmp_path):
         assert animation.n_frames == 151
 
 
-def test_the_simulator_node_drives_an_episode_against_the_planner_node(probe):
-    settings = ("--params-file", ROOT / "config/highway_env.yaml"), "use_sim_time:=true"
+@pytest.mark.parametrize("name", SIMULATORS)
+def test_the_simulator_node_drives_an_episode_against_the_planner_node(probe, request, name):
+    settings = [("--params-file", ROOT / "config" / SIMULATORS[name][1]), "use_sim_time:=true"]
+    own = [f"simulator:={name}", "seconds:=3"]
+    if name == "commonroad":
+        file = request.getfixturevalue("shared") / "data/commonroad/USA_US101-2_1_T-1.xml"
+        settings, own = [*settings, f"road:={file}"], [*own, f"scene:={file}"]
     with probe.planner(*settings):
         probe.until(lambda: probe.node.count_publishers("maneuver"))
-        with probe.planner("seconds:=3", program=SIMULATOR) as simulator:
+        with probe.planner(*own, program=SIMULATOR) as simulator:
             probe.until(lambda: simulator.poll() is not None)
     assert simulator.returncode == 0
     assert sum(decision.status == decision.STATUS_OK for decision in probe.decisions) >= 20
+
+
+def test_the_live_node_fed_by_the_player_agrees_with_offline_replay(probe, shared):
+    folder = shared / "data/bags/us101-2"
+    offline = {
+        round(c["time"], 1): c for c in replay(folder / "carla", folder / "road.yaml").cycles
+    }
+    with probe.planner(f"road:={folder / 'road.yaml'}", "use_sim_time:=true", "deadline:=5"):
+        probe.until(lambda: probe.node.count_publishers("maneuver"))
+        program = SIMULATOR.replace("simulator_node", "player_node")
+        with probe.planner(f"bag:={folder / 'carla'}", "speed:=0.7", program=program) as player:
+            probe.until(lambda: player.poll() is not None)
+    live = {round(d.header.stamp.sec + d.header.stamp.nanosec / 1e9, 1): d for d in probe.decisions}
+    same = [
+        t
+        for t in offline
+        if t in live and Maneuver(live[t].maneuver).name == offline[t]["maneuver"]
+    ]
+    print(f"{len(same)} of {len(offline)} agree")
+    assert player.returncode == 0
+    assert len(same) >= 0.9 * len(offline)

@@ -2,10 +2,11 @@ import dataclasses
 import math
 
 import pytest
-from foreign_types import all_types, autoware_object, tracks_as, turned
+from foreign_types import autoware_object, tracks_as, turned
 from scenes import WIDTH, car, scene
 
 from ccssp_planner.planning import Maneuver, PlannerConfig, Status
+from ccssp_planner.replay.message_types import MessageTypes
 from ccssp_planner.stack import guidance, messages
 from ccssp_planner.stack.adapters import ADAPTERS
 from ccssp_planner.stack.cycle import Cycle
@@ -13,7 +14,7 @@ from ccssp_planner.world import Road, Scene
 from ccssp_planner.world.road import parse_road
 from ccssp_planner.world.scene import advanced
 
-new = all_types().new
+new = MessageTypes().new
 SLOWS = (Maneuver.SLOW_DOWN, Maneuver.BRAKE)
 
 

@@ -1,0 +1,95 @@
+"""One cycle as a scene file that also holds the config and what the planner remembered."""
+
+import dataclasses
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ccssp_planner.documents import PathLike, read_document
+from ccssp_planner.errors import InputError, within
+from ccssp_planner.planning import Decision, Planner, PlannerConfig, Status
+from ccssp_planner.planning.commitment import Commitment
+from ccssp_planner.planning.config import known_settings, read_settings
+from ccssp_planner.planning.decision import plain
+from ccssp_planner.planning.memory import Memory
+from ccssp_planner.prediction.tracking import COLUMNS, Tracks
+from ccssp_planner.stack.cycle import Cycle
+from ccssp_planner.world import Scene, Vehicle
+from ccssp_planner.world.scene_file import road_of
+
+KEY, VERSION = "saved_cycle", 1
+
+
+def cycle_as_json(
+    cycle: Cycle, decision: Decision, before: Memory, road: PathLike, folder: Path
+) -> str:
+    """For a file in `folder`. Maps and driver models are named from there, not copied."""
+    config, is_map = plain(cycle.planner.config), Path(road).suffix.lower() in (".osm", ".xml")
+    config |= {
+        "road": "",
+        "driver_model": config["driver_model"] and os.path.relpath(config["driver_model"], folder),
+    }
+    tracks = {"vehicles": plain(before.tracks.vehicles), "rows": before.tracks.rows.tolist()}
+    document = {
+        KEY: VERSION,
+        "road": os.path.relpath(road, folder) if is_map else read_document(road),
+        "time": decision.time,
+        "ego": plain(
+            cycle.scene.ego if cycle.scene else next(iter(cycle.ego.at(decision.time)), None)
+        ),
+        "agents": plain(cycle.scene.agents if cycle.scene else ()),
+        "fault": None if cycle.scene else [decision.status.name, decision.reason],
+        "ego_is_usable": not cycle.ego.fault(decision.time, cycle.planner.config.input_timeout),
+        "input_warnings": cycle.ego.warnings(decision.time) + cycle.tracks.warnings(decision.time),
+        "config": config,
+        "memory": vars(before) | {"tracks": tracks, "commitment": plain(before.commitment)},
+    }
+    return json.dumps(document, indent=1) + "\n"
+
+
+def answer_saved_cycle(path: PathLike, document: Any, config_path: PathLike | None) -> Decision:
+    """The decision for a saved cycle, with the keys of the config file over its own."""
+    changes = known_settings(read_settings(config_path)) if config_path else {}
+    with within(path):
+        if document[KEY] != VERSION:
+            raise InputError(f"{KEY}: this release reads version {VERSION}, not {document[KEY]}")
+        try:
+            settings = dict(document["config"])
+            settings["driver_model"] = (
+                settings["driver_model"] and Path(path).parent / settings["driver_model"]
+            )
+            planner = Planner(road_of(document["road"], path), PlannerConfig(**settings | changes))
+            planner.memory = _memory(document["memory"])
+            time, ego = (
+                float(document["time"]),
+                _vehicle(document["ego"]) if document["ego_is_usable"] else None,
+            )
+            if document["fault"] or ego is None:
+                status, reason = document["fault"]
+                decision = planner.fall_back(time, Status[status], reason, ego)
+            else:
+                decision = planner.plan(Scene(time, ego, tuple(map(_vehicle, document["agents"]))))
+            return dataclasses.replace(
+                decision, warnings=(*decision.warnings, *document["input_warnings"])
+            )
+        except InputError:
+            raise
+        except (KeyError, IndexError, TypeError, ValueError) as error:
+            raise InputError(f"a damaged saved cycle: {type(error).__name__}: {error}") from None
+
+
+def _memory(fields: dict[str, Any]) -> Memory:
+    vehicles = tuple(map(_vehicle, fields["tracks"]["vehicles"]))
+    rows = np.array(fields["tracks"]["rows"], dtype=float).reshape(len(vehicles), COLUMNS)
+    return Memory(
+        **fields
+        | {"tracks": Tracks(vehicles, rows), "commitment": Commitment(**fields["commitment"])}
+    )
+
+
+def _vehicle(fields: dict[str, Any]) -> Vehicle:
+    """Unchecked: a cycle is saved with whatever was wrong with its tracks."""
+    return Vehicle(**fields | {"destinations": tuple(map(tuple, fields["destinations"]))})

@@ -1,0 +1,113 @@
+"""One bag, from its path to its cycles."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ccssp_planner.documents import PathLike
+from ccssp_planner.errors import InputError
+from ccssp_planner.planning.config import layered_config
+from ccssp_planner.planning.decision import as_json
+from ccssp_planner.planning.planner import load_kernels
+from ccssp_planner.replay import checks
+from ccssp_planner.replay.bag import Arrival, Bag, open_bag
+from ccssp_planner.replay.playback import Tick, play
+from ccssp_planner.replay.recorder import Recorder
+from ccssp_planner.stack.cycle import Cycle
+from ccssp_planner.world import Road
+
+Observer = Callable[[Tick, Cycle], None]
+
+
+@dataclass(frozen=True)
+class Job:
+    bag: PathLike
+    road: PathLike
+    config: PathLike | None = None
+    start: float = 0.0  # [s] after the first input
+    end: float = math.inf
+    ego_topic: str | None = None
+    tracks_topic: str | None = None
+
+
+@dataclass(frozen=True)
+class Replay:
+    """`cycles` are those of `ccssp replay --json`. The assertions are for use in tests."""
+
+    bag: str
+    topics: Sequence[str]
+    warnings: Sequence[str]
+    cycles: Sequence[dict[str, Any]]
+
+    def assert_matches(self, expected: PathLike) -> None:
+        """Against the JSON of an earlier `ccssp replay`."""
+        _require(checks.difference(self.cycles, checks.read_expected(expected, self.bag)))
+
+    def assert_risk_at_most(self, most: float) -> None:
+        _require(checks.above_risk(self.cycles, most))
+
+    def assert_never_degraded(self) -> None:
+        _require(checks.degraded(self.cycles))
+
+
+def replay(
+    bag: PathLike,
+    road: PathLike,
+    config: PathLike | None = None,
+    *,
+    start: float = 0.0,
+    end: float = math.inf,
+    ego_topic: str | None = None,
+    tracks_topic: str | None = None,
+) -> Replay:
+    """Run a rosbag2 through the node's own cycle. The same input gives the same decisions."""
+    return run_job(Job(bag, road, config, start, end, ego_topic, tracks_topic))
+
+
+def run_job(
+    job: Job, observers: Sequence[Observer] = (), recorder: Recorder | None = None
+) -> Replay:
+    road, cycles = Road.load(job.road), []
+    with open_bag(job.bag, job.ego_topic, job.tracks_topic) as bag:
+        rate = bag.decision_rate()
+        config = layered_config(bag.adapter.preset, job.config, **({"rate": rate} if rate else {}))
+        cycle = Cycle(road, config, bag.adapter)
+        cycle.ego.topic, cycle.tracks.topic = bag.topics
+        load_kernels()
+        arrivals = bag.arrivals(job.start, job.end)
+        for tick in play(_copied(arrivals, bag, recorder) if recorder else arrivals, cycle):
+            cycles.append(as_json(tick.decision) | {"cycle_ms": tick.cycle_ms})
+            for observe in observers:
+                observe(tick, cycle)
+            if recorder:
+                recorder.add_decision(
+                    tick.now, cycle.frame, tick.decision, cycle.scene, cycle.planner, tick.logged
+                )
+    if not cycles:
+        cause = (
+            "; ".join(bag.warnings)
+            or f"{' and '.join(bag.topics)} must both have a message in the time asked for"
+        )
+        raise InputError(f"{job.bag}: nothing to replay: {cause}")
+    return Replay(str(job.bag), bag.topics, bag.warnings, cycles)
+
+
+def run_for_campaign(job: Job) -> dict[str, Any]:
+    """A bag that cannot be replayed gives an `error`, so that the others run."""
+    try:
+        return vars(run_job(job))
+    except InputError as error:
+        return {"bag": str(job.bag), "error": str(error)}
+
+
+def _copied(arrivals: Iterator[Arrival], bag: Bag, recorder: Recorder) -> Iterator[Arrival]:
+    for arrival in arrivals:
+        yield arrival  # first, so that the ticks before it are written before it
+        topic = bag.topics[not arrival.is_ego]
+        recorder.copy(topic, *bag.types[topic], arrival.logged, arrival.data)
+
+
+def _require(fault: str | None) -> None:
+    if fault:
+        raise AssertionError(fault)

@@ -1,0 +1,47 @@
+"""The fields of Autoware's and CARLA's messages, for bags that do not carry their definitions."""
+
+GEOMETRY = "geometry_msgs/"
+OBJECT = (
+    "unique_identifier_msgs/UUID object_id, float32 existence_probability, "
+    "ObjectClassification[] classification"
+)
+LAYOUTS = {
+    "autoware_perception_msgs": {
+        "ObjectClassification": "uint8 label, float32 probability",
+        "Shape": f"uint8 type, {GEOMETRY}Polygon footprint, {GEOMETRY}Vector3 dimensions",
+        "TrackedObjectKinematics": f"{GEOMETRY}PoseWithCovariance pose_with_covariance, "
+        f"{GEOMETRY}TwistWithCovariance twist_with_covariance, "
+        f"{GEOMETRY}AccelWithCovariance acceleration_with_covariance, "
+        "uint8 orientation_availability, bool is_stationary",
+        "TrackedObject": f"{OBJECT}, TrackedObjectKinematics kinematics, Shape shape",
+        "TrackedObjects": "std_msgs/Header header, TrackedObject[] objects",
+        "PredictedPath": f"{GEOMETRY}Pose[] path, builtin_interfaces/Duration time_step, "
+        "float32 confidence",
+        "PredictedObjectKinematics": f"{GEOMETRY}PoseWithCovariance initial_pose_with_covariance, "
+        f"{GEOMETRY}TwistWithCovariance initial_twist_with_covariance, "
+        f"{GEOMETRY}AccelWithCovariance initial_acceleration_with_covariance, "
+        "PredictedPath[] predicted_paths",
+        "PredictedObject": f"{OBJECT}, PredictedObjectKinematics kinematics, Shape shape",
+        "PredictedObjects": "std_msgs/Header header, PredictedObject[] objects",
+    },
+    "autoware_vehicle_msgs": {
+        "TurnIndicatorsCommand": "builtin_interfaces/Time stamp, uint8 command"
+    },
+    "autoware_internal_planning_msgs": {
+        "VelocityLimitConstraints": "float32 max_acceleration, float32 min_acceleration, "
+        "float32 max_jerk, float32 min_jerk",
+        "VelocityLimit": "builtin_interfaces/Time stamp, float32 max_velocity, "
+        "bool use_constraints, VelocityLimitConstraints constraints, string sender",
+    },
+    "derived_object_msgs": {
+        "Object": "std_msgs/Header header, uint32 id, uint8 detection_level, "
+        f"bool object_classified, {GEOMETRY}Pose pose, {GEOMETRY}Twist twist, "
+        f"{GEOMETRY}Accel accel, {GEOMETRY}Polygon polygon, shape_msgs/SolidPrimitive shape, "
+        "uint8 classification, uint8 classification_certainty, uint32 classification_age",
+        "ObjectArray": "std_msgs/Header header, Object[] objects",
+    },
+}
+
+
+def definition(layout: str) -> str:
+    return layout.replace(", ", "\n") + "\n"

@@ -1,0 +1,73 @@
+"""Plays a bag's inputs, with /clock, for machines that have no rosbag2.
+
+Whatever stack wrote the bag, they go out in this package's own types and with the ego's box
+centre, so the planner needs neither that stack's messages nor its preset.
+"""
+
+import time
+from typing import Any
+
+from ccssp_planner.documents import number
+from ccssp_planner.errors import InputError
+from ccssp_planner.planning.config import known_settings, layered_config
+from ccssp_planner.replay.bag import open_bag
+from ccssp_planner.replay.playback import JUMP, clocked
+from ccssp_planner.ros.runtime import new, ros_context
+from ccssp_planner.ros.sensor_node import SensorNode
+from ccssp_planner.stack import messages
+from ccssp_planner.stack.adapters import read_odometry, read_tracks
+from ccssp_planner.stack.inputs import is_same
+from ccssp_planner.world import Scene
+from ccssp_planner.world.scene import advanced
+
+DEFAULTS: dict[str, Any] = {
+    "bag": "",
+    "config": "",
+    "speed": 1.0,
+    "ego_topic": "",
+    "tracks_topic": "",
+}
+CLOCK_PERIOD = 10_000_000  # [ns]
+SETTLE = 1.0  # [s] for discovery to finish at the start, and for the last decision at the end
+
+
+def run() -> None:
+    with ros_context():
+        node = SensorNode("player")
+        values = DEFAULTS | known_settings(node.settings(), list(DEFAULTS))
+        if not values["bag"]:
+            raise InputError("set the parameter bag")
+        speed = number(values["speed"], "speed", 0.01, 100)
+        with open_bag(values["bag"], values["ego_topic"], values["tracks_topic"]) as bag:
+            config = layered_config(bag.adapter.preset, values["config"])
+            node.get_logger().info("waiting for the planner, which needs use_sim_time")
+            while not (node.is_heard() and node.count_publishers("maneuver")):
+                node.spin(0.1)
+            time.sleep(SETTLE)
+            clock, ego = None, None
+            for now, arrival in clocked(bag.arrivals()):
+                clock = now if clock is None or abs(now - clock) > JUMP else clock
+                while clock < now:  # each tick follows all that was logged up to it
+                    time.sleep(CLOCK_PERIOD / 1e9 / speed)
+                    node.tick(clock)
+                    clock += CLOCK_PERIOD
+                if arrival.is_ego:
+                    ego = read_odometry(arrival.message, config)
+                    header = messages.header_message(new, round(ego.stamp * 1e9), ego.frame)
+                    node.odometry.publish(messages.odometry_message(new, header, ego.vehicles[0]))
+                elif ego:
+                    stamp, frame, vehicles = read_tracks(arrival.message, bag.adapter)
+                    own = advanced(ego.vehicles[0], stamp - ego.stamp)
+                    others = tuple(
+                        v for v in vehicles if not (bag.adapter.includes_ego and is_same(v, own))
+                    )
+                    header = messages.header_message(new, round(stamp * 1e9), frame)
+                    node.tracks.publish(
+                        messages.tracks_message(new, header, Scene(stamp, own, others))
+                    )
+            if clock is not None:
+                time.sleep(CLOCK_PERIOD / 1e9 / speed)
+                node.tick(clock)
+            for warning in bag.warnings:
+                node.get_logger().warning(warning)
+        time.sleep(SETTLE)

@@ -1,0 +1,34 @@
+"""A node that stands in for a vehicle: it publishes the planner's inputs, and the clock."""
+
+from typing import Any
+
+import rclpy
+from rclpy.node import Node
+
+from ccssp_planner.ros.runtime import message_class, new
+from ccssp_planner.stack.adapters import ADAPTERS, ODOMETRY
+from ccssp_planner.stack.messages import time_message
+
+
+class SensorNode(Node):
+    def __init__(self, name: str) -> None:
+        super().__init__(name, automatically_declare_parameters_from_overrides=True)
+        self.odometry = self.create_publisher(message_class(ODOMETRY), "ego/odometry", 10)
+        self.tracks = self.create_publisher(
+            message_class(ADAPTERS["ccssp"].message_type), "agents/tracks", 10
+        )
+        self._ticks = self.create_publisher(message_class("rosgraph_msgs/msg/Clock"), "/clock", 10)
+
+    def settings(self) -> dict[str, Any]:
+        return {name: given.value for name, given in self.get_parameters_by_prefix("").items()}
+
+    def is_heard(self) -> bool:
+        return all(
+            one.get_subscription_count() for one in (self.odometry, self.tracks, self._ticks)
+        )
+
+    def tick(self, nanoseconds: int) -> None:
+        self._ticks.publish(new("rosgraph_msgs/msg/Clock", clock=time_message(new, nanoseconds)))
+
+    def spin(self, seconds: float) -> None:
+        rclpy.spin_once(self, timeout_sec=seconds)

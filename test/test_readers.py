@@ -1,0 +1,83 @@
+"""Whatever is done to a file, its reader gives a value or a one-line InputError."""
+
+import random
+
+import pytest
+from conftest import ROOT
+
+from ccssp_planner.documents import read_document
+from ccssp_planner.errors import InputError
+from ccssp_planner.planning import PlannerConfig
+from ccssp_planner.prediction.driver_model import DriverModel
+from ccssp_planner.ssp import Problem
+from ccssp_planner.world import Road
+from ccssp_planner.world.scene_file import load_scene
+
+READERS = {
+    "examples/cut_in.yaml": load_scene,
+    "examples/ferry.yaml": Problem.load,
+    "config/sumo_road.yaml": Road.load,
+    "config/highway_env.yaml": PlannerConfig.from_yaml,
+    "config/drivers_sumo.yaml": DriverModel.load,
+}
+JUNK = [
+    "",
+    "[]",
+    "{}",
+    "~",
+    "true",
+    "-1",
+    "1e999",
+    "9" * 400,
+    ".nan",
+    "'a\\nb'",
+    "[[1]]",
+    "*x",
+    "&x [*x]",
+    "!!set {a}",
+    "\0",
+    "? [a]",
+    "<<",
+]
+
+
+@pytest.mark.parametrize("name", READERS)
+def test_a_mangled_file_never_gives_a_traceback(tmp_path, name):
+    rng, refused = random.Random(0), 0
+    lines = [line for line in (ROOT / name).read_text().splitlines() if not line.startswith("#")]
+    for _ in range(200):
+        words = "\n".join(lines).replace(",", " ,").replace("}", " }").replace("]", " ]").split(" ")
+        words[rng.choice([i for i, word in enumerate(words) if word])] = rng.choice(JUNK)
+        (tmp_path / "file.yaml").write_text(" ".join(words))
+        try:
+            READERS[name](tmp_path / "file.yaml")
+        except InputError as error:
+            refused += "file.yaml" in str(error) and "\n" not in str(error)
+    assert refused > 50
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (
+            "a0: &a0 [1]\n"
+            + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(30)),
+            "aliases expand",
+        ),
+        ("[" * 100_000, "nested deeper"),
+        ('{"a":' * 100_000, "nested deeper"),
+        ("a: &a {b: *a}", "refers to itself"),
+        ('{"a": 1, "a": 2}', "repeated key 'a'"),
+    ],
+    ids=["alias bomb", "deep YAML", "deep JSON", "cycle", "repeated key"],
+)
+def test_refuses_what_would_exhaust_memory_or_is_ambiguous(tmp_path, text, words):
+    (tmp_path / "file").write_text(text)
+    with pytest.raises(InputError, match=words):
+        read_document(tmp_path / "file")
+
+
+def test_a_legacy_code_page_is_named_rather_than_guessed(tmp_path):
+    (tmp_path / "file").write_bytes("a: 1\nb: Straße".encode("cp1252"))
+    with pytest.raises(InputError, match="line 2: not UTF-8"):
+        read_document(tmp_path / "file")
