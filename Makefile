@@ -17,7 +17,7 @@ lint: install
 	$(BIN)/lint-imports
 
 test: lint browser
-	$(BIN)/pytest
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup
 
 # The report's test needs Chromium, and skips without it. Only root can install it here.
 browser:

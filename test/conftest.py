@@ -32,3 +32,12 @@ def ccssp(capsys):
         return code, json.loads(out) if out and "--json" in arguments else out, err
 
     return run
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    """Live tests share /clock, so they take turns. The rest stay with their file's fixtures."""
+    if config.pluginmanager.hasplugin("xdist"):
+        for item in items:
+            live = item.path.parent.name in ("ros", "launching")
+            item.add_marker(pytest.mark.xdist_group("live" if live else item.path.stem))

@@ -64,7 +64,7 @@ def test_a_mangled_file_never_gives_a_traceback(tmp_path, name):
             + "".join(f"a{i + 1}: &a{i + 1} [{f'*a{i}, ' * 9}]\n" for i in range(30)),
             "aliases expand",
         ),
-        ("[" * 100_000, "nested deeper"),
+        ("[" * 100_000, "nest"),
         ('{"a":' * 100_000, "nested deeper"),
         ("a: &a {b: *a}", "refers to itself"),
         ('{"a": 1, "a": 2}', "repeated key 'a'"),

@@ -15,6 +15,7 @@ SPEED_TOLERANCE = 0.2  # [m/s] this close to the desired speed is as good as at 
 # At time t, positions within a cell of MERGE_RATE * t^2 are one node. That is about half the
 # spread of the other vehicles then. The cells shrink with the ego's speed, for precise stops.
 MERGE_RATE = 0.16  # [m/s^2]
+TIE = 1.3e-5  # [cells] settles exact ties, which rounding in the map frame would settle at random
 COARSEST_FROM = 15.0  # [m/s]
 
 
@@ -112,11 +113,12 @@ def _unroll(
                     cells = (there / time - (levels[start] + levels[target]) / 2) / (
                         merge_rate * time
                     )
+                    cells += TIE
                     cell = target, half + min(max(round(cells), -half), half)
                     if merged[cell] < 0:
                         merged[cell], level_of[nodes] = nodes, target
                         nodes += 1
-                    if abs(cells - round(cells)) < off_centre[cell]:
+                    if abs(cells - round(cells)) < off_centre[cell] - TIE / 10:
                         off_centre[cell], position_of[merged[cell]] = (
                             abs(cells - round(cells)),
                             there,
