@@ -17,3 +17,4 @@
     cost_left_lane: 2.0
     cost_right_lane: 2.0
     cost_collision: 300.0
+    deadline: 0.4  # the simulator waits for each decision

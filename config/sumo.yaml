@@ -12,3 +12,4 @@
     cost_right_lane: 8.0
     cost_abort: 200.0
     cost_lane_end: 30.0
+    deadline: 0.4  # the simulator waits for each decision

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ccssp_planner.arrays import Flags, Floats
+from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.planning.choice import Choice
 from ccssp_planner.planning.decision import Alternative, Maneuver, RiskSource
 from ccssp_planner.planning.explanation import ACROSS, maneuver_of, risk_by_obstacle
 from ccssp_planner.planning.model import HighwayModel
 from ccssp_planner.ssp.evaluation import first_action_totals
-from ccssp_planner.ssp.pricing import cheapest_choice
+from ccssp_planner.ssp.pricing import cheapest_choice, follow
 
 MAX_SOURCES = 3
 LEAST_RISK = 1e-6  # of a source that is reported
@@ -27,7 +27,9 @@ def alternatives(
     commands, sides = model.moves.command[model.lattice.move[first]], shifts.side[shift[first]]
     totals = choice.first_totals
     if signal and not sides[choice.action]:  # the other manoeuvres are those that keep the lane
-        totals = _restricted(model, allowed & ~shifts.starts[shift])[0]
+        totals = first_action_totals(
+            model.graph, _cheapest(model, allowed & ~shifts.starts[shift])[1][0]
+        )
     found: dict[Maneuver, Floats] = {}
     for action in sorted(np.flatnonzero(allowed[0, first]), key=lambda action: -totals[action, 0]):
         found[maneuver_of(commands[action], sides[action])] = totals[action]
@@ -38,8 +40,9 @@ def alternatives(
                 model.lattice.layer_start[shifts.first_layer[starts].min()]
             ]
             stays = shifts.at_home[shift] & (np.arange(len(shift)) >= waiting)
-            totals, best = _restricted(model, allowed & ~stays & (starts | ~shifts.starts)[shift])
-            found |= {} if best is None else {maneuver: totals[best]}
+            cost, policy = _cheapest(model, allowed & (~stays & (starts | ~shifts.starts)[shift]))
+            if cost < np.inf:
+                found[maneuver] = follow(model.graph, policy).totals
     found[maneuver_of(commands[choice.action], signal)] = choice.first_totals[choice.action]
     return tuple(
         Alternative(maneuver, float(found[maneuver][0]), min(float(found[maneuver][1]), 1.0))
@@ -48,11 +51,8 @@ def alternatives(
     )
 
 
-def _restricted(model: HighwayModel, allowed: Flags) -> tuple[Floats, int | None]:
-    """The first actions' totals under the cheapest allowed policy, and its own first action."""
-    cost, (policy,) = cheapest_choice(model.graph, allowed, 1.0, np.zeros(len(model.graph.bounds)))
-    totals = first_action_totals(model.graph, policy)
-    return totals, int(policy[0, 0]) if cost < np.inf else None
+def _cheapest(model: HighwayModel, allowed: Flags) -> tuple[float, Indices]:
+    return cheapest_choice(model.graph, allowed, 1.0, np.zeros(len(model.graph.bounds)))
 
 
 def risk_sources(model: HighwayModel, choice: Choice) -> tuple[RiskSource, ...]:

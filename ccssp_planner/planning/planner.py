@@ -38,7 +38,7 @@ REVERSING = 1.0  # [m/s] backwards along the lane; any slower counts as at rest
 class Planner:
     """Call `plan` once a cycle. It keeps the tracks' history and any lane change under way.
 
-    `config` may be replaced between cycles.
+    `plan`, `reset` and `config`, which may be replaced between cycles, are the supported names.
     """
 
     def __init__(self, road: Road, config: PlannerConfig | None = None) -> None:
@@ -99,12 +99,8 @@ class Planner:
             return self.fall_back(time, Status.OFF_ROAD, f"the ego is {outside:.1f} m off the road")
         if speed < -REVERSING or against:
             return self.fall_back(time, Status.OFF_ROAD, "the ego faces or drives the wrong way")
-        config, road, station, lane = (
-            self.config,
-            self.carriageway,
-            self.memory.station,
-            self.memory.lane,
-        )
+        config, road = self.config, self.carriageway
+        station, lane = self.memory.station, self.memory.lane
         commitment = self.memory.commitment.observed(time, lateral, speed, road, config)
         self._remember(commitment=commitment)
         lanes = {lane, lane if commitment.target is None else commitment.target}

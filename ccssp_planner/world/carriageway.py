@@ -54,7 +54,7 @@ class Carriageway:
         self._fill_gaps()
         points = [self.line.point(self.line.stations, offsets) for offsets in self._offsets]
         self._distances = np.array([distances_along(lane) for lane in points])
-        self._turns = _slopes(self._offsets, self._distances)
+        self._turns = np.ascontiguousarray(_slopes(self._offsets, self._distances))
         self._gaps = [self._gaps_of(lane) for lane in range(self.lanes)]
         self._limits = np.array([s.speed_limit for s in stretches] + [np.inf])[self._stretch_at]
         solid = ~np.array([s.may_change for s in stretches] + [(True, True)])[self._stretch_at]
