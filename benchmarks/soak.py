@@ -5,6 +5,7 @@
 It reports the longest silence, the time from the timer to the published decision, and memory.
 """
 
+import gc
 import json
 import random
 import sys
@@ -83,6 +84,7 @@ if __name__ == "__main__":
     isolate()
     with ros_context([]):
         stack, started, memory = Stack(), time.monotonic(), []
+        gc.freeze()  # a pause here would stop the clock, and count against the node
         with planner_process(["-p", "use_sim_time:=true"]) as planner:
             while not stack.arrivals:
                 rclpy.spin_once(stack.node)

@@ -1,6 +1,7 @@
 """The planner as a lifecycle node."""
 
 import functools
+import gc
 import math
 import time
 from collections.abc import Callable
@@ -120,6 +121,9 @@ class PlannerNode(LifecycleNode):
             self._subscribe(kind, name, functools.partial(self._command, name))
         self.get_logger().info("loading kernels; the first start compiles them, in under a minute")
         load_kernels()
+        # A full collection would walk all that numba has loaded, in the middle of some cycle.
+        gc.collect()
+        gc.freeze()
         self._outputs = Outputs(self, cycle)
         for line in self._outputs.missing:
             self.get_logger().warning(line)

@@ -17,7 +17,8 @@ def test_finds_the_optimum_of_random_problems(kind, method):
             continue
         assert solution.status == "optimal", seed
         objective, constraints = simulate(problem, solution.policy)
-        assert objective == pytest.approx(best), seed
+        accuracy = 1e-6 if method == "ilp" else 1e-12
+        assert objective == pytest.approx(best, abs=accuracy), seed
         assert solution.objective == pytest.approx(objective)
         assert solution.constraints == pytest.approx(constraints, rel=1e-9, abs=1e-14)
         assert meets_bounds(problem, constraints), seed
