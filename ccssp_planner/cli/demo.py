@@ -11,7 +11,7 @@ PRESET = "highway_env.yaml"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--seed", type=bounded(int, 0, 2**31), default=0, help="of the traffic")
+    parser.add_argument("--seed", type=bounded(int, 0, 2**31), default=3, help="of the traffic")
     parser.add_argument("--seconds", type=bounded(float, 1, 300), default=30.0, help="to drive for")
     add_output(parser, "demo.gif")
 

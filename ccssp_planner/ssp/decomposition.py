@@ -107,6 +107,8 @@ class _Search:
             if not known:
                 columns.append(column)
                 self._pool.append(column)
+            if self._passes > 1 and self._settles(bound):  # no prices are needed any more
+                return bound, []
             mixture = self._master.solve(np.array([column.totals for column in columns]))
             if self._settles(bound):
                 return bound, []
