@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from ccssp_planner.arrays import Flags, Floats, Indices
+from ccssp_planner.arrays import Flags, Floats
 from ccssp_planner.planning.choice import Choice
 from ccssp_planner.planning.decision import Alternative, Maneuver, RiskSource
 from ccssp_planner.planning.explanation import ACROSS, maneuver_of, risk_by_obstacle
 from ccssp_planner.planning.model import HighwayModel
 from ccssp_planner.ssp.evaluation import first_action_totals
-from ccssp_planner.ssp.pricing import cheapest_choice, follow
+from ccssp_planner.ssp.flows import follow
+from ccssp_planner.ssp.pricing import Pass, cheapest_start
 
 MAX_SOURCES = 3
 LEAST_RISK = 1e-6  # of a source that is reported
@@ -17,7 +18,7 @@ LEAST_RISK = 1e-6  # of a source that is reported
 def alternatives(
     model: HighwayModel, allowed: Flags, choice: Choice, signal: int
 ) -> tuple[Alternative, ...]:
-    """Each manoeuvre that is open now, followed by a cheapest policy, whatever its risk.
+    """Each manoeuvre that is open now, with what would follow it.
 
     A lane change that must be signalled first starts as soon as that allows. `signal` is the side
     that the decision signals to.
@@ -27,22 +28,25 @@ def alternatives(
     commands, sides = model.moves.command[model.lattice.move[first]], shifts.side[shift[first]]
     totals = choice.first_totals
     if signal and not sides[choice.action]:  # the other manoeuvres are those that keep the lane
-        totals = first_action_totals(
-            model.graph, _cheapest(model, allowed & ~shifts.starts[shift])[1][0]
+        keeping = _redone(
+            model, choice, allowed & ~shifts.starts[shift], shifts.last_layer[shifts.starts].max()
         )
+        totals = first_action_totals(model.graph, keeping.choice[0])
     found: dict[Maneuver, Floats] = {}
     for action in sorted(np.flatnonzero(allowed[0, first]), key=lambda action: -totals[action, 0]):
         found[maneuver_of(commands[action], sides[action])] = totals[action]
     for side, maneuver in ACROSS.items():
         starts = shifts.starts & (shifts.side == side) & (shifts.lane == shifts.lane[0] + side)
         if maneuver not in found and side != signal and starts.any() and not shifts.side[0]:
-            waiting = model.lattice.action_start[
-                model.lattice.layer_start[shifts.first_layer[starts].min()]
-            ]
-            stays = shifts.at_home[shift] & (np.arange(len(shift)) >= waiting)
-            cost, policy = _cheapest(model, allowed & (~stays & (starts | ~shifts.starts)[shift]))
-            if cost < np.inf:
-                found[maneuver] = follow(model.graph, policy).totals
+            layer = shifts.first_layer[starts].min()
+            waits = (
+                np.arange(len(shift)) < model.lattice.action_start[model.lattice.layer_start[layer]]
+            )
+            changing = _redone(
+                model, choice, allowed & (starts[shift] | waits & ~shifts.starts[shift]), layer
+            )
+            if changing.least < np.inf:
+                found[maneuver] = follow(model.graph, changing.choice).totals
     found[maneuver_of(commands[choice.action], signal)] = choice.first_totals[choice.action]
     return tuple(
         Alternative(maneuver, float(found[maneuver][0]), min(float(found[maneuver][1]), 1.0))
@@ -51,8 +55,8 @@ def alternatives(
     )
 
 
-def _cheapest(model: HighwayModel, allowed: Flags) -> tuple[float, Indices]:
-    return cheapest_choice(model.graph, allowed, 1.0, np.zeros(len(model.graph.bounds)))
+def _redone(model: HighwayModel, choice: Choice, allowed: Flags, last_layer: int) -> Pass:
+    return cheapest_start(model.graph, allowed, int(last_layer) + 1, choice.unpriced)
 
 
 def risk_sources(model: HighwayModel, choice: Choice) -> tuple[RiskSource, ...]:

@@ -12,7 +12,7 @@ from ccssp_planner.planning.model import HighwayModel
 from ccssp_planner.ssp.evaluation import first_action_totals
 from ccssp_planner.ssp.methods import run_method
 from ccssp_planner.ssp.outcome import Effort, relative_gap
-from ccssp_planner.ssp.pricing import cheapest_choice
+from ccssp_planner.ssp.pricing import Pass, cheapest_choice
 
 TIE_BREAK = 1e-12  # weight of the cost when risk is minimised
 UNAVOIDABLE = 0.5  # a least risk above this means a collision
@@ -24,6 +24,7 @@ class Choice:
     policy: Indices  # [mode, node]
     first_totals: Floats  # [first action, total] when the policy is followed after it
     gap: float
+    unpriced: Pass  # the cheapest way on from each state, whatever its risk
 
     @property
     def action(self) -> int:
@@ -42,26 +43,25 @@ class Choice:
 def choose(model: HighwayModel, allowed: Flags, method: str, effort: Effort) -> Choice:
     """Where the bounds cannot all be met, comfort goes first."""
     graph = model.graph
-    outcome = run_method(method, graph, effort, allowed)
+    unpriced = cheapest_choice(graph, allowed, 1.0, np.zeros(len(graph.bounds)))
+    outcome = run_method(method, graph, effort, allowed, unpriced)
     if outcome.policy is None and len(graph.cost):
         graph = graph._replace(cost=graph.cost[:0], bounds=graph.bounds[:1])
-        outcome = run_method(method, graph, effort, allowed)
-    if (policy := outcome.policy) is None:
-        policy = cheapest_choice(graph, allowed, TIE_BREAK, np.ones(1))[1][0]
-    choice = _evaluated(model, policy, outcome.bound)
-    if outcome.policy is None and choice.risk > UNAVOIDABLE and _threat_is_ahead(model, policy):
-        braking = _evaluated(model, _hardest_braking(model), outcome.bound)
-        if braking.risk <= choice.risk + AS_RISKY:
+        outcome = run_method(method, graph, effort, allowed, unpriced)
+
+    def evaluated(policy: Indices) -> Choice:
+        totals = first_action_totals(model.graph, policy)
+        gap = relative_gap(float(totals[policy[0, 0], 0]), outcome.bound)
+        return Choice(policy, totals, 0.0 if outcome.bound == math.inf else min(gap, 1.0), unpriced)
+
+    if outcome.policy is not None:
+        return evaluated(outcome.policy)
+    safest = evaluated(cheapest_choice(graph, allowed, TIE_BREAK, np.ones(1)).choice[0])
+    if safest.risk > UNAVOIDABLE and _threat_is_ahead(model, safest.policy):
+        braking = evaluated(_hardest_braking(model))
+        if braking.risk <= safest.risk + AS_RISKY:
             return braking
-    return choice
-
-
-def _evaluated(model: HighwayModel, policy: Indices, bound: float) -> Choice:
-    totals = first_action_totals(model.graph, policy)
-    value = float(totals[policy[0, 0], 0])
-    return Choice(
-        policy, totals, 0.0 if bound == math.inf else min(relative_gap(value, bound), 1.0)
-    )
+    return safest
 
 
 def _threat_is_ahead(model: HighwayModel, policy: Indices) -> bool:

@@ -11,7 +11,7 @@ from ccssp_planner.planning.decision import Maneuver, PlanBranch, Prediction
 from ccssp_planner.planning.model import MODES, HighwayModel
 from ccssp_planner.planning.obstacles import Ego
 from ccssp_planner.prediction import intention
-from ccssp_planner.ssp.pricing import Column, follow
+from ccssp_planner.ssp.flows import follow
 from ccssp_planner.world.carriageway import Carriageway
 
 MAX_BRANCHES = 6
@@ -52,12 +52,14 @@ def likely_paths(model: HighwayModel, policy: Indices) -> list[Path]:
             paths.append(Path(-negated, actions, condition if paths else ""))
             continue
         chosen, usual = policy[:, node], int(modes.argmax())
-        for action in set(chosen[modes > 0].tolist()):
-            share = modes * (chosen == action)
-            why = condition or _difference(model, int(share.argmax()), usual, layer)
-            after = int(graph.layer_start[layer + 1] + lattice.successor[action])
-            later = share @ graph.mode_transition[layer]
-            heapq.heappush(waiting, (-float(share.sum()), (*actions, action), why, after, later))
+        for action in (options := set(chosen[modes > 0].tolist())):
+            share = modes * (chosen == action) if len(options) > 1 else modes
+            probability = float(share.sum()) if len(options) > 1 else -negated
+            if probability >= LEAST_PROBABILITY or action == chosen[usual]:
+                why = condition or _difference(model, int(share.argmax()), usual, layer)
+                after = int(graph.layer_start[layer + 1] + lattice.successor[action])
+                later = share @ graph.mode_transition[layer]
+                heapq.heappush(waiting, (-probability, (*actions, action), why, after, later))
     return paths
 
 
@@ -114,27 +116,31 @@ def predictions(model: HighwayModel, ego: Ego, road: Carriageway) -> tuple[Predi
 
 def risk_by_obstacle(model: HighwayModel, policy: Indices) -> Floats:
     """[obstacle] the probability of hitting it in the step of the first collision."""
-    flows = follow(model.graph, policy[np.newaxis])
-    visits = Column(flows.totals, *(column[flows.copy == 0] for column in flows[1:]))
-    layer_start = np.searchsorted(np.sort(visits.node), model.graph.layer_start).astype(np.int32)
-    moves, views = model.lattice.move[visits.action], model.views
-    taken = model.moves._replace(
+    visits, lattice, views = follow(model.graph, policy[np.newaxis]), model.lattice, model.views
+    taken, which = np.unique(visits.action, return_inverse=True)
+    modes = np.arange(len(policy))
+    flow = np.bincount(
+        visits.mode * len(taken) + which, visits.flow * (visits.copy == 0), len(modes) * len(taken)
+    ).reshape(len(modes), -1)
+    layer_start = np.searchsorted(taken, lattice.action_start[lattice.layer_start]).astype(np.int32)
+    moves = model.moves._replace(
         layer_start=layer_start,
-        command=model.moves.command[moves],
-        position=model.moves.position[moves],
-        end_speed=model.moves.end_speed[moves],
+        **{
+            name: getattr(model.moves, name)[lattice.move[taken]]
+            for name in ("node", "next_node", "position", "end_speed")
+        },
     )
-    own = np.arange(len(moves), dtype=np.int32)
-    actions = hazard.Actions(layer_start, own, model.lattice.shift[visits.action])
+    actions = hazard.Actions(
+        layer_start, np.arange(len(taken), dtype=np.int32), lattice.shift[taken]
+    )
     apart = views._replace(row=np.arange(len(views.row), dtype=np.int32))
     obstacles = model.surroundings.obstacles
     risks, _ = hazard.exposure(
-        obstacles, apart, model.weights, len(apart.row), actions, taken, model.settings
+        obstacles, apart, model.weights, len(apart.row), actions, moves, model.settings
     )
     driver, mode = np.divmod(views.row[:, np.newaxis] - 1, MODES)
-    shown = visits.mode // MODES ** (len(model.drivers) - 1 - driver) % MODES
-    applies = (driver < 0) | (shown == mode)
-    shares = (risks * applies) @ visits.flow
+    applies = (driver < 0) | (modes // MODES ** (len(model.drivers) - 1 - driver) % MODES == mode)
+    shares = (risks * (applies @ flow)).sum(axis=1)
     return np.bincount(views.obstacle, shares, len(obstacles.state)).astype(float)
 
 

@@ -24,7 +24,8 @@ class Moves(NamedTuple):
 
     layer_start: Indices  # [layer + 1] first move of each layer
     node_start: Indices  # [node + 1] first move of each node
-    next_node: Indices
+    node: Indices
+    next_node: Indices  # for FINISH, its own
     command: Indices
     position: Floats  # [move, (start, middle, end)] [m]
     end_speed: Floats  # [m/s]
@@ -87,7 +88,7 @@ def _unroll(
     capacity = len(levels) * (steps + 1) * (2 * half + 1)
     level_of, position_of = np.empty(capacity, np.int32), np.empty(capacity)
     node_start, layer_start = np.empty(capacity + 1, np.int32), np.zeros(steps + 2, np.int32)
-    next_node, command_of = np.empty(5 * capacity, np.int32), np.empty(5 * capacity, np.int32)
+    node_of, next_node, command_of = np.empty((3, 5 * capacity), np.int32)
     position, end_speed = np.empty((5 * capacity, 3)), np.empty(5 * capacity)
     acceleration = np.empty(5 * capacity)
     level_of[0], position_of[0] = start, 0.0
@@ -102,7 +103,8 @@ def _unroll(
             level, here = level_of[node], position_of[node]
             speed = levels[level]
             for command in range(FINISH) if layer < steps else range(FINISH, FINISH + 1):
-                next_node[moves], position[moves], rate, target = -1, here, 0.0, level
+                node_of[moves], next_node[moves], position[moves] = node, node, here
+                rate, target = 0.0, level
                 if command != FINISH:
                     target = _next_level(levels, level, desired, rates[command] * step, command)
                     if target < 0:
@@ -110,19 +112,15 @@ def _unroll(
                     full_rate = command == BRAKE or (target == 0 and command != MAINTAIN)
                     rate = rates[command] if full_rate else (levels[target] - speed) / step
                     there = here + _travel(speed, levels[target], rate, step)
-                    cells = (there / time - (levels[start] + levels[target]) / 2) / (
-                        merge_rate * time
-                    )
-                    cells += TIE
+                    centre = (levels[start] + levels[target]) / 2 * time
+                    cells = (there - centre) / (merge_rate * time**2) + TIE
                     cell = target, half + min(max(round(cells), -half), half)
                     if merged[cell] < 0:
                         merged[cell], level_of[nodes] = nodes, target
                         nodes += 1
-                    if abs(cells - round(cells)) < off_centre[cell] - TIE / 10:
-                        off_centre[cell], position_of[merged[cell]] = (
-                            abs(cells - round(cells)),
-                            there,
-                        )
+                    off = abs(cells - round(cells))
+                    if off < off_centre[cell] - TIE / 10:
+                        off_centre[cell], position_of[merged[cell]] = off, there
                     next_node[moves] = merged[cell]
                     position[moves, 1] += _travel(speed, levels[target], rate, step / 2)
                 command_of[moves], end_speed[moves] = command, levels[target]
@@ -136,6 +134,7 @@ def _unroll(
     return Moves(
         layer_start,
         node_start[: nodes + 1].copy(),
+        node_of[:moves].copy(),
         next_node[:moves].copy(),
         command_of[:moves].copy(),
         position[:moves].copy(),

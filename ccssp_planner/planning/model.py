@@ -11,6 +11,7 @@ from ccssp_planner.planning import hazard
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.lateral import Shifts
 from ccssp_planner.planning.lattice import Lattice, combine
+from ccssp_planner.planning.lengthwise import LOOKAHEAD_WEIGHT, Settings, recovery
 from ccssp_planner.planning.longitudinal import FINISH, SPEED_TOLERANCE, Moves, longitudinal_moves
 from ccssp_planner.planning.obstacles import (
     LOOKAHEAD,
@@ -40,7 +41,7 @@ class HighwayModel:
     drivers: Indices  # [driver, (obstacle, side)] that the policy reacts to
     views: Views
     weights: Floats
-    settings: hazard.Settings
+    settings: Settings
 
 
 def build_model(
@@ -50,7 +51,7 @@ def build_model(
     lattice = combine(moves, shifts, config.harsh_limit)
     drivers = branching_sides(around.obstacles, ego, shifts.goal[0], config)
     views, mode_transition = _observe(around.obstacles, drivers, config.steps)
-    settings = hazard.Settings(
+    settings = Settings(
         error_distribution(tail),
         ego.desired_speed,
         config.acceleration,
@@ -127,11 +128,11 @@ def _own_cost(
     effort = [config.cost_maintain, config.cost_speed_up, slow, 4 * slow, config.cost_brake, 0.0]
     finishes = moves.command == FINISH
     short = ego.desired_speed - moves.end_speed
-    beyond = hazard.LOOKAHEAD_WEIGHT * hazard.recovery(short, config.acceleration)
+    beyond = LOOKAHEAD_WEIGHT * recovery(short, config.acceleration)
     lost = np.where(finishes, beyond, short * config.step)
     lost *= np.where(short > 0, 1.0, -SPEEDING * (short < -SPEED_TOLERANCE))
     along = np.take(effort, moves.command) * config.step + config.cost_progress * lost
-    seconds = np.where(finishes, hazard.LOOKAHEAD_WEIGHT * LOOKAHEAD, config.step)
+    seconds = np.where(finishes, LOOKAHEAD_WEIGHT * LOOKAHEAD, config.step)
     lane_cost = ego.lane_costs[shifts.lane]
     return _per_action(lattice, along, seconds, shifts.cost, lane_cost)
 
@@ -149,19 +150,26 @@ def _per_action(
 
 @kernel
 def _join(risks: Floats, crowding: Floats, own_cost: Floats, price: float) -> tuple[Floats, Floats]:
-    """Risk and value [mode, action] for every combination of the drivers' modes."""
-    drivers = (len(risks) - 1) // MODES
-    risk = np.empty((MODES**drivers, len(own_cost)))
-    value = np.empty_like(risk)
+    """Risk and value [mode, action] for every combination of the drivers' modes.
+
+    Modes that differ only in the last driver share the work on the others.
+    """
+    drivers, actions = (len(risks) - 1) // MODES, len(own_cost)
+    risk, value = np.empty((MODES**drivers, actions)), np.empty((MODES**drivers, actions))
+    total, worst = risks[0].copy(), crowding[0].copy()
     for mode in range(len(risk)):
-        total, worst = risk[mode], value[mode]
-        for action in range(len(own_cost)):
-            total[action], worst[action] = risks[0, action], crowding[0, action]
-        for driver in range(drivers):
-            row = 1 + MODES * driver + mode // MODES ** (drivers - 1 - driver) % MODES
-            for action in range(len(own_cost)):
-                total[action] += (1.0 - total[action]) * risks[row, action]
-                worst[action] = max(worst[action], crowding[row, action])
-        for action in range(len(own_cost)):
-            worst[action] += own_cost[action] + price * total[action]
+        if drivers > 1 and mode % MODES == 0:
+            total[:], worst[:] = risks[0], crowding[0]
+            for driver in range(drivers - 1):
+                row = 1 + MODES * driver + mode // MODES ** (drivers - 1 - driver) % MODES
+                for action in range(actions):
+                    total[action] += (1.0 - total[action]) * risks[row, action]
+                    worst[action] = max(worst[action], crowding[row, action])
+        row, share = (len(risks) - MODES + mode % MODES, 1.0) if drivers else (0, 0.0)
+        for action in range(actions):
+            r = total[action] + (1.0 - total[action]) * share * risks[row, action]
+            risk[mode, action] = r
+            value[mode, action] = (
+                max(worst[action], crowding[row, action]) + own_cost[action] + price * r
+            )
     return risk, value

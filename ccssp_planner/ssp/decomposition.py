@@ -10,10 +10,11 @@ import numpy as np
 
 from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.ssp import polishing
+from ccssp_planner.ssp.flows import Column, follow, project
 from ccssp_planner.ssp.graph import Graph, limits, row_scales
 from ccssp_planner.ssp.master import TOLERANCE, Master, Mixture
 from ccssp_planner.ssp.outcome import NEGLIGIBLE_GAP, Effort, Outcome
-from ccssp_planner.ssp.pricing import Column, cheapest_choice, follow, project, regrets
+from ccssp_planner.ssp.pricing import Pass, cheapest_choice, regrets
 
 POOL_SIZE = 40  # recent columns kept for other branches to start from
 POOL_VISITS = 5_000_000  # in all of them, which bounds its memory
@@ -37,14 +38,20 @@ class Branch(NamedTuple):
     prices: Floats
 
 
-def decompose(graph: Graph, effort: Effort, usable: Flags) -> Outcome:
-    """The best policy found within `effort`, among the usable[mode, action]."""
-    return _Search(graph, effort, usable).run()
+def decompose(graph: Graph, effort: Effort, usable: Flags, unpriced: Pass | None = None) -> Outcome:
+    """The best policy found within `effort`, among the usable[mode, action].
+
+    The search starts with the `unpriced` pass over those actions, if the caller has made it.
+    """
+    first_risks = graph.risk[:, 0, : graph.action_start[1]].min(axis=1)
+    if (first_risks > limits(graph)[: len(graph.risk)]).any():
+        return Outcome(math.inf)
+    return _Search(graph, effort, usable, unpriced).run()
 
 
 class _Search:
-    def __init__(self, graph: Graph, effort: Effort, usable: Flags) -> None:
-        self._graph, self._effort, self._usable = graph, effort, usable
+    def __init__(self, graph: Graph, effort: Effort, usable: Flags, unpriced: Pass | None) -> None:
+        self._graph, self._effort, self._usable, self._unpriced = graph, effort, usable, unpriced
         self._limits, self._scales = limits(graph), row_scales(graph)
         self._master = Master(self._limits, self._scales)
         visits = int(graph.layer_start[-1]) << len(graph.risk)
@@ -94,7 +101,8 @@ class _Search:
         promised = math.inf  # the master's objective, which the next pass tries to undercut
         while True:
             self._passes += 1
-            priced, choice = cheapest_choice(self._graph, allowed, value_weight, prices)
+            found = self._unpriced or cheapest_choice(self._graph, allowed, value_weight, prices)
+            priced, choice, self._unpriced = found.least, found.choice, None
             lagrangian = priced - float(prices @ self._limits)
             if priced == math.inf or (not value_weight and lagrangian > TOLERANCE):
                 return math.inf, []

@@ -65,10 +65,8 @@ def _first_action_totals(graph: Graph, policy: Indices, weights: Floats) -> Floa
                         action_totals(graph, later, mode, action, totals)
                         for row in range(rows):
                             here[row, mode, index] += share * totals[row]
-        mixed, later = (
-            mix_modes(graph.mode_transition[layer - 1], here),
-            np.zeros((rows, modes, end - first)),
-        )
+        mixed = mix_modes(graph.mode_transition[layer - 1], here, 0, len(places))
+        later = np.empty((rows, modes, end - first))  # only the places reached are read
         for row in range(rows):
             for mode in range(modes):
                 for index, place in enumerate(places):

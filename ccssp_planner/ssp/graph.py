@@ -81,16 +81,15 @@ def usable_actions(graph: Graph) -> Flags:
 
 
 @kernel
-def mix_modes(transition: Floats, table: Floats) -> Floats:
-    """Multiply table[row, :, node] by the mode transition, skipping its zeros."""
-    rows, modes, nodes = table.shape
-    mixed = np.zeros_like(table)
+def mix_modes(transition: Floats, table: Floats, first: int, end: int) -> Floats:
+    """Multiply table[row, :, first:end] by the mode transition, skipping its zeros."""
+    rows, modes, _ = table.shape
+    mixed = np.zeros((rows, modes, end - first))
     for mode in range(modes):
         for other in range(modes):
             p = transition[mode, other]
             if p > 0:
                 for row in range(rows):
-                    source, target = table[row, other], mixed[row, mode]
-                    for node in range(nodes):
-                        target[node] += p * source[node]
+                    for node in range(np.uint32(end - first)):
+                        mixed[row, mode, node] += p * table[row, other, np.uint32(first) + node]
     return mixed

@@ -6,10 +6,10 @@ import highspy
 import numpy as np
 
 from ccssp_planner.arrays import Flags, Floats, Indices
+from ccssp_planner.ssp.flows import follow
 from ccssp_planner.ssp.formulation import choice_columns, formulate
 from ccssp_planner.ssp.graph import Graph, limits, node_of_action
 from ccssp_planner.ssp.outcome import Effort, Outcome
-from ccssp_planner.ssp.pricing import follow
 
 INFEASIBLE = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible)
 ACCURACY = 1e-6  # of HiGHS's objective, relative

@@ -1,5 +1,6 @@
 """The master LP, solved by HiGHS: the cheapest mixture of known columns that meets the bounds."""
 
+import threading
 from typing import NamedTuple
 
 import highspy
@@ -18,17 +19,27 @@ class Mixture(NamedTuple):
     prices: Floats  # [constraint] the duals, per unit of the unscaled constraint
 
 
+class _PerThread(threading.local):
+    """Setting HiGHS up takes longer than these LPs do, so each thread keeps its instance."""
+
+    def __init__(self) -> None:
+        self.highs = highspy.Highs()
+        self.highs.setOptionValue("output_flag", False)
+        self.highs.setOptionValue("presolve", "off")
+        self.highs.setOptionValue("threads", 1)
+        self.highs.setOptionValue("primal_feasibility_tolerance", TOLERANCE)
+        self.highs.setOptionValue("dual_feasibility_tolerance", TOLERANCE)
+
+
+_PER_THREAD = _PerThread()
+
+
 class Master:
     """Only proposes prices: no bound or risk is ever taken from its numbers."""
 
     def __init__(self, bounds: Floats, scales: Floats) -> None:
         self._bounds, self._scales = bounds, scales
-        self._highs = highspy.Highs()
-        self._highs.setOptionValue("output_flag", False)
-        self._highs.setOptionValue("presolve", "off")
-        self._highs.setOptionValue("threads", 1)
-        self._highs.setOptionValue("primal_feasibility_tolerance", TOLERANCE)
-        self._highs.setOptionValue("dual_feasibility_tolerance", TOLERANCE)
+        self._highs = _PER_THREAD.highs
 
     def solve(self, totals: Floats) -> Mixture:
         """Mix the columns totals[column, total]."""

@@ -13,6 +13,7 @@ from ccssp_planner.ssp.graph import Graph, node_of_action, usable_actions
 from ccssp_planner.ssp.ilp import solve_ilp
 from ccssp_planner.ssp.outcome import Effort, Outcome
 from ccssp_planner.ssp.polishing import sweep
+from ccssp_planner.ssp.pricing import Pass
 from ccssp_planner.ssp.problem import Action, Problem
 from ccssp_planner.ssp.relaxation import solve_by_rounding, solve_lp
 
@@ -23,13 +24,21 @@ MAX_CRITERIA = 8
 MAX_COPIES = 20_000_000
 
 
-def run_method(method: str, graph: Graph, effort: Effort, allowed: Flags | None = None) -> Outcome:
-    """Solve with only the allowed[mode, action], if given."""
+def run_method(
+    method: str,
+    graph: Graph,
+    effort: Effort,
+    allowed: Flags | None = None,
+    unpriced: Pass | None = None,
+) -> Outcome:
+    """Solve with only the allowed[mode, action], if given, and their `unpriced` pass, if made."""
     usable = usable_actions(graph) if allowed is None else usable_actions(graph) & allowed
     copies = (len(graph.value) * int(graph.layer_start[-1])) << len(graph.risk)
     if method == "auto" and (len(graph.risk) > MAX_CRITERIA or copies > MAX_COPIES):
         method = "ilp"
-    if method == "auto" or len(graph.value) == 1:
+    if method == "auto":  # a bound of 0 rules out actions that the given pass may have taken
+        return decompose(graph, effort, usable, unpriced if graph.bounds.all() else None)
+    if len(graph.value) == 1:
         return METHODS[method](graph, effort, usable)
     flat = flatten(graph)
     outcome = METHODS[method](flat.graph, effort, usable[flat.mode, flat.action][np.newaxis])

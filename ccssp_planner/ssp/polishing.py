@@ -37,7 +37,9 @@ def surviving_flows(graph: Graph, policy: Indices) -> Floats:
                             arriving[row, mode, graph.successor[edge]] += (
                                 flow * graph.probability[edge]
                             )
-        flows[:, :, end:next_end] = mix_modes(graph.mode_transition[layer].T.copy(), arriving)
+        flows[:, :, end:next_end] = mix_modes(
+            graph.mode_transition[layer].T.copy(), arriving, 0, next_end - end
+        )
     return flows
 
 
@@ -78,4 +80,4 @@ def sweep(
                             kept[row] = tried[row]
                 for row in range(rows):
                     here[row, mode, node - first] = kept[row]
-        later = mix_modes(graph.mode_transition[layer - 1], here) if layer else here
+        later = mix_modes(graph.mode_transition[layer - 1], here, 0, end - first) if layer else here

@@ -1,4 +1,4 @@
-"""The relaxation that the decomposition prices: one backward pass, and the flows of its answer.
+"""The relaxation that the decomposition prices: one backward pass.
 
 Each state has a copy for every set of criteria that a run may already have failed; bit j of the
 copy's number is criterion j. A failure is charged only in copies that have not had it yet, which
@@ -14,74 +14,89 @@ from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.compiled import kernel
 from ccssp_planner.ssp.graph import Graph, mix_modes
 
-
-class Column(NamedTuple):
-    """A relaxed policy: its totals, and each (copy, state) that it reaches, by rising copy."""
-
-    totals: Floats
-    copy: Indices
-    mode: Indices
-    node: Indices
-    action: Indices
-    flow: Floats
+NO_REGRET = np.empty((0, 0, 0)), np.empty((0, 0))
 
 
-def cheapest_choice(
-    graph: Graph, allowed: Flags, value_weight: float, prices: Floats
-) -> tuple[float, Indices]:
-    """Minimise value_weight * value + prices . (risks, costs) over the allowed actions.
+class Pass(NamedTuple):
+    """[copy, mode, node]. There is one copy when no risk has a price."""
 
-    Returns the minimum, which is infinite if every policy meets a state with nothing allowed,
-    and choice[copy, mode, node]. There is one copy when no risk has a price.
-    """
-    return _backward(graph, allowed, value_weight, prices, np.empty((0, 0, 0)), np.empty((0, 0)))
+    choice: Indices
+    to_go: Floats  # infinite where every policy meets a state with nothing allowed
+
+    @property
+    def least(self) -> float:
+        return float(self.to_go[0, 0, 0])
+
+
+def cheapest_choice(graph: Graph, allowed: Flags, value_weight: float, prices: Floats) -> Pass:
+    """Minimise value_weight * value + prices . (risks, costs) over the allowed actions."""
+    result = _blank(graph, prices)
+    _backward(graph, allowed, value_weight, prices, len(graph.layer_start) - 1, *result, *NO_REGRET)
+    return result
+
+
+def cheapest_start(graph: Graph, allowed: Flags, layers: int, unpriced: Pass) -> Pass:
+    """An unpriced pass, redone with other actions allowed in its first `layers`."""
+    result = Pass(unpriced.choice.copy(), unpriced.to_go.copy())
+    _backward(graph, allowed, 1.0, np.zeros(len(graph.bounds)), layers, *result, *NO_REGRET)
+    return result
 
 
 def regrets(graph: Graph, allowed: Flags, prices: Floats, flows: Floats) -> Floats:
     """[mode, action] what flows[copy, mode, node] would lose if all copies had to take it."""
-    regret = np.zeros(allowed.shape)
-    _backward(graph, allowed, 1.0, prices, flows, regret)
+    regret, layers = np.zeros(allowed.shape), len(graph.layer_start) - 1
+    _backward(graph, allowed, 1.0, prices, layers, *_blank(graph, prices), flows, regret)
     return regret
+
+
+def _blank(graph: Graph, prices: Floats) -> Pass:
+    copies = 1 << len(graph.risk) if prices[: len(graph.risk)].any() else 1
+    shape = copies, len(graph.value), graph.layer_start[-1]
+    return Pass(np.empty(shape, dtype=np.int32), np.empty(shape))
 
 
 @kernel
 def _backward(
-    graph: Graph, allowed: Flags, value_weight: float, prices: Floats, flows: Floats, regret: Floats
-) -> tuple[float, Indices]:
-    risks, modes = len(graph.risk), len(graph.value)
-    flags = risks if (prices[:risks] > 0).any() else 0
-    choice = np.empty((1 << flags, modes, graph.layer_start[-1]), dtype=np.int32)
-    later = np.zeros((1 << flags, modes, 0))
-    for layer in range(len(graph.layer_start) - 2, -1, -1):
+    graph: Graph,
+    allowed: Flags,
+    value_weight: float,
+    prices: Floats,
+    layers: int,
+    choice: Indices,
+    best: Floats,
+    flows: Floats,
+    regret: Floats,
+) -> None:
+    """Fill in the first `layers` of `choice` and `best`."""
+    copies, modes, risks = len(best), len(graph.value), len(graph.risk)
+    for layer in range(layers - 1, -1, -1):
         first, end = graph.layer_start[layer], graph.layer_start[layer + 1]
+        next_end = graph.layer_start[min(layer + 2, len(graph.layer_start) - 1)]
+        later = mix_modes(graph.mode_transition[layer], best, end, next_end)
         starts = graph.action_start[first : end + 1]
         low, high = starts[0], starts[-1]
-        here = np.empty((1 << flags, modes, end - first))
-        to_go = np.empty((1 << flags, high - low))
+        edges = graph.edge_start[low : high + 1]
+        single = edges[-1] - edges[0] == high - low and (np.diff(edges) == 1).all()
+        stage, to_go = np.empty(high - low), np.empty((copies, high - low))
         for mode in range(modes):
-            stage = value_weight * graph.value[mode, low:high]
+            _weigh(graph.value[mode, low:high], value_weight, allowed[mode, low:high], stage)
             for j in range(len(graph.cost)):
                 stage += prices[risks + j] * graph.cost[j, mode, low:high]
-            for copy in range(1 << flags):
-                _expect(
-                    graph.edge_start[low:],
-                    graph.successor,
-                    graph.probability,
-                    later[copy, mode],
-                    to_go[copy],
-                )
-            for j in range(flags):
+            for copy in range(copies):
+                if single:  # as the ego's actions are
+                    _gather(graph.successor[edges[0] :], later[copy, mode], to_go[copy])
+                else:
+                    _expect(
+                        edges, graph.successor, graph.probability, later[copy, mode], to_go[copy]
+                    )
+            for j in range(risks if copies > 1 else 0):
                 _charge_failure(graph.risk[j, mode, low:high], prices[j], 1 << j, to_go)
-            _forbid(allowed[mode, low:high], stage)
-            for copy in range(1 << flags):
-                _minimise(
-                    starts, stage, to_go[copy], here[copy, mode], choice[copy, mode, first:end]
-                )
+            for copy in range(copies):
+                here = best[copy, mode, first:end]
+                _minimise(starts, stage, to_go[copy], here, choice[copy, mode, first:end])
                 if len(flows):
                     weights, losses = flows[copy, mode, first:end], regret[mode, low:high]
-                    _add_regret(starts, stage + to_go[copy], here[copy, mode], weights, losses)
-        later = mix_modes(graph.mode_transition[layer - 1], here) if layer else here
-    return later[0, 0, 0], choice
+                    _add_regret(starts, stage + to_go[copy], here, weights, losses)
 
 
 # Unsigned indices spare numba its test for negative ones, which halves the time of these loops.
@@ -91,11 +106,6 @@ def _backward(
 def _expect(
     starts: Indices, successor: Indices, probability: Floats, later: Floats, expected: Floats
 ) -> None:
-    first = starts[0]
-    if starts[len(expected)] - first == len(expected) and _all_single(starts, len(expected)):
-        for action in range(len(expected)):
-            expected[action] = later[np.uint32(successor[np.uint32(first + action)])]
-        return
     for action in range(len(expected)):
         total = 0.0
         for edge in range(np.uint32(starts[action]), np.uint32(starts[action + 1])):
@@ -104,12 +114,9 @@ def _expect(
 
 
 @kernel
-def _all_single(starts: Indices, actions: int) -> bool:
-    """Whether each action has one successor, as the ego's have."""
-    others = 0
-    for action in range(actions):
-        others += starts[action + 1] - starts[action] != 1
-    return others == 0
+def _gather(successor: Indices, later: Floats, expected: Floats) -> None:
+    for action in range(len(expected)):
+        expected[action] = later[np.uint32(successor[action])]
 
 
 @kernel
@@ -124,9 +131,10 @@ def _charge_failure(risk: Floats, price: float, bit: int, to_go: Floats) -> None
 
 
 @kernel
-def _forbid(allowed: Flags, stage: Floats) -> None:
+def _weigh(value: Floats, weight: float, allowed: Flags, stage: Floats) -> None:
     for action in range(len(stage)):
-        stage[action] = stage[action] if allowed[action] else np.inf
+        weighted = weight * value[action]
+        stage[action] = weighted if allowed[action] else np.inf
 
 
 @kernel
@@ -147,65 +155,3 @@ def _add_regret(starts: Indices, totals: Floats, best: Floats, flow: Floats, out
         if flow[node] > 0:
             for action in range(starts[node] - starts[0], starts[node + 1] - starts[0]):
                 out[action] += flow[node] * (totals[action] - best[node])
-
-
-@kernel
-def follow(graph: Graph, choice: Indices) -> Column:
-    """Send the probability flow forward through choice[copy, mode, node]; one copy serves all."""
-    risks, modes = len(graph.risk), len(graph.value)
-    copies, layers = 1 << risks, len(graph.layer_start) - 1
-    totals = np.zeros(1 + len(graph.bounds))
-    visits = np.empty((4, copies * modes * graph.layer_start[-1]), dtype=np.int32)
-    flows, count = np.empty(visits.shape[1]), 0
-    here = np.zeros((copies, modes, 1))
-    here[0, 0, 0] = 1.0
-    leaving = np.empty(copies)
-    for layer in range(layers):
-        first, end = graph.layer_start[layer], graph.layer_start[layer + 1]
-        arriving = np.zeros((copies, modes, graph.layer_start[min(layer + 2, layers)] - end))
-        for copy in range(copies):
-            for mode in range(modes):
-                for node in range(first, end):
-                    flow = here[copy, mode, node - first]
-                    if flow == 0:
-                        continue
-                    action = choice[copy % len(choice), mode, node]
-                    visits[0, count], visits[1, count] = copy, mode
-                    visits[2, count], visits[3, count] = node, action
-                    flows[count], count = flow, count + 1
-                    totals[0] += flow * graph.value[mode, action]
-                    for j in range(len(graph.cost)):
-                        totals[1 + risks + j] += flow * graph.cost[j, mode, action]
-                    for other in range(copy, copies):
-                        leaving[other] = flow if other == copy else 0.0
-                    for j in range(risks):
-                        r = graph.risk[j, mode, action]
-                        if r > 0 and not copy >> j & 1:
-                            totals[1 + j] += flow * r
-                            for other in range(copy, copies):
-                                if not other >> j & 1:
-                                    leaving[other | 1 << j] += leaving[other] * r
-                                    leaving[other] *= 1.0 - r
-                    for later in range(modes):
-                        switch = graph.mode_transition[layer, mode, later]
-                        if switch == 0:
-                            continue
-                        for other in range(copy, copies):
-                            if leaving[other] > 0:
-                                for edge in range(
-                                    graph.edge_start[action], graph.edge_start[action + 1]
-                                ):
-                                    share = leaving[other] * switch * graph.probability[edge]
-                                    arriving[other, later, graph.successor[edge]] += share
-        here = arriving
-    kept = visits[:, :count].copy()
-    return Column(totals, kept[0], kept[1], kept[2], kept[3], flows[:count].copy())
-
-
-@kernel
-def project(choice: Indices, column: Column) -> Indices:
-    """One action a state: that of the least failed copy that gets there."""
-    policy = choice[0].copy()
-    for visit in range(len(column.flow) - 1, -1, -1):
-        policy[column.mode[visit], column.node[visit]] = column.action[visit]
-    return policy

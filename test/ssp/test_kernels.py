@@ -5,7 +5,8 @@ from small_problems import random_problem
 from ccssp_planner.ssp import polishing
 from ccssp_planner.ssp.evaluation import as_weights, policy_totals
 from ccssp_planner.ssp.expansion import expand
-from ccssp_planner.ssp.pricing import cheapest_choice, follow
+from ccssp_planner.ssp.flows import follow
+from ccssp_planner.ssp.pricing import cheapest_choice, cheapest_start
 
 
 def graph_with_modes(seed, modes=3):
@@ -55,9 +56,24 @@ def plain_pass(graph, prices):
 @pytest.mark.parametrize("seed", range(5))
 def test_the_compiled_pass_matches_the_plain_recursion(seed):
     graph, prices = graph_with_modes(seed), np.array([2.0, 0.7, 0.3])
-    priced, choice = cheapest_choice(graph, np.ones(graph.value.shape, bool), 1.0, prices)
-    assert priced == pytest.approx(plain_pass(graph, prices))
-    assert follow(graph, choice).totals @ [1, *prices] == pytest.approx(priced)
+    found = cheapest_choice(graph, np.ones(graph.value.shape, bool), 1.0, prices)
+    assert found.least == pytest.approx(plain_pass(graph, prices))
+    assert follow(graph, found.choice).totals @ [1, *prices] == pytest.approx(found.least)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_redoing_the_first_layers_equals_a_whole_pass(seed):
+    graph, free = graph_with_modes(seed), np.zeros(3)
+    allowed = np.ones(graph.value.shape, bool)
+    unpriced = cheapest_choice(graph, allowed, 1.0, free)
+    early = slice(graph.action_start[graph.layer_start[2]])
+    allowed[:, early] = np.isin(np.arange(early.stop), graph.action_start)
+    redone, whole = (
+        cheapest_start(graph, allowed, 2, unpriced),
+        cheapest_choice(graph, allowed, 1.0, free),
+    )
+    assert redone.least == whole.least
+    assert (redone.choice == whole.choice).all()
 
 
 @pytest.mark.parametrize("seed", range(5))
