@@ -1,18 +1,15 @@
-"""What each manoeuvre would have cost and risked, and which vehicles the risk comes from."""
+"""What each manoeuvre would have cost and risked."""
 
 import numpy as np
 
 from ccssp_planner.arrays import Flags, Floats
 from ccssp_planner.planning.choice import Choice
-from ccssp_planner.planning.decision import Alternative, Maneuver, RiskSource
-from ccssp_planner.planning.explanation import ACROSS, maneuver_of, risk_by_obstacle
+from ccssp_planner.planning.decision import Alternative, Maneuver
+from ccssp_planner.planning.explanation import ACROSS, maneuver_of
 from ccssp_planner.planning.model import HighwayModel
 from ccssp_planner.ssp.evaluation import first_action_totals
 from ccssp_planner.ssp.flows import follow
 from ccssp_planner.ssp.pricing import Pass, cheapest_start
-
-MAX_SOURCES = 3
-LEAST_RISK = 1e-6  # of a source that is reported
 
 
 def alternatives(
@@ -57,15 +54,3 @@ def alternatives(
 
 def _redone(model: HighwayModel, choice: Choice, allowed: Flags, last_layer: int) -> Pass:
     return cheapest_start(model.graph, allowed, int(last_layer) + 1, choice.unpriced)
-
-
-def risk_sources(model: HighwayModel, choice: Choice) -> tuple[RiskSource, ...]:
-    if choice.risk < LEAST_RISK:
-        return ()
-    expected = risk_by_obstacle(model, choice.policy)
-    shares = expected * choice.risk / expected.sum()
-    return tuple(
-        RiskSource(model.surroundings.names[index], float(shares[index]))
-        for index in np.argsort(-shares, kind="stable")[:MAX_SOURCES]
-        if shares[index] >= LEAST_RISK
-    )

@@ -1,4 +1,4 @@
-"""A policy in a user's terms: its paths, its predictions, and where its risk comes from."""
+"""A policy in a user's terms: its likely paths, and the predictions behind it."""
 
 import heapq
 from typing import NamedTuple
@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ccssp_planner.arrays import Floats, Indices
-from ccssp_planner.planning import hazard, longitudinal
+from ccssp_planner.planning import longitudinal
+from ccssp_planner.planning.branching import MODES
 from ccssp_planner.planning.decision import Maneuver, PlanBranch, Prediction
-from ccssp_planner.planning.model import MODES, HighwayModel
+from ccssp_planner.planning.model import HighwayModel
 from ccssp_planner.planning.obstacles import Ego
 from ccssp_planner.prediction import intention
-from ccssp_planner.ssp.flows import follow
 from ccssp_planner.world.carriageway import Carriageway
 
 MAX_BRANCHES = 6
@@ -56,7 +56,10 @@ def likely_paths(model: HighwayModel, policy: Indices) -> list[Path]:
             share = modes * (chosen == action) if len(options) > 1 else modes
             probability = float(share.sum()) if len(options) > 1 else -negated
             if probability >= LEAST_PROBABILITY or action == chosen[usual]:
-                why = condition or _difference(model, int(share.argmax()), usual, layer)
+                is_news = not condition and action != chosen[usual]
+                why = (
+                    _difference(model, int(share.argmax()), usual, layer) if is_news else condition
+                )
                 after = int(graph.layer_start[layer + 1] + lattice.successor[action])
                 later = share @ graph.mode_transition[layer]
                 heapq.heappush(waiting, (-probability, (*actions, action), why, after, later))
@@ -112,36 +115,6 @@ def predictions(model: HighwayModel, ego: Ego, road: Carriageway) -> tuple[Predi
         )
         for index, lane in enumerate(lanes.clip(min=-1).tolist())
     )
-
-
-def risk_by_obstacle(model: HighwayModel, policy: Indices) -> Floats:
-    """[obstacle] the probability of hitting it in the step of the first collision."""
-    visits, lattice, views = follow(model.graph, policy[np.newaxis]), model.lattice, model.views
-    taken, which = np.unique(visits.action, return_inverse=True)
-    modes = np.arange(len(policy))
-    flow = np.bincount(
-        visits.mode * len(taken) + which, visits.flow * (visits.copy == 0), len(modes) * len(taken)
-    ).reshape(len(modes), -1)
-    layer_start = np.searchsorted(taken, lattice.action_start[lattice.layer_start]).astype(np.int32)
-    moves = model.moves._replace(
-        layer_start=layer_start,
-        **{
-            name: getattr(model.moves, name)[lattice.move[taken]]
-            for name in ("node", "next_node", "position", "end_speed")
-        },
-    )
-    actions = hazard.Actions(
-        layer_start, np.arange(len(taken), dtype=np.int32), lattice.shift[taken]
-    )
-    apart = views._replace(row=np.arange(len(views.row), dtype=np.int32))
-    obstacles = model.surroundings.obstacles
-    risks, _ = hazard.exposure(
-        obstacles, apart, model.weights, len(apart.row), actions, moves, model.settings
-    )
-    driver, mode = np.divmod(views.row[:, np.newaxis] - 1, MODES)
-    applies = (driver < 0) | (modes // MODES ** (len(model.drivers) - 1 - driver) % MODES == mode)
-    shares = (risks * (applies @ flow)).sum(axis=1)
-    return np.bincount(views.obstacle, shares, len(obstacles.state)).astype(float)
 
 
 def _on_map(

@@ -5,7 +5,7 @@ horizon. A step is charged only for the z with which the two *come to* overlap d
 persistent error is not counted again at every step.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -106,9 +106,9 @@ def terms_along(
 
 
 @kernel
-def recovery(shortfall: Any, acceleration: float) -> Any:
+def recovery(shortfall: float, acceleration: float) -> float:
     """[m] lost after the horizon while speeding up again. A slow leader's loss includes it."""
-    return shortfall * np.minimum(np.abs(shortfall) / (2 * acceleration), LOOKAHEAD)
+    return shortfall * min(abs(shortfall) / (2 * acceleration), LOOKAHEAD)
 
 
 @kernel

@@ -1,6 +1,5 @@
 """The CC-SSP of one cycle: the ego's lattice, times the chains of the branching drivers."""
 
-import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +7,7 @@ import numpy as np
 from ccssp_planner.arrays import Floats, Indices
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning import hazard
+from ccssp_planner.planning.branching import MODES, branching_drivers, observe
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.lateral import Shifts
 from ccssp_planner.planning.lattice import Lattice, combine
@@ -16,16 +16,12 @@ from ccssp_planner.planning.longitudinal import FINISH, SPEED_TOLERANCE, Moves, 
 from ccssp_planner.planning.obstacles import (
     LOOKAHEAD,
     Ego,
-    Obstacles,
     Surroundings,
-    branching_sides,
 )
 from ccssp_planner.planning.sideways import Views, term_weights
-from ccssp_planner.prediction import intention
 from ccssp_planner.prediction.forecast import error_distribution
 from ccssp_planner.ssp.graph import Graph
 
-MODES = 4  # of a branching driver: anything else, deviating, changing, changed (to one side)
 SPEEDING = 4.0  # a metre gained above the desired speed costs this many lost below it
 
 
@@ -49,8 +45,8 @@ def build_model(
 ) -> HighwayModel:
     moves = longitudinal_moves(ego.speed, ego.desired_speed, config)
     lattice = combine(moves, shifts, config.harsh_limit)
-    drivers = branching_sides(around.obstacles, ego, shifts.goal[0], config)
-    views, mode_transition = _observe(around.obstacles, drivers, config.steps)
+    drivers = branching_drivers(around.obstacles, ego, shifts.goal[0], config)
+    views, mode_transition = observe(around.obstacles, drivers)
     settings = Settings(
         error_distribution(tail),
         ego.desired_speed,
@@ -65,7 +61,7 @@ def build_model(
     rows = 1 + MODES * len(drivers)
     weights = term_weights(around.obstacles, views, shifts, config.overlook_probability)
     exposure = hazard.exposure(around.obstacles, views, weights, rows, actions, moves, settings)
-    own_cost = _own_cost(ego, lattice, moves, shifts, config)
+    own_cost = _own_cost(ego, lattice, moves, shifts, settings, config)
     risk, value = _join(*exposure, own_cost, config.cost_collision)
     edges = len(lattice.successor)
     too_harsh = np.zeros((int(config.harsh_limit >= 0), *value.shape))
@@ -85,56 +81,35 @@ def build_model(
     return HighwayModel(graph, lattice, moves, shifts, around, drivers, views, weights, settings)
 
 
-def _observe(obstacles: Obstacles, drivers: Indices, steps: int) -> tuple[Views, Floats]:
-    """What the policy sees of the drivers, and the joint transition [layer, mode, next mode].
-
-    Row 0 is everyone in the background, under their own probabilities. A branching driver has a
-    row for each of its modes. Nothing is seen in the first layer, which has the belief itself.
-    """
-    background = np.delete(np.arange(len(obstacles.state)), drivers[:, 0])
-    states, transitions = [obstacles.state[background]], [np.ones((steps + 1, 1, 1))]
-    for obstacle, side in drivers:
-        seen = _membership(int(side), steps)
-        given = seen[:-1] * (obstacles.state[obstacle, :, np.newaxis] + 1e-200)
-        given /= np.maximum(given.sum(axis=2, keepdims=True), 1e-300)
-        given[given < 1e-100] = 0.0
-        states.append(given.transpose(1, 0, 2))
-        own = given @ obstacles.transition[obstacle] @ seen[1:].transpose(0, 2, 1)
-        joint = np.einsum("kab,kcd->kacbd", transitions[-1], own)
-        transitions.append(joint.reshape(steps + 1, MODES ** len(transitions), -1))
-    rows = np.arange(1 - len(background), 1 + MODES * len(drivers)).clip(min=0)
-    views = Views(
-        np.append(background, drivers[:, 0].repeat(MODES)).astype(np.int32),
-        rows.astype(np.int32),
-        np.ascontiguousarray(np.concatenate(states)),
-    )
-    return views, np.ascontiguousarray(transitions[-1])
-
-
-@functools.cache
-def _membership(side: int, steps: int) -> Floats:
-    """[layer, mode, state]: 1 where the chain's state shows as that mode."""
-    mode = np.zeros((steps + 2, intention.STATES), dtype=int)
-    for index, states in enumerate((intention.DEVIATING, intention.CHANGING, intention.CHANGED), 1):
-        mode[1:, states[side]] = index
-    return np.eye(MODES)[mode].transpose(0, 2, 1)
-
-
 def _own_cost(
-    ego: Ego, lattice: Lattice, moves: Moves, shifts: Shifts, config: PlannerConfig
+    ego: Ego,
+    lattice: Lattice,
+    moves: Moves,
+    shifts: Shifts,
+    settings: Settings,
+    config: PlannerConfig,
 ) -> Floats:
     """[action] what it costs whatever the others do."""
     slow = config.cost_slow_down
     effort = [config.cost_maintain, config.cost_speed_up, slow, 4 * slow, config.cost_brake, 0.0]
-    finishes = moves.command == FINISH
-    short = ego.desired_speed - moves.end_speed
-    beyond = LOOKAHEAD_WEIGHT * recovery(short, config.acceleration)
-    lost = np.where(finishes, beyond, short * config.step)
-    lost *= np.where(short > 0, 1.0, -SPEEDING * (short < -SPEED_TOLERANCE))
-    along = np.take(effort, moves.command) * config.step + config.cost_progress * lost
-    seconds = np.where(finishes, LOOKAHEAD_WEIGHT * LOOKAHEAD, config.step)
-    lane_cost = ego.lane_costs[shifts.lane]
-    return _per_action(lattice, along, seconds, shifts.cost, lane_cost)
+    along, seconds = _per_move(moves, np.array(effort) * config.step, config.step, settings)
+    return _per_action(lattice, along, seconds, shifts.cost, ego.lane_costs[shifts.lane])
+
+
+@kernel
+def _per_move(moves: Moves, effort: Floats, step: float, settings: Settings) -> Floats:
+    """[(cost, seconds), move]. FINISH stands for the time after the horizon."""
+    out = np.empty((2, len(moves.command)))
+    for move, command in enumerate(moves.command):
+        short = settings.desired_speed - moves.end_speed[move]
+        lost, seconds = short * step, step
+        if command == FINISH:
+            lost = LOOKAHEAD_WEIGHT * recovery(short, settings.acceleration)
+            seconds = LOOKAHEAD_WEIGHT * LOOKAHEAD
+        if short < 0:
+            lost *= -SPEEDING if short < -SPEED_TOLERANCE else 0.0
+        out[0, move], out[1, move] = effort[command] + settings.cost_progress * lost, seconds
+    return out
 
 
 @kernel

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccssp_planner.arrays import Flags, Floats, Indices
+from ccssp_planner.arrays import Flags, Floats
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.prediction import intention
 from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.prediction.evidence import Evidence, gather, with_destinations
 from ccssp_planner.prediction.forecast import ERROR_RANGE, forecast
@@ -130,23 +129,6 @@ def lane_costs(
             seconds = (first - station) / max(desired_speed, 1.0)
             costs[other] += config.cost_lane_end * max(1 - seconds / LANE_END_TIME, 0.0)
     return costs
-
-
-def branching_sides(obstacles: Obstacles, ego: Ego, goal: float, config: PlannerConfig) -> Indices:
-    """[driver, (obstacle, side)] whose lane change would matter most, times its probability."""
-    times = np.arange(config.steps + 1) * config.step
-    ahead = obstacles.position[:, ::2] - ego.speed * times
-    clear = np.maximum(np.abs(ahead) - obstacles.reach_along[:, np.newaxis], 0.0)
-    scale = obstacles.spread[:, ::2] + config.standstill_gap + config.time_headway * ego.speed
-    nearness = np.exp(-clear / scale) * np.where(ahead > -clear / 2 - ego.length, 1.0, 0.2)
-    moved = obstacles.state[..., intention.CHANGING] + obstacles.state[..., intention.CHANGED]
-    # Coming into the ego's lane matters most, then leaving it, then the lanes beside it.
-    closeness = np.exp(-np.abs(obstacles.lateral[..., -1] - goal) / 3.0)
-    gained = closeness[:, 1:] - closeness[:, :1]
-    importance = np.einsum("ok,oks->os", nearness, moved) * np.maximum(gained, -0.3 * gained)
-    best = np.argsort(-importance.max(axis=1, initial=0.0), kind="stable")
-    chosen = [(o, importance[o].argmax()) for o in best[: config.branching_drivers]]
-    return np.array([pair for pair in chosen if importance[pair] > 0], np.int32).reshape(-1, 2)
 
 
 def _lane_ends(ego: Ego, road: Carriageway, config: PlannerConfig) -> Traffic | None:

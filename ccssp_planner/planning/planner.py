@@ -10,7 +10,8 @@ import numpy as np
 
 from ccssp_planner.arrays import Flags
 from ccssp_planner.planning import explanation
-from ccssp_planner.planning.alternatives import alternatives, risk_sources
+from ccssp_planner.planning.alternatives import alternatives
+from ccssp_planner.planning.attribution import risk_sources
 from ccssp_planner.planning.choice import Choice, choose
 from ccssp_planner.planning.commitment import Commitment
 from ccssp_planner.planning.config import PlannerConfig
@@ -194,7 +195,7 @@ class Planner:
             warnings=(*screened.repaired, *([] if mapped else [MAP_ENDS])),
             gap=choice.gap,
             alternatives=alternatives(model, allowed, choice, commitment.side),
-            risk_sources=risk_sources(model, choice),
+            risk_sources=risk_sources(model, choice.policy, choice.risk),
             predictions=explanation.predictions(model, ego, road),
             plan=explanation.plan_branches(model, paths, ego, road),
         )

@@ -79,13 +79,13 @@ class Carriageway:
 
     def to_map(self, station: Floats, lateral: Floats) -> Floats:
         """The map positions [..., xy] of lane coordinates."""
-        lane = self.lane_at(lateral).clip(0, self.lanes - 1)
+        lane = self.lines[1:-1].searchsorted(lateral, side="right")
         offset = self._offsets[lane, self._sample_at(station)] + lateral - self.centres[lane]
         return self.line.point(station, offset)
 
     def lane_at(self, lateral: Floats) -> Indices:
         """The lane around each lateral position: -1 right of the road, `lanes` left of it."""
-        return (np.searchsorted(self.lines, lateral, side="right") - 1).astype(np.int32)
+        return (self.lines.searchsorted(lateral, side="right") - 1).astype(np.int32)
 
     def has_lane(self, lane: Indices, station: Floats) -> Flags:
         exists = (lane >= 0) & (lane < self.lanes)
@@ -94,7 +94,7 @@ class Carriageway:
     def nearest_lane(self, station: float, lateral: float) -> tuple[int, float]:
         """The nearest lane that is there, and how far the position is outside it [m]."""
         outside = np.abs(lateral - self.centres) - self.widths / 2
-        outside[~self._present[:, self._sample_at(np.array(station))]] = np.inf
+        outside[~self._present[:, self._sample(station)]] = np.inf
         return int(outside.argmin()), float(outside.min())
 
     def is_mapped(self, station: Floats) -> Flags:
@@ -102,7 +102,7 @@ class Carriageway:
 
     def allowed_speed(self, lane: int, station: float, deceleration: float) -> float:
         """The speed limit, less what it takes to be down to each limit ahead by its sign [m/s]."""
-        first = int(self._sample_at(np.array(station)))
+        first = self._sample(station)
         limits = self._limits[lane, first : first + LIMIT_SIGHT]
         ahead = (np.arange(len(limits)) - 2.0 * limits).clip(min=0)  # arriving 2 s early
         return float(np.sqrt(limits**2 + 2 * deceleration * ahead).min())
@@ -119,11 +119,11 @@ class Carriageway:
         """The lane's number for users."""
         if not self._renumbers:
             return lane
-        return max(lane - int(self._present[:, self._sample_at(np.array(station))].argmax()), 0)
+        return max(lane - int(self._present[:, self._sample(station)].argmax()), 0)
 
     def lane_id(self, lane: int, station: float) -> str:
         """The lane's name for users, which stays the same when other lanes come and go."""
-        owners = self._stretch_at[lane, self._sample_at(np.array(station)) :]
+        owners = self._stretch_at[lane, self._sample(station) :]
         owner = owners[0] if owners[0] >= 0 else owners[(owners >= 0).argmax()]
         return self._stretches[owner].lane_id or str(lane)
 
@@ -138,11 +138,14 @@ class Carriageway:
     def station_at(self, lane: int, distance: Floats) -> Floats:
         return _extended(distance, self._distances[lane], self.line.stations)
 
+    def _sample(self, station: float) -> int:
+        last = len(self.line.stations) - 1
+        return int(min(max(station / self.line.stations[1] + 0.5, 0), last))
+
     def _sample_at(self, station: Floats) -> Indices:
         last = len(self.line.stations) - 1
-        return np.minimum(np.maximum(station / self.line.stations[1] + 0.5, 0), last).astype(
-            np.int32
-        )
+        nearest = station / self.line.stations[1] + 0.5
+        return np.minimum(np.maximum(nearest, 0), last).astype(np.int32)
 
     def _check_order(self) -> None:
         for lane, spacing in enumerate(np.diff(self._offsets, axis=0)):

@@ -33,12 +33,10 @@ class ReferenceLine:
 
     def point(self, station: Floats, offset: Floats) -> Floats:
         """The map positions [..., xy] at these stations and offsets."""
-        beyond = station - np.minimum(np.maximum(station, 0.0), self.stations[-1])
-        heading = self.heading(station)
-        cos, sin = np.cos(heading), np.sin(heading)
-        x = np.interp(station, self.stations, self.points[:, 0]) + beyond * cos - offset * sin
-        y = np.interp(station, self.stations, self.points[:, 1]) + beyond * sin + offset * cos
-        return np.stack([x, y], axis=-1)
+        station, offset = np.broadcast_arrays(station, offset)
+        flat = (np.array(values, dtype=float).ravel() for values in (station, offset))
+        points = _points(self.points, self.headings, self.stations[1], *flat)
+        return points.reshape(*np.shape(station), 2)
 
 
 def distances_along(points: Floats) -> Floats:
@@ -54,20 +52,45 @@ def resample(points: Floats) -> tuple[Floats, Floats]:
 
 @kernel
 def _project(samples: Floats, headings: Floats, spacing: float, points: Floats) -> Floats:
-    out, last = np.empty((2, len(points))), len(samples) - 1
+    out = np.empty((2, len(points)))
     for index in range(len(points)):
         x, y = points[index, 0], points[index, 1]
         station = _nearest_sample(samples, x, y) * spacing
         for _ in range(2):  # the second round allows for the line's turning between samples
-            place = min(max(station / spacing, 0.0), last)
-            low = min(int(place), last - 1)
-            share = place - low
-            heading = headings[low] + share * (headings[low + 1] - headings[low])
-            dx = x - samples[low, 0] - share * (samples[low + 1, 0] - samples[low, 0])
-            dy = y - samples[low, 1] - share * (samples[low + 1, 1] - samples[low, 1])
-            station = place * spacing + dx * np.cos(heading) + dy * np.sin(heading)
-            out[0, index], out[1, index] = station, dy * np.cos(heading) - dx * np.sin(heading)
+            along, foot_x, foot_y, heading = _foot(samples, headings, spacing, station)
+            dx, dy, cos, sin = x - foot_x, y - foot_y, np.cos(heading), np.sin(heading)
+            station = along + dx * cos + dy * sin
+            out[0, index], out[1, index] = station, dy * cos - dx * sin
     return out
+
+
+@kernel
+def _points(
+    samples: Floats, headings: Floats, spacing: float, station: Floats, offset: Floats
+) -> Floats:
+    out = np.empty((len(station), 2))
+    for index in range(len(station)):
+        along, x, y, heading = _foot(samples, headings, spacing, station[index])
+        beyond, cos, sin = station[index] - along, np.cos(heading), np.sin(heading)
+        out[index, 0] = x + beyond * cos - offset[index] * sin
+        out[index, 1] = y + beyond * sin + offset[index] * cos
+    return out
+
+
+@kernel
+def _foot(
+    samples: Floats, headings: Floats, spacing: float, station: float
+) -> tuple[float, float, float, float]:
+    """The nearest station within the line's ends, and x, y and the heading there."""
+    place = min(station / spacing, len(samples) - 1) if station > 0 else 0.0
+    low = min(int(place), len(samples) - 2)
+    share = place - low
+    return (
+        place * spacing,
+        samples[low, 0] + share * (samples[low + 1, 0] - samples[low, 0]),
+        samples[low, 1] + share * (samples[low + 1, 1] - samples[low, 1]),
+        headings[low] + share * (headings[low + 1] - headings[low]),
+    )
 
 
 @kernel
