@@ -9,12 +9,12 @@
     signal_time: 0.0
     retry_time: 1.0
     acceleration: 2.0
-    time_headway: 0.15
+    time_headway: 0.2
     standstill_gap: 3.0
     cost_headway: 30.0
     cost_speed_up: 0.5
     cost_slow_down: 0.5
-    cost_left_lane: 2.0
-    cost_right_lane: 2.0
-    cost_collision: 300.0
+    cost_left_lane: 3.0
+    cost_right_lane: 3.0
+    cost_collision: 2000.0
     deadline: 0.4  # the simulator waits for each decision

@@ -10,6 +10,7 @@
     cost_speed_up: 1.0
     cost_left_lane: 8.0
     cost_right_lane: 8.0
+    cost_collision: 1500.0
     cost_abort: 200.0
     cost_lane_end: 30.0
     deadline: 0.4  # the simulator waits for each decision

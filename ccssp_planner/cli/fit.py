@@ -20,10 +20,10 @@ def run(options: argparse.Namespace) -> None:
 
     with output_file(options.output, options.force) as draft:
         samples = read_samples(options)
-        source = options.source or ", ".join(Path(name).name for name in options.tracks)
-        draft.write_text(fit(samples, source).as_yaml(), encoding="utf-8")
-    result = {"tracks": len(set(samples.track.tolist())), "lane_changes": lane_changes(samples)}
-    line = "fitted {tracks} tracks with {lane_changes} lane changes; set driver_model to ".format(
-        **result
-    )
+        names = [Path(name).name for name in options.tracks]
+        listed = ", ".join(names[:3]) + (f" and {len(names) - 3} more" if names[3:] else "")
+        draft.write_text(fit(samples, options.source or listed).as_yaml(), encoding="utf-8")
+    tracks, changes = len(set(samples.track.tolist())), lane_changes(samples)
+    line = f"fitted {tracks} tracks with {changes} lane changes; set driver_model to "
+    result = {"tracks": tracks, "lane_changes": changes}
     show(options, result | {"model": options.output}, [line + options.output])

@@ -79,8 +79,8 @@ class PlannerConfig:
     cost_other_lane: float = _cost(2.0, "A second for each lane away from preferred_lane.")
     cost_lane_end: float = _cost(15.0,
         "A second in a lane at its very end; it grows from 30 s of driving before.")
-    cost_collision: float = _cost(800.0,
-        "A certain collision. It keeps the planner from spending its risk budget for little gain.")
+    cost_collision: float = _cost(1000.0,
+        "A certain collision now; less later on. It keeps risk from being taken for little gain.")
 
     horizon: float = _number(6.0, "s", 2, 12, "How far to plan ahead.")
     step: float = _number(1.0, "s", 0.5, 2, "Time between decisions within a plan.")

@@ -9,20 +9,18 @@ from ccssp_planner.compiled import kernel
 from ccssp_planner.planning import hazard
 from ccssp_planner.planning.branching import MODES, branching_drivers, observe
 from ccssp_planner.planning.config import PlannerConfig
+from ccssp_planner.planning.costs import own_costs, risk_prices
 from ccssp_planner.planning.lateral import Shifts
 from ccssp_planner.planning.lattice import Lattice, combine
-from ccssp_planner.planning.lengthwise import LOOKAHEAD_WEIGHT, Settings, recovery
-from ccssp_planner.planning.longitudinal import FINISH, SPEED_TOLERANCE, Moves, longitudinal_moves
+from ccssp_planner.planning.lengthwise import Settings
+from ccssp_planner.planning.longitudinal import Moves, longitudinal_moves
 from ccssp_planner.planning.obstacles import (
-    LOOKAHEAD,
     Ego,
     Surroundings,
 )
 from ccssp_planner.planning.sideways import Views, term_weights
 from ccssp_planner.prediction.forecast import error_distribution
 from ccssp_planner.ssp.graph import Graph
-
-SPEEDING = 4.0  # a metre gained above the desired speed costs this many lost below it
 
 
 @dataclass(frozen=True)
@@ -61,8 +59,9 @@ def build_model(
     rows = 1 + MODES * len(drivers)
     weights = term_weights(around.obstacles, views, shifts, config.overlook_probability)
     exposure = hazard.exposure(around.obstacles, views, weights, rows, actions, moves, settings)
-    own_cost = _own_cost(ego, lattice, moves, shifts, settings, config)
-    risk, value = _join(*exposure, own_cost, config.cost_collision)
+    own_cost = own_costs(ego, around.obstacles, lattice, moves, shifts, config)
+    price = risk_prices(config).repeat(np.diff(actions.layer_start))
+    risk, value = _join(*exposure, own_cost, price)
     edges = len(lattice.successor)
     too_harsh = np.zeros((int(config.harsh_limit >= 0), *value.shape))
     too_harsh[..., edges:] = lattice.harsh_steps[lattice.layer_start[-2] :] > config.harsh_limit
@@ -81,50 +80,10 @@ def build_model(
     return HighwayModel(graph, lattice, moves, shifts, around, drivers, views, weights, settings)
 
 
-def _own_cost(
-    ego: Ego,
-    lattice: Lattice,
-    moves: Moves,
-    shifts: Shifts,
-    settings: Settings,
-    config: PlannerConfig,
-) -> Floats:
-    """[action] what it costs whatever the others do."""
-    slow = config.cost_slow_down
-    effort = [config.cost_maintain, config.cost_speed_up, slow, 4 * slow, config.cost_brake, 0.0]
-    along, seconds = _per_move(moves, np.array(effort) * config.step, config.step, settings)
-    return _per_action(lattice, along, seconds, shifts.cost, ego.lane_costs[shifts.lane])
-
-
 @kernel
-def _per_move(moves: Moves, effort: Floats, step: float, settings: Settings) -> Floats:
-    """[(cost, seconds), move]. FINISH stands for the time after the horizon."""
-    out = np.empty((2, len(moves.command)))
-    for move, command in enumerate(moves.command):
-        short = settings.desired_speed - moves.end_speed[move]
-        lost, seconds = short * step, step
-        if command == FINISH:
-            lost = LOOKAHEAD_WEIGHT * recovery(short, settings.acceleration)
-            seconds = LOOKAHEAD_WEIGHT * LOOKAHEAD
-        if short < 0:
-            lost *= -SPEEDING if short < -SPEED_TOLERANCE else 0.0
-        out[0, move], out[1, move] = effort[command] + settings.cost_progress * lost, seconds
-    return out
-
-
-@kernel
-def _per_action(
-    lattice: Lattice, along: Floats, seconds: Floats, across: Floats, lane_cost: Floats
-) -> Floats:
-    cost = np.empty(len(lattice.move))
-    for action in range(len(cost)):
-        move, shift = lattice.move[action], lattice.shift[action]
-        cost[action] = along[move] + across[shift] + seconds[move] * lane_cost[shift]
-    return cost
-
-
-@kernel
-def _join(risks: Floats, crowding: Floats, own_cost: Floats, price: float) -> tuple[Floats, Floats]:
+def _join(
+    risks: Floats, crowding: Floats, own_cost: Floats, price: Floats
+) -> tuple[Floats, Floats]:
     """Risk and value [mode, action] for every combination of the drivers' modes.
 
     Modes that differ only in the last driver share the work on the others.
@@ -145,6 +104,6 @@ def _join(risks: Floats, crowding: Floats, own_cost: Floats, price: float) -> tu
             r = total[action] + (1.0 - total[action]) * share * risks[row, action]
             risk[mode, action] = r
             value[mode, action] = (
-                max(worst[action], crowding[row, action]) + own_cost[action] + price * r
+                max(worst[action], crowding[row, action]) + own_cost[action] + price[action] * r
             )
     return risk, value

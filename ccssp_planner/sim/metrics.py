@@ -73,16 +73,8 @@ class Meter:
         near = around.closing[np.abs(around.ahead) < SURROUNDING]
         touches = ((around.along < END_MARGIN) & (around.across < SIDE_MARGIN[1])).any()
         flow = speed - near.mean() if len(near) else math.nan
-        self._rows.append(
-            (
-                truth.time,
-                speed,
-                lane,
-                max(time_left, 0.0),
-                flow,
-                touches or self._simulator.collided,
-            )
-        )
+        touches, pace = touches or self._simulator.collided, math.hypot(truth.ego.vx, truth.ego.vy)
+        self._rows.append((truth.time, speed, pace, lane, max(time_left, 0.0), flow, touches))
         if decision:
             self._targets.append(decision.target_lane - road.number(lane, station) + lane)
             over, brakes = (
@@ -92,8 +84,9 @@ class Meter:
             self._marks.append((over, brakes, decision.risk, cycle_ms))
 
     def result(self) -> dict[str, Any]:
-        time, speed, lane, time_left, flow, touches = np.array(self._rows).T
-        braking = np.diff(speed) < -HARD_BRAKING * self._simulator.period
+        time, speed, pace, lane, time_left, flow, touches = np.array(self._rows).T
+        # Not the speed along the lane, which also falls when the car steers.
+        braking = -np.diff(pace) / self._simulator.period > HARD_BRAKING + 1e-6
         result = {
             "seconds": round(float(time[-1]), 6),
             "km": float(speed[1:] @ np.diff(time)) / 1000,
