@@ -31,9 +31,9 @@
     # A second of MAINTAIN. [cost]
     cost_maintain: 0.0
     # A second of SPEED_UP. [cost]
-    cost_speed_up: 1.5
+    cost_speed_up: 1.0
     # A second of SLOW_DOWN; four times this at twice the rate. [cost]
-    cost_slow_down: 2.0
+    cost_slow_down: 1.5
     # A second of BRAKE. [cost]
     cost_brake: 60.0
     # A change to the left. [cost]
@@ -48,9 +48,8 @@
     cost_other_lane: 2.0
     # A second in a lane at its very end; it grows from 30 s of driving before. [cost]
     cost_lane_end: 15.0
-    # A certain collision. It keeps the planner from spending its risk budget for little gain.
-    # [cost]
-    cost_collision: 800.0
+    # A certain collision now; less later on. It keeps risk from being taken for little gain. [cost]
+    cost_collision: 1000.0
     # How far to plan ahead. [s]
     horizon: 6.0
     # Time between decisions within a plan. [s]

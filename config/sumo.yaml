@@ -7,7 +7,6 @@
     retry_time: 3.0
     acceleration: 2.0
     time_headway: 0.9
-    cost_speed_up: 1.0
     cost_left_lane: 8.0
     cost_right_lane: 8.0
     cost_collision: 1500.0

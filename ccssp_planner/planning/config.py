@@ -68,8 +68,8 @@ class PlannerConfig:
 
     cost_progress: float = _cost(1.0, "Each metre lost against the desired speed.")
     cost_maintain: float = _cost(0.0, "A second of MAINTAIN.")
-    cost_speed_up: float = _cost(1.5, "A second of SPEED_UP.")
-    cost_slow_down: float = _cost(2.0, "A second of SLOW_DOWN; four times this at twice the rate.")
+    cost_speed_up: float = _cost(1.0, "A second of SPEED_UP.")
+    cost_slow_down: float = _cost(1.5, "A second of SLOW_DOWN; four times this at twice the rate.")
     cost_brake: float = _cost(60.0, "A second of BRAKE.")
     cost_left_lane: float = _cost(12.0, "A change to the left.")
     cost_right_lane: float = _cost(13.0, "A change to the right; dearer, to pass on the left.")

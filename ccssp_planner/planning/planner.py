@@ -216,4 +216,5 @@ def load_kernels() -> None:
     """Compile every kernel, or load it from the cache, so that no cycle has to."""
     load_solver_kernels()
     ego, parked = Vehicle("ego", 0, 0, 25, 0, 5, 2), Vehicle("parked", 12, 0, 0, 0, 5, 2)
-    Planner(Road.straight()).plan(Scene(0.0, ego, (parked,)))
+    beside = Vehicle("beside", 20, 3.7, 25, 0, 5, 2)
+    Planner(Road.straight()).plan(Scene(0.0, ego, (parked, beside)))

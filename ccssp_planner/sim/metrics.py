@@ -71,7 +71,7 @@ class Meter:
         on_course = (around.across < 0) & (around.ahead > 0) & (around.closing > 0)
         time_left = (around.along[on_course] / around.closing[on_course]).min(initial=math.inf)
         near = around.closing[np.abs(around.ahead) < SURROUNDING]
-        touches = ((around.along < END_MARGIN) & (around.across < SIDE_MARGIN[1])).any()
+        touches = bool(((around.along < END_MARGIN) & (around.across < SIDE_MARGIN[1])).any())
         flow = speed - near.mean() if len(near) else math.nan
         touches, pace = touches or self._simulator.collided, math.hypot(truth.ego.vx, truth.ego.vy)
         self._rows.append((truth.time, speed, pace, lane, max(time_left, 0.0), flow, touches))

@@ -159,12 +159,31 @@ def test_waits_for_a_fast_car_in_the_target_lane():
 
 
 @pytest.mark.parametrize("speed", [5, 15, 27])
-def test_follows_at_a_sensible_headway_without_hunting(speed):
-    log = drive(
-        ONE, [leader := Driver("leader", 20 + 2 * speed, 0, speed)], speed=speed, seconds=60
-    )
-    assert 0.9 * speed + 3 < leader.station - log.stations[-1] - 5 < 2.5 * speed + 13
-    assert np.ptp(log.speeds[-300:]) < 0.6
+@pytest.mark.parametrize(("spare", "per_speed"), [(8, 1), (50, 2)], ids=["close", "far"])
+def test_settles_near_the_set_headway_without_hunting(speed, spare, per_speed):
+    leader = Driver("leader", 5 + spare + per_speed * speed, 0, speed)
+    log = drive(ONE, [leader], speed=speed, seconds=50)
+    assert leader.station - log.stations[-1] - 5 == pytest.approx(7 + 1.1 * speed, rel=0.25)
+    assert np.ptp(log.speeds[-150:]) < 0.6
+
+
+def test_does_not_drop_back_onto_a_follower_to_open_a_short_gap():
+    others = [Driver("leader", 16, 0, 12), Driver("follower", -14, 0, 12)]
+    log = drive(ONE, others, speed=12, seconds=10)
+    assert not log.collided
+    assert others[0].station - log.stations[-1] - 5 > 10.9
+
+
+def test_a_close_follower_does_not_delay_braking_for_the_leader():
+    def stop(driver, time, ego):
+        driver.speed = max(driver.speed - 6 * PERIOD * (time > 1), 0)
+
+    def tailgate(driver, time, ego):
+        driver.station, driver.speed = ego.station - 10, ego.speed
+
+    others = [Driver("leader", 40, 0, 28, stop), Driver("follower", -10, 0, 28, tailgate)]
+    log = drive(ONE, others, speed=28, seconds=10)
+    assert others[0].station - max(log.stations) - 5 > 2
 
 
 def test_goes_from_rest_to_36_m_s_and_holds_it():

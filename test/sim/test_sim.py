@@ -1,4 +1,5 @@
 import sys
+from types import SimpleNamespace
 
 import pytest
 from conftest import ROOT
@@ -9,7 +10,7 @@ from ccssp_planner.sim.campaign import run_campaign
 from ccssp_planner.sim.metrics import Meter, wilson_interval
 from ccssp_planner.sim.sensors import Sensors
 from ccssp_planner.sim.simulator import SIMULATORS, Setup
-from ccssp_planner.world import Road, Scene
+from ccssp_planner.world import Road, Scene, Vehicle
 
 SHORT = "--seconds", 3, "--json"
 
@@ -117,3 +118,12 @@ def test_no_collisions_in_200_episodes_still_allows_nearly_2_percent():
 )
 def test_every_shipped_config_bounds_the_risk_at_5_percent(name):
     assert PlannerConfig.from_yaml(ROOT / "config" / name).risk_bound <= 0.05
+
+
+def test_steering_is_not_counted_as_hard_braking():
+    """A brisk lane change turns the car, which takes 5 m/s^2 off its speed along the lane."""
+    simulator = SimpleNamespace(road=Road.straight(), period=0.2, collided=False)
+    meter = Meter(simulator, 6.0)
+    for step, (vx, vy) in enumerate([(25, 0), (24, 7), (25, 0), (24, 0)]):
+        meter.add(Scene(step * 0.2, Vehicle("ego", 5.0 * step, 0, vx, vy, 5, 2), ()), None)
+    assert meter.result()["hard_brakings"] == 1
