@@ -15,6 +15,7 @@ from ccssp_planner.documents import PathLike, read_text
 from ccssp_planner.errors import InputError
 
 MAX_BYTES = 1_000_000_000
+LARGEST = 1e14  # room for a date in milliseconds
 HEADER_WITHIN = 20  # lines, some of which may be a title
 GROUPED = {
     ",": re.compile(r"[-+]?\d{1,3}(\.\d{3})+(,\d*)?"),
@@ -110,6 +111,7 @@ def _number(cell: str, mark: str, line: int, name: str) -> float:
         value = float(plain.replace(",", "."))
     except ValueError:
         value = math.nan
-    if not math.isfinite(value):
-        raise InputError(f"line {line}, {name}: expected a number, got {cell[:40]!r}")
+    if not abs(value) < LARGEST:
+        size = f" below {LARGEST:g}" if math.isfinite(value) else ""
+        raise InputError(f"line {line}, {name}: expected a number{size}, got {cell[:40]!r}")
     return value

@@ -8,16 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from ccssp_planner.documents import PathLike, read_document
+from ccssp_planner.documents import PathLike, integer, number, read_document
 from ccssp_planner.errors import InputError, within
 from ccssp_planner.planning import Decision, Planner, PlannerConfig, Status
 from ccssp_planner.planning.commitment import Commitment
 from ccssp_planner.planning.config import known_settings, read_settings
-from ccssp_planner.planning.decision import plain
+from ccssp_planner.planning.decision import LANE_UNKNOWN, plain
 from ccssp_planner.planning.memory import Memory
 from ccssp_planner.prediction.tracking import COLUMNS, Tracks
 from ccssp_planner.stack.cycle import Cycle
-from ccssp_planner.world import Scene, Vehicle
+from ccssp_planner.world import Road, Scene, Vehicle
+from ccssp_planner.world.scene import defect
 from ccssp_planner.world.scene_file import road_of
 
 KEY, VERSION = "saved_cycle", 1
@@ -62,11 +63,9 @@ def answer_saved_cycle(path: PathLike, document: Any, config_path: PathLike | No
                 settings["driver_model"] and Path(path).parent / settings["driver_model"]
             )
             planner = Planner(road_of(document["road"], path), PlannerConfig(**settings | changes))
-            planner.memory = _memory(document["memory"])
-            time, ego = (
-                float(document["time"]),
-                _vehicle(document["ego"]) if document["ego_is_usable"] else None,
-            )
+            planner.memory = _memory(document["memory"], planner.road)
+            time = number(document["time"], "time")
+            ego = _vehicle(document["ego"]) if document["ego_is_usable"] else None
             if document["fault"] or ego is None:
                 status, reason = document["fault"]
                 decision = planner.fall_back(time, Status[status], reason, ego)
@@ -81,13 +80,24 @@ def answer_saved_cycle(path: PathLike, document: Any, config_path: PathLike | No
             raise InputError(f"a damaged saved cycle: {type(error).__name__}: {error}") from None
 
 
-def _memory(fields: dict[str, Any]) -> Memory:
+def _memory(fields: dict[str, Any], road: Road) -> Memory:
+    """Checked, since the planner trusts its memory and the road may have been edited since."""
     vehicles = tuple(map(_vehicle, fields["tracks"]["vehicles"]))
     rows = np.array(fields["tracks"]["rows"], dtype=float).reshape(len(vehicles), COLUMNS)
-    return Memory(
-        **fields
-        | {"tracks": Tracks(vehicles, rows), "commitment": Commitment(**fields["commitment"])}
-    )
+    if any(map(defect, vehicles)) or not (np.abs(rows) < 1e12).all():
+        raise InputError("memory.tracks: a value that no track can have")
+    commitment = Commitment(**fields["commitment"])
+    memory = Memory(**fields | {"tracks": Tracks(vehicles, rows), "commitment": commitment})
+    for name in ("station", "speed", "acceleration"):
+        number(getattr(memory, name), f"memory.{name}", -1e12, 1e12)
+    index = integer(memory.carriageway or 0, "memory.carriageway", 0, len(road.carriageways) - 1)
+    last = road.carriageways[index].lanes - 1
+    integer(memory.lane, "memory.lane", LANE_UNKNOWN, last)
+    integer(commitment.side, "memory.commitment.side", -1, 1)
+    if commitment.target is not None:
+        for lane in (commitment.target, commitment.target - commitment.side):
+            integer(lane, "memory.commitment.target", 0, last)
+    return memory
 
 
 def _vehicle(fields: dict[str, Any]) -> Vehicle:

@@ -1,5 +1,6 @@
 """Reads a Lanelet2 .osm file into lanelets and their links, through the lanelet2 library."""
 
+import re
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -21,27 +22,34 @@ METRES_PER_DEGREE = 111_000.0
 
 def read_lanelets(path: Path) -> dict[int, Lanelet]:
     """Every lanelet that a car may use, by id."""
-    layers = _load(path)
+    try:
+        return _lanelets(_load(path))
+    except RuntimeError as error:  # the library's only kind; RecursionError is one too
+        raise InputError(str(error)) from None
+
+
+def _lanelets(layers: Any) -> dict[int, Lanelet]:
     known = lanelet2.traffic_rules
     rules = known.create(known.Locations.Germany, known.Participants.Vehicle)  # its only rule set
-    graph = lanelet2.routing.RoutingGraph(layers, rules)
     usable = [
         one
         for one in sorted(layers.laneletLayer, key=lambda one: one.id)
         if rules.canPass(one) and lanelet2.geometry.length2d(one) > 0.01
     ]
+    limits = {one.id: rules.speedLimit(one).speedLimit / 3.6 for one in usable}
+    for name, limit in limits.items():
+        if not 0 < limit < 100:
+            raise InputError(f"lanelet {name}: the speed limit is not a usable speed")
+    graph = lanelet2.routing.RoutingGraph(layers, rules)
     right_ends = np.array([_points(one.rightBound)[[0, -1]] for one in usable])
     lanelets = {}
     for one in usable:
         left = graph.left(one) or graph.adjacentLeft(one)
         left = left or _touching(_points(one.leftBound)[[0, -1]], right_ends, usable)
-        limit = rules.speedLimit(one).speedLimit / 3.6
-        if not 0 < limit < 100:
-            raise InputError(f"lanelet {one.id}: the speed limit is not a usable speed")
         lanelets[one.id] = Lanelet(
             centerline=_points(one.centerline),
             width=_width(one),
-            speed_limit=round(limit, 9),
+            speed_limit=round(limits[one.id], 9),
             left=left.id if left and left.id != one.id and not left.inverted() else None,
             may_change=(graph.left(one) is not None, graph.right(one) is not None),
             following=tuple(after.id for after in graph.following(one) if not after.inverted()),
@@ -66,29 +74,36 @@ def _load(path: Path) -> Any:
         raise InputError(f"not valid XML: {error}") from None
     if not (nodes := root.findall("node")):
         raise InputError("not a Lanelet2 map: it has no nodes")
-    positions = map_positions(nodes, path.parent)
+    names, positions = _ids(nodes), map_positions(nodes, path.parent)
     if not np.isfinite(positions).all() or np.ptp(positions, axis=0).max() > 500_000:
         raise InputError("the nodes are more than 500 km apart; is the projection right?")
     shape = (positions - positions.min(axis=0)) / METRES_PER_DEGREE
     for node, (lon, lat) in zip(nodes, shape.tolist(), strict=True):
         node.attrib.update(lon=f"{lon:.12f}", lat=f"{lat:.12f}")
     with tempfile.TemporaryDirectory() as folder:
-        try:
-            ElementTree.ElementTree(root).write(f"{folder}/map.osm", encoding="utf-8")
-            projector = lanelet2.projection.LocalCartesianProjector(lanelet2.io.Origin(0, 0))
-            layers, errors = lanelet2.io.loadRobust(f"{folder}/map.osm", projector)
-        except RuntimeError as error:  # RecursionError, from deep nesting, is one too
-            raise InputError(str(error)) from None
+        ElementTree.ElementTree(root).write(f"{folder}/map.osm", encoding="utf-8")
+        projector = lanelet2.projection.LocalCartesianProjector(lanelet2.io.Origin(0, 0))
+        layers, errors = lanelet2.io.loadRobust(f"{folder}/map.osm", projector)
     # Autoware's own regulatory elements are unknown to the library, and of no use here.
     for fault in errors[1:]:
         if "regulatory" not in fault.lower():
             raise InputError(fault.strip(" \t-"))
-    exact = {
-        node.get("id"): position for node, position in zip(nodes, positions.tolist(), strict=True)
-    }
+    exact = dict(zip(names, positions.tolist(), strict=True))
     for point in layers.pointLayer:
-        point.x, point.y = exact[str(point.id)]
+        point.x, point.y = exact[point.id]
     return layers
+
+
+def _ids(nodes: list[ElementTree.Element]) -> list[int]:
+    """Checked here, since the library would silently renumber or drop a node."""
+    names: dict[int, None] = {}
+    for text in (node.get("id", "").strip() for node in nodes):
+        if not re.fullmatch(r"-?[0-9]{1,18}", text) or not int(text):
+            raise InputError(f"node {text[:40]!r}: an id must be a whole number other than 0")
+        if int(text) in names:
+            raise InputError(f"node {text}: repeated id")
+        names[int(text)] = None
+    return list(names)
 
 
 def _touching(ends: Floats, right_ends: Floats, lanelets: list[Any]) -> Any:

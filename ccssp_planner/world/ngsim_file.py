@@ -11,6 +11,7 @@ from ccssp_planner.errors import InputError, within
 from ccssp_planner.tables import read_columns
 from ccssp_planner.world.carriageway import Carriageway
 from ccssp_planner.world.recording import Recording, Snapshot
+from ccssp_planner.world.road import MAX_LANES
 from ccssp_planner.world.scene import Vehicle
 from ccssp_planner.world.stretches import Stretch
 
@@ -115,7 +116,7 @@ def _lane_period(across: Floats) -> tuple[float, float, float]:
 def _lines_from_density(across: Floats) -> Floats:
     width, clarity, centre = _lane_period(across)
     first, last = np.round((np.percentile(across, [0.2, 99.8]) - centre) / width)
-    if clarity < 0.3 or first == last:
+    if clarity < 0.3 or not 0 < last - first < MAX_LANES:
         raise InputError(
             "no Lane_ID, and Local_X shows no lanes 9 to 15 ft wide; pass --lane-lines, in feet"
         )

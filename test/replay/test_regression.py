@@ -3,10 +3,12 @@ from xml.etree import ElementTree
 
 import pytest
 from conftest import ROOT
+from mangling import moved_line, refusals, swapped_value
 from rosbags.highlevel import AnyReader
 
+from ccssp_planner.errors import InputError
 from ccssp_planner.planning import Maneuver
-from ccssp_planner.replay import replay
+from ccssp_planner.replay import checks, replay
 
 ROAD, CONFIG = ROOT / "config/highway_env_road.yaml", ROOT / "config/highway_env.yaml"
 
@@ -91,3 +93,24 @@ def test_an_output_is_neither_overwritten_by_accident_nor_left_half_written(
     options = "--report", tmp_path / "page.html", "--record", tmp_path / "new.mcap", "--force"
     assert replayed(drive, *options, "--start", 99)[0] == 2
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("page.html", "mine")]
+
+
+def test_a_mangled_saved_cycle_is_answered_or_refused(replayed, ccssp, drive, tmp_path):
+    def answer(path):
+        code, _, error = ccssp("plan", path, "--json")
+        if code:
+            raise InputError(error)
+
+    replayed(drive, "--end", 1, "--save-cycle", 3, tmp_path / "cycle.json")
+    assert refusals(tmp_path / "cycle.json", answer, [swapped_value, moved_line], 60)
+
+
+def test_a_mangled_expectation_is_compared_or_refused(replayed, drive, tmp_path):
+    (path := tmp_path / "expected.json").write_text(
+        json.dumps(run := replayed(drive, "--end", 0.5)[1], indent=1)
+    )
+
+    def compare(path):
+        checks.difference(run["cycles"], checks.read_expected(path, str(drive)))
+
+    assert refusals(path, compare, [swapped_value, moved_line], 200)

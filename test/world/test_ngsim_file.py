@@ -1,6 +1,8 @@
 import pytest
+from mangling import cut_short, flipped_bytes, moved_line, refusals, swapped_value
 
 from ccssp_planner.errors import InputError
+from ccssp_planner.prediction.samples import collect
 from ccssp_planner.world.ngsim_file import FOOT, read_ngsim
 
 LINES = [0, 12, 24, 36]
@@ -74,3 +76,12 @@ def test_a_gap_starts_a_new_track_and_is_reported(tmp_path):
 def test_names_what_is_wrong(tmp_path, text, lines, words):
     with pytest.raises(InputError, match=f"tracks.csv: .*{words}"):
         read(tmp_path, text, lines)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("lines", [LINES, None])
+@pytest.mark.parametrize("last", ["Lane_ID", "Other"])
+def test_a_mangled_file_is_read_or_refused(tmp_path, lines, last):
+    (path := tmp_path / "tracks.csv").write_text(table().replace("Lane_ID", last))
+    damages = [swapped_value, swapped_value, moved_line, flipped_bytes, cut_short]
+    assert refusals(path, lambda path: collect([read_ngsim(path, lines)]), damages, 25)
