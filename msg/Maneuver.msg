@@ -8,14 +8,14 @@ uint8 LEFT_LANE=3
 uint8 RIGHT_LANE=4
 uint8 BRAKE=5                  # Full braking
 
-# Values of `status`
-uint8 STATUS_OK=0              # The policy meets every bound
-uint8 STATUS_OVER_BUDGET=1     # No policy does; this is the least risky one
-uint8 STATUS_MISSING_INPUT=2   # An input has never arrived
-uint8 STATUS_STALE_INPUT=3     # An input is too old
-uint8 STATUS_INVALID_INPUT=4   # An input holds values that cannot be used
-uint8 STATUS_OFF_ROAD=5        # The ego is in no lane, or drives against it
-uint8 STATUS_SOLVER_FAILURE=6  # Planning failed or ran late
+# Values of `status`. None is 0, so a message that was never filled in does not read as OK.
+uint8 STATUS_OK=1              # The policy meets every bound
+uint8 STATUS_OVER_BUDGET=2     # No policy does; this is the least risky one
+uint8 STATUS_MISSING_INPUT=3   # An input has never arrived
+uint8 STATUS_STALE_INPUT=4     # An input is too old
+uint8 STATUS_INVALID_INPUT=5   # An input holds values that cannot be used
+uint8 STATUS_OFF_ROAD=6        # The ego is in no lane, or drives against it
+uint8 STATUS_SOLVER_FAILURE=7  # Planning failed or ran late
 
 # Values of `turn_signal`
 uint8 SIGNAL_OFF=0
@@ -38,7 +38,7 @@ float64 harsh_risk      # Its probability of exceeding harsh_limit; 0 without on
 uint8 status            # One of the STATUS_ constants
 string reason           # The cause in words; empty with STATUS_OK
 string[] warnings       # What was assumed or repaired, in words
-float64 gap             # Proved distance from the optimal cost, as a share of the cost [1]
+float64 gap             # Proved distance from the optimal cost, as a share of it; 1 if unknown [0..1]
 float64 solve_time      # Wall time in the solver [s]
 
 Alternative[] alternatives  # Each manoeuvre that was open, the chosen one included

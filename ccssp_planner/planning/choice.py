@@ -57,15 +57,16 @@ def choose(model: HighwayModel, allowed: Flags, method: str, effort: Effort) -> 
     if outcome.policy is not None:
         return evaluated(outcome.policy)
     safest = evaluated(cheapest_choice(graph, allowed, TIE_BREAK, np.ones(1)).choice[0])
-    if safest.risk > UNAVOIDABLE and _threat_is_ahead(model, safest.policy):
+    if safest.risk > UNAVOIDABLE and not _threat_is_behind(model, safest.policy):
         braking = evaluated(_hardest_braking(model))
         if braking.risk <= safest.risk + AS_RISKY:
             return braking
     return safest
 
 
-def _threat_is_ahead(model: HighwayModel, policy: Indices) -> bool:
-    return model.surroundings.obstacles.position[risk_by_obstacle(model, policy).argmax(), 0] > 0
+def _threat_is_behind(model: HighwayModel, policy: Indices) -> bool:
+    obstacles, worst = model.surroundings.obstacles, risk_by_obstacle(model, policy).argmax()
+    return obstacles.position[worst, 0] < -obstacles.reach_along[worst] / 2
 
 
 def _hardest_braking(model: HighwayModel) -> Indices:

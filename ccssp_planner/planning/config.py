@@ -1,6 +1,7 @@
 """Every parameter, declared once with its unit, range and meaning."""
 
 import dataclasses
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -136,6 +137,11 @@ class PlannerConfig:
                 f"horizon: {self.horizon:g} s is {self.steps} steps of {self.step:g} s; "
                 f"expected 2 to {MAX_STEPS}"
             )
+        if math.ceil(self.signal_time / self.step) >= self.steps:
+            raise InputError(
+                f"signal_time: {self.signal_time:g} s leaves no step of the horizon, "
+                f"{self.horizon:g} s, to change lane in"
+            )
         if self.full_braking < 2 * self.acceleration:
             raise InputError(
                 f"full_braking: {self.full_braking:g} is less than twice the acceleration, "
@@ -145,7 +151,7 @@ class PlannerConfig:
     @property
     def steps(self) -> int:
         """The horizon in steps, rounded up."""
-        return int(-(-(self.horizon - 1e-9) // self.step))
+        return math.ceil(self.horizon / self.step - 1e-9)
 
     @classmethod
     def from_yaml(cls, path: PathLike) -> "PlannerConfig":

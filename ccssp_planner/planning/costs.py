@@ -11,7 +11,7 @@ from ccssp_planner.planning.lengthwise import LOOKAHEAD_WEIGHT, recovery
 from ccssp_planner.planning.longitudinal import FINISH, SPEED_TOLERANCE, Moves
 from ccssp_planner.planning.obstacles import LOOKAHEAD, Ego, Obstacles
 
-SPEEDING = 4.0  # a metre gained above the desired speed costs this many lost below it
+SPEEDING = 4.0  # metres lost for each one gained above the desired speed
 # A metre's worth in the first step and in the last. Were they equal, closing a gap would be
 # planned for the end of every horizon, where it is least risky, and so never be done.
 WORTH = (1.45, 0.55)
@@ -40,7 +40,7 @@ def own_costs(
     effort = [config.cost_maintain, config.cost_speed_up, slow, 4 * slow, config.cost_brake, 0.0]
     along = config.step * np.array(effort)[moves.command]
     along += config.cost_progress * _metres_lost(
-        moves, ego.desired_speed, config.acceleration, config.step
+        moves, ego.speed, ego.desired_speed, config.acceleration, config.step
     )
     if obstacles.follows.any():
         along += _in_the_way(ego, obstacles, moves, config)
@@ -63,18 +63,23 @@ def _in_the_way(ego: Ego, obstacles: Obstacles, moves: Moves, config: PlannerCon
 
 
 @kernel
-def _metres_lost(moves: Moves, desired_speed: float, acceleration: float, step: float) -> Floats:
+def _metres_lost(
+    moves: Moves, speed: float, desired_speed: float, acceleration: float, step: float
+) -> Floats:
+    """[move]. A car that is too fast need only slow down gently."""
     lost, steps = np.empty(len(moves.command)), len(moves.layer_start) - 2
     for layer in range(steps + 1):
         worth = WORTH[0] + (WORTH[1] - WORTH[0]) * layer / (steps - 1)
+        excused = max(desired_speed, speed - acceleration * step * (layer + 1))
         for move in range(moves.layer_start[layer], moves.layer_start[layer + 1]):
-            short = desired_speed - moves.end_speed[move]
-            if layer < steps:
-                lost[move] = worth * short * step
-            else:
+            short = max(desired_speed - moves.end_speed[move], 0.0)
+            excess = moves.end_speed[move] - excused
+            if layer == steps:
                 lost[move] = LOOKAHEAD_WEIGHT * recovery(short, acceleration)
-            if short < 0:
-                lost[move] *= -SPEEDING if short < -SPEED_TOLERANCE else 0.0
+            else:
+                lost[move] = (
+                    worth * step * (SPEEDING * excess if excess > SPEED_TOLERANCE else short)
+                )
     return lost
 
 

@@ -17,13 +17,13 @@ class Maneuver(Enum):
 
 
 class Status(Enum):
-    OK = 0  # the policy meets every bound
-    OVER_BUDGET = 1  # no policy does; this is the least risky one
-    MISSING_INPUT = 2
-    STALE_INPUT = 3
-    INVALID_INPUT = 4
-    OFF_ROAD = 5
-    SOLVER_FAILURE = 6
+    OK = 1  # the policy meets every bound
+    OVER_BUDGET = 2  # no policy does; this is the least risky one
+    MISSING_INPUT = 3
+    STALE_INPUT = 4
+    INVALID_INPUT = 5
+    OFF_ROAD = 6
+    SOLVER_FAILURE = 7
 
 
 class TurnSignal(Enum):
@@ -95,7 +95,7 @@ class Decision:
     status: Status
     reason: str = ""  # why the status is not OK
     warnings: tuple[str, ...] = ()  # what was assumed or repaired
-    gap: float = 0.0  # proved distance from the optimal cost, as a share of the cost
+    gap: float = 1.0  # proved distance from the optimal cost, as a share of it; 1 if unknown
     solve_time: float = field(default=0.0, compare=False)  # [s]
     alternatives: tuple[Alternative, ...] = field(default=(), repr=False)
     risk_sources: tuple[RiskSource, ...] = field(default=(), repr=False)  # largest first

@@ -138,7 +138,8 @@ def _lane_ends(ego: Ego, road: Carriageway, config: PlannerConfig) -> Traffic | 
     for lane in range(road.lanes):
         for first, last in road.gaps(lane).clip(ego.station - far, ego.station + far):
             if first < last:
-                names.append(f"{'end' if first > ego.station else 'start'} of lane {lane}")
+                what, there = ("end", first - 1) if first > ego.station else ("start", last + 1)
+                names.append(f"{what} of lane {road.lane_id(lane, there)}")
                 rows.append(
                     ((first - RUN_UP + last) / 2, road.centres[lane], last - first + RUN_UP)
                 )

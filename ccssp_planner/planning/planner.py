@@ -44,12 +44,22 @@ class Planner:
 
     def __init__(self, road: Road, config: PlannerConfig | None = None) -> None:
         self.road = road
-        self.config = config or PlannerConfig()
-        self._drivers = DriverModel.load(self.config.driver_model)
+        self._config = config or PlannerConfig()
+        self._drivers = DriverModel.load(self._config.driver_model)
         self.reset()
         # Once it has seen a block this large freed, glibc keeps a cycle's arrays for the next one
         # instead of handing their pages back, and faulting them in again doubles the cycle time.
         np.empty(30_000_000, dtype=np.uint8)
+
+    @property
+    def config(self) -> PlannerConfig:
+        return self._config
+
+    @config.setter
+    def config(self, config: PlannerConfig) -> None:
+        if config.driver_model != self._config.driver_model:
+            self._drivers = DriverModel.load(config.driver_model)
+        self._config = config
 
     def reset(self) -> None:
         """Forget everything seen and decided. A scene from the past does this too."""

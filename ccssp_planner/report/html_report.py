@@ -34,7 +34,7 @@ class Report:
         row = {
             "t": round(decision.time - self._start, 2),
             "m": decision.maneuver.value,
-            "s": decision.status.value,
+            "s": list(Status).index(decision.status),
             "lane": decision.target_lane,
             "v": round(decision.target_speed, 1),
             "a": round(decision.acceleration, 1),

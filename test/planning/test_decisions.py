@@ -2,6 +2,7 @@ import dataclasses
 import math
 
 import pytest
+from conftest import ROOT
 from scenes import car, decide, random_scene, scene
 
 from ccssp_planner.planning import Maneuver, Planner, PlannerConfig, Status, TurnSignal
@@ -177,3 +178,18 @@ def test_explains_itself_by_each_alternative_and_the_main_source_of_risk():
     assert sum(source.risk for source in decision.risk_sources) == pytest.approx(
         decision.risk, abs=2e-6
     )
+
+
+@pytest.mark.parametrize("ahead", [-2, 0, 1, 4])
+def test_brakes_for_a_side_collision_that_it_cannot_avoid(ahead):
+    decision = decide(scene(car("swerver", ahead, 0.7, 25, sideways=-1.5)))
+    assert (decision.maneuver, decision.turn_signal) == (Maneuver.BRAKE, TurnSignal.OFF)
+
+
+def test_a_replaced_config_brings_its_driver_model():
+    situation = scene(car("leader", 30, 0, 22), car("beside", 8, 1, 25))
+    other = PlannerConfig(driver_model=ROOT / "config/drivers_sumo.yaml")
+    planner = Planner(Road.straight())
+    planner.config = other
+    assert planner.plan(situation) == Planner(Road.straight(), other).plan(situation)
+    assert decide(situation).risk != pytest.approx(planner.plan(situation).risk)

@@ -8,6 +8,7 @@ from driving import PERIOD, Driver, drive
 from scenes import WIDTH
 
 from ccssp_planner.planning import Maneuver, PlannerConfig, TurnSignal
+from ccssp_planner.planning.longitudinal import SPEED_TOLERANCE
 from ccssp_planner.world import Road
 from ccssp_planner.world.road import parse_road
 
@@ -193,3 +194,11 @@ def test_goes_from_rest_to_36_m_s_and_holds_it():
         Maneuver.MAINTAIN,
     ]
     assert log.speeds[-1] == pytest.approx(36, abs=0.25)
+
+
+@pytest.mark.parametrize(("speed", "desired"), [(30, 26), (30, 12), (30, 0), (45, 30)])
+def test_comes_down_to_a_lower_desired_speed_gently(speed, desired):
+    seconds = (speed - desired) / 1.5 + 2
+    log = drive(ONE, speed=speed, seconds=seconds, config=PlannerConfig(desired_speed=desired))
+    assert min(decision.acceleration for decision in log.decisions) >= -1.5 - SPEED_TOLERANCE
+    assert log.speeds[-1] == pytest.approx(desired, abs=0.25)

@@ -5,7 +5,9 @@ import pytest
 from foreign_types import turned
 from scenes import WIDTH, car, decide, random_scene
 
-from ccssp_planner.planning import Planner, Status
+from ccssp_planner.errors import InputError
+from ccssp_planner.planning import Planner, PlannerConfig, Status
+from ccssp_planner.planning.config import parameters
 from ccssp_planner.world import Road, Scene, Vehicle
 from ccssp_planner.world.road import parse_road
 
@@ -58,3 +60,32 @@ def test_any_finite_scene_gives_a_valid_decision():
         assert 0 <= decision.target_speed < 220
         assert -6 <= decision.acceleration < 2
         assert -1 <= decision.target_lane <= 2
+
+
+def test_any_accepted_config_gives_a_valid_decision():
+    """Each parameter is at an end of its range, or at its default. Only the size is held down."""
+    rng, accepted = random.Random(0), 0
+    ranges = {
+        name: (*own.limits, default, default) for name, default, own in parameters() if own.limits
+    }
+    ranges |= {
+        "horizon": (2, 3, 6),
+        "lane_change_window": (0, 2),
+        "max_passes": (1, 8),
+        "branching_drivers": (0, 1),
+        "harsh_limit": (-1, 0),
+    }
+    for seed in range(120):
+        try:
+            config = PlannerConfig(**{name: rng.choice(values) for name, values in ranges.items()})
+        except InputError:
+            continue
+        planner, situation, accepted = (
+            Planner(Road.straight(), config),
+            random_scene(seed),
+            accepted + 1,
+        )
+        for time in (0.0, 0.1):
+            decision = planner.plan(dataclasses.replace(situation, time=time))
+            assert 0 <= decision.risk <= (config.risk_bound if decision.status is Status.OK else 1)
+    assert accepted > 30
