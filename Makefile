@@ -22,7 +22,7 @@ test:
 
 # The report's test needs Chromium, and skips without it. Only root can install it here.
 browser:
-	@command -v chromium >/dev/null || [ "$$(id -u)" != 0 ] \
+	-@command -v chromium >/dev/null || [ "$$(id -u)" != 0 ] \
 		|| ! command -v apt-get >/dev/null \
 		|| { apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq \
 			--no-install-recommends chromium >/dev/null; }

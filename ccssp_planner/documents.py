@@ -164,6 +164,24 @@ for _tag, _pattern in {
     _Loader.add_implicit_resolver(f"tag:yaml.org,2002:{_tag}", re.compile(f"(?:{_pattern})$"), None)
 
 
+class _Written(float):
+    """A number that can still serve as a name: str() gives 007 or 1.50 as it was written."""
+
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def _written(loader: _Loader, node: yaml.ScalarNode) -> _Written:
+    value = _Written(loader.construct_yaml_float(node))
+    value.text = node.value
+    return value
+
+
+_Loader.add_constructor("tag:yaml.org,2002:float", _written)
+
+
 def _check_size(text: str) -> None:
     """Refuse deep nesting, and aliases that multiply, before anything is built from them."""
     sizes: dict[str | None, int] = {}

@@ -1,5 +1,6 @@
 """Optional dependencies, and what to say when one is missing."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -16,6 +17,10 @@ def needs(extra: str) -> Iterator[None]:
             raise InputError(
                 "the ROS messages were not built; reinstall on Linux x86-64 with a C++ compiler, "
                 "or use colcon build"
+            ) from None
+        if error.name == "lanelet2" and (sys.platform != "linux" or sys.version_info >= (3, 13)):
+            raise InputError(
+                "lanelet2 is not installed; pip has it for Linux, up to Python 3.12"
             ) from None
         raise InputError(
             f"{error.name} is not installed; in the project's folder, run: pip install '.[{extra}]'"

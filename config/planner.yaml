@@ -1,5 +1,5 @@
 # The default parameters, written by docs/generate.py. Copy this file and keep what you change.
-# Those that describe the vehicle and its stack are commented out, so that presets still apply.
+# Those of the vehicle and its stack are commented out, so the Autoware and CARLA presets apply.
 /**:
   ros__parameters:
     # The most collision probability allowed over one horizon (the paper's Delta).

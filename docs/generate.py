@@ -22,7 +22,7 @@ describes the file. With the default `cost_progress`, a cost of 1 is one metre o
 """
 CONFIG = """\
 # The default parameters, written by docs/generate.py. Copy this file and keep what you change.
-# Those that describe the vehicle and its stack are commented out, so that presets still apply.
+# Those of the vehicle and its stack are commented out, so the Autoware and CARLA presets apply.
 /**:
   ros__parameters:
 """

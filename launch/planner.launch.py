@@ -18,6 +18,7 @@ ARGUMENTS = {
     "ego_topic": ("", "The ego's odometry, if not the config's"),
     "tracks_topic": ("", "The other road users, if not the config's"),
 }
+CONVERTED = ("ego_topic", "tracks_topic", "tracks_type", "ego_center_offset")
 
 
 def planner(context: LaunchContext) -> list[Node]:
@@ -27,6 +28,8 @@ def planner(context: LaunchContext) -> list[Node]:
     if given["config"]:
         settings |= read_settings(given["config"])
     settings |= {name: given[name] for name in ("road", "ego_topic", "tracks_topic") if given[name]}
+    if context.launch_configurations.get("inputs_from_player"):  # set by replay.launch.py
+        settings = {name: value for name, value in settings.items() if name not in CONVERTED}
     for name, value in settings.items():
         if isinstance(value, str):  # or launch would parse it as YAML
             settings[name] = ParameterValue(value, value_type=str)

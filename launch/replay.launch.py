@@ -20,20 +20,28 @@ from launch import LaunchContext, LaunchDescription
 
 def actions(context: LaunchContext) -> list[Action]:
     bag, player = (LaunchConfiguration(name).perform(context) for name in ("bag", "player"))
+    arguments = {"use_sim_time": "true"}
     if player == "rosbag2":
         command = ["ros2", "bag", "play", bag, "--clock", "100", "--delay", "3"]
         source = ExecuteProcess(cmd=command, output="screen", on_exit=Shutdown())
-    else:
+    else:  # the player finds the inputs in the bag and converts them, in the planner's place
+        given = {
+            name: LaunchConfiguration(name, default="").perform(context)
+            for name in ("bag", "config", "ego_topic", "tracks_topic")
+        }
+        arguments["inputs_from_player"] = "true"
         source = Node(
             package="ccssp_planner",
             executable="player_node",
             namespace=LaunchConfiguration("namespace"),
-            parameters=[{"bag": ParameterValue(bag, value_type=str)}],
+            parameters=[
+                {name: ParameterValue(text, value_type=str) for name, text in given.items() if text}
+            ],
             output="screen",
             on_exit=Shutdown(),
         )
     planner = PythonLaunchDescriptionSource(str(Path(__file__).with_name("planner.launch.py")))
-    return [IncludeLaunchDescription(planner, launch_arguments=[("use_sim_time", "true")]), source]
+    return [IncludeLaunchDescription(planner, launch_arguments=arguments.items()), source]
 
 
 def generate_launch_description() -> LaunchDescription:

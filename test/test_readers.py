@@ -81,3 +81,9 @@ def test_a_legacy_code_page_is_named_rather_than_guessed(tmp_path):
     (tmp_path / "file").write_bytes("a: 1\nb: Straße".encode("cp1252"))
     with pytest.raises(InputError, match="line 2: not UTF-8"):
         read_document(tmp_path / "file")
+
+
+@pytest.mark.parametrize("name", ["00", "007", "1.50", "1e3"])
+def test_a_name_that_looks_like_a_number_stays_as_written(tmp_path, name):
+    (tmp_path / "file").write_text(f"horizon: 1\ninitial: {name}\nstates:\n  {name}: {{}}")
+    assert Problem.load(tmp_path / "file").initial == name

@@ -5,11 +5,12 @@ import dataclasses
 from contextlib import nullcontext
 from typing import Any
 
-from ccssp_planner.cli.console import add_output, bounded, note, show
+from ccssp_planner.cli.console import add_output, bounded, note, refuse, show
 from ccssp_planner.errors import InputError
 from ccssp_planner.extras import needs
 
 METHODS = ("auto", "ilp", "lp", "rounding")
+GAP = 0.01
 HEADER = " h    Δ  method    status      objective    bound    risk     gap   seconds"
 
 
@@ -18,7 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--config", metavar="F", help="parameter file, for cycle")
     parser.add_argument("--horizons", type=int, nargs="+", metavar="H", help="default: the paper's")
     parser.add_argument("--methods", choices=METHODS, nargs="+", default=METHODS)
-    parser.add_argument("--gap", type=bounded(float, 0, 1), default=0.01, help="to prove")
+    parser.add_argument("--gap", type=bounded(float, 0, 1), default=GAP, help="to prove")
     parser.add_argument(
         "--time-limit", type=bounded(float, 0, 1e6), default=10.0, metavar="S",
         help="for each solve (default: 10)",
@@ -28,7 +29,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    (_cycle if options.benchmark == "cycle" else _paper_table)(options)
+    if options.benchmark == "cycle":
+        refuse(options, "bench cycle", horizons=None, gap=GAP, seed=0, output=None)
+        _cycle(options)
+    else:
+        refuse(options, f"bench {options.benchmark}", config=None)
+        _paper_table(options)
 
 
 def _cycle(options: argparse.Namespace) -> None:

@@ -37,6 +37,13 @@ def labelled(rows: Mapping[str, object]) -> list[str]:
     return [f"{label:<{width}}  {value}" for label, value in rows.items()]
 
 
+def refuse(options: argparse.Namespace, case: str, **defaults: object) -> None:
+    """Raise for an option that was given, but that this case would ignore."""
+    for name, default in defaults.items():
+        if getattr(options, name) != default:
+            raise InputError(f"--{name} does not apply to {case}")
+
+
 def add_force(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--force", action="store_true", help="replace an existing output")
 

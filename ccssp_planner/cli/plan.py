@@ -26,7 +26,7 @@ def run(options: argparse.Namespace) -> None:
         load_kernels()
         decision = cycle_file.answer_saved_cycle(options.scene, document, options.config)
     else:
-        road, scene = load_scene(options.scene)
+        road, scene = load_scene(options.scene, document)
         planner = Planner(road, layered_config("", options.config))
         load_kernels()
         decision = planner.plan(scene)

@@ -1,6 +1,7 @@
 """Check a driver model's probabilities against recorded traffic."""
 
 import argparse
+from contextlib import nullcontext
 from typing import Any
 
 from ccssp_planner.cli.console import add_output, show
@@ -30,10 +31,12 @@ def run(options: argparse.Namespace) -> None:
     from ccssp_planner.prediction.driver_model import DriverModel
     from ccssp_planner.prediction.scoring import score
 
-    model, plot = DriverModel.load(options.model), options.output or free_name("reliability.png")
-    with output_file(plot, options.force) as draft:
+    model = DriverModel.load(options.model)
+    plot = options.output or (None if options.json else free_name("reliability.png"))
+    with output_file(plot, options.force) if plot else nullcontext() as draft:
         scores = score(read_samples(options), model)
-        save_reliability_plot(scores, draft)
+        if draft:
+            save_reliability_plot(scores, draft)
     both = scores, scores["constant_velocity"]
     lines = [f"{scores['samples']:,} samples".ljust(28) + "    model  constant velocity"]
     lines += [
@@ -42,7 +45,7 @@ def run(options: argparse.Namespace) -> None:
     for ahead in scores["position_rms"]:
         errors = [own["position_rms"][ahead] for own in both]
         lines.append(_line(f"position error at {ahead} s [m]", errors, ".2f"))
-    show(options, scores | {"plot": str(plot)}, [*lines, f"reliability diagram: {plot}"])
+    show(options, scores | {"plot": plot and str(plot)}, [*lines, f"reliability diagram: {plot}"])
 
 
 def _line(label: str, values: list[Any], style: str) -> str:

@@ -6,7 +6,15 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ccssp_planner.cli.console import add_campaign, add_force, bounded, ending_in, note, show
+from ccssp_planner.cli.console import (
+    add_campaign,
+    add_force,
+    bounded,
+    ending_in,
+    note,
+    refuse,
+    show,
+)
 from ccssp_planner.cli.sim_table import comparison
 from ccssp_planner.errors import InputError
 from ccssp_planner.extras import needs
@@ -45,7 +53,10 @@ def run(options: argparse.Namespace) -> int:
     from ccssp_planner.sim.metrics import summarize
 
     setups = _setups(options)
+    if options.simulator == "commonroad":
+        refuse(options, "commonroad, whose traffic is recorded", density=1.0, rate=5)
     if options.sweep:
+        refuse(options, "--sweep", animation=None, report=None, record=None)
         return _sweep(options, setups)
     if options.animation or options.report or options.record:
         if len(setups) > 1:

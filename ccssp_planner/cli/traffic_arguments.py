@@ -14,7 +14,8 @@ def add_traffic_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("tracks", nargs="+", help="NGSIM CSV files, CommonRoad scenes, or bags")
     parser.add_argument(
         "--lane-lines", type=numbers, metavar="A,B,...",
-        help="for a CSV, in its units; by default from Lane_ID, or else from the tracks",
+        help="for a CSV, in its units; by default from Lane_ID, or else from the tracks. "
+        "If the first is negative, write --lane-lines=A,B",
     )  # fmt: skip
     parser.add_argument("--road", metavar="F", help="road file or map, for bags")
 

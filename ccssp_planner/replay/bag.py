@@ -2,13 +2,14 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ccssp_planner.documents import PathLike
 from ccssp_planner.errors import InputError, within
+from ccssp_planner.planning.config import read_settings
 from ccssp_planner.replay.message_types import store_for
 from ccssp_planner.replay.storage import Mcap, Sqlite, open_files, unpacked
 from ccssp_planner.stack.adapters import ADAPTERS, ODOMETRY, Adapter
@@ -28,18 +29,26 @@ class Arrival(NamedTuple):
 
 class Bag:
     def __init__(
-        self, files: list[Mcap | Sqlite], ego_topic: str | None, tracks_topic: str | None
+        self,
+        files: list[Mcap | Sqlite],
+        ego_topic: str | None,
+        tracks_topic: str | None,
+        settings: Mapping[str, Any],
     ) -> None:
         self._files = files
         self._held = {name: topic for file in files for name, topic in file.topics.items()}
         types = {name: topic.type_name for name, topic in self._held.items()}
         adapters = {adapter.message_type: adapter for adapter in ADAPTERS.values()}
-        tracks = _pick(types, list(adapters), tracks_topic, "--tracks-topic", USUAL_TRACKS)
-        sibling = tracks.rpartition("/")[0] + "/odometry"  # as CARLA names them
-        self.topics = (
-            _pick(types, [ODOMETRY], ego_topic, "--ego-topic", (*USUAL_EGO, sibling)),
-            tracks,
+        kinds = list(adapters)
+        if (own := ADAPTERS.get(str(settings.get("tracks_type")))) and not tracks_topic:
+            kinds = [own.message_type] if own.message_type in types.values() else kinds
+        own_ego, own_tracks = (
+            "/" + str(settings.get(name)).lstrip("/") for name in ("ego_topic", "tracks_topic")
         )
+        tracks = _pick(types, kinds, tracks_topic, "--tracks-topic", (own_tracks, *USUAL_TRACKS))
+        sibling = tracks.rpartition("/")[0] + "/odometry"  # as CARLA names them
+        ego = _pick(types, [ODOMETRY], ego_topic, "--ego-topic", (own_ego, *USUAL_EGO, sibling))
+        self.topics = ego, tracks
         self.adapter: Adapter = adapters[types[tracks]]
         self.types = {name: (types[name], store_for(*self._held[name])) for name in self.topics}
         self.warnings: list[str] = []
@@ -79,12 +88,17 @@ class Bag:
 
 @contextmanager
 def open_bag(
-    path: PathLike, ego_topic: str | None = None, tracks_topic: str | None = None
+    path: PathLike,
+    ego_topic: str | None = None,
+    tracks_topic: str | None = None,
+    config: PathLike | None = None,
 ) -> Iterator[Bag]:
+    """The inputs are the topics given, or else the config's if the bag has them, or the usual."""
+    settings = read_settings(config) if config else {}
     with ExitStack() as stack:
         with within(path):
             try:
-                bag = Bag(open_files(Path(path), stack), ego_topic, tracks_topic)
+                bag = Bag(open_files(Path(path), stack), ego_topic, tracks_topic, settings)
             except InputError:
                 raise
             except Exception as error:  # likewise

@@ -69,7 +69,7 @@ def run_job(
     job: Job, observers: Sequence[Observer] = (), recorder: Recorder | None = None
 ) -> Replay:
     road, cycles = Road.load(job.road), []
-    with open_bag(job.bag, job.ego_topic, job.tracks_topic) as bag:
+    with open_bag(job.bag, job.ego_topic, job.tracks_topic, job.config) as bag:
         rate = bag.decision_rate()
         config = layered_config(bag.adapter.preset, job.config, **({"rate": rate} if rate else {}))
         cycle = Cycle(road, config, bag.adapter)

@@ -38,7 +38,9 @@ def run() -> None:
         if not values["bag"]:
             raise InputError("set the parameter bag")
         speed = number(values["speed"], "speed", 0.01, 100)
-        with open_bag(values["bag"], values["ego_topic"], values["tracks_topic"]) as bag:
+        with open_bag(
+            values["bag"], values["ego_topic"], values["tracks_topic"], values["config"]
+        ) as bag:
             config = layered_config(bag.adapter.preset, values["config"])
             node.get_logger().info("waiting for the planner, which needs use_sim_time")
             while not (node.is_heard() and node.count_publishers("maneuver")):

@@ -12,10 +12,10 @@ NUMBERS = ("x", "y", "vx", "vy", "length", "width")
 OPTIONAL_NUMBERS = ("heading", "position_stddev", "speed_stddev", "existence")
 
 
-def load_scene(path: PathLike) -> tuple[Road, Scene]:
-    """Read a scene. Its road is given in place, or as a path from the scene's folder."""
+def load_scene(path: PathLike, document: Any = None) -> tuple[Road, Scene]:
+    """The scene in the file, or in its `document`. The road is given in place, or by its path."""
     with within(path):
-        top = record(read_document(path), "", ("road", "ego"), ("agents", "time"))
+        top = record(document or read_document(path), "", ("road", "ego"), ("agents", "time"))
         road = road_of(top["road"], path)
         agents = sequence(top.get("agents"), "agents")
         return road, Scene(

@@ -3,10 +3,12 @@ from contextlib import closing
 
 import pytest
 from conftest import ROOT
+from mangling import cut_short, flipped_bytes, refusals
 from rosbags.highlevel import AnyReader
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 
 from ccssp_planner.replay import replay
+from ccssp_planner.replay.bag import open_bag
 
 INPUTS = ("/ego/odometry", "/agents/tracks")
 
@@ -73,7 +75,6 @@ def test_a_bag_logged_on_the_wall_clock_follows_its_stamps(decisions, drive, tmp
 
 @pytest.mark.parametrize("stack", ["autoware", "carla"])
 def test_knows_the_stacks_types_where_a_bag_has_no_definitions(shared, stack):
-    from ccssp_planner.replay.bag import open_bag
     from ccssp_planner.replay.message_types import store_for
 
     with open_bag(shared / "data/bags/us101-2" / stack) as bag:
@@ -103,3 +104,19 @@ def test_a_truncated_bag_replays_up_to_the_break_and_says_so(replayed, drive, tm
 def test_start_and_end_cut_the_replay(replayed, drive):
     cycles = replayed(drive, "--start", 2, "--end", 3)[1]["cycles"]
     assert (cycles[0]["time"], cycles[-1]["time"]) == (2, 3)
+
+
+@pytest.mark.parametrize(
+    ("storage", "compression"), [("MCAP", None), ("MCAP", "FILE"), ("SQLITE3", None)]
+)
+def test_a_mangled_bag_is_replayed_or_refused(drive, tmp_path, decisions, storage, compression):
+    path = rewrite(drive, tmp_path / "bag", storage, compression, part=slice(4))
+    assert refusals(path, decisions, [flipped_bytes, flipped_bytes, cut_short], 20)
+
+
+def test_the_configs_topics_are_the_inputs_where_the_bag_has_them(drive, tmp_path):
+    path = rewrite(drive, tmp_path / "bag", "SQLITE3", extra=("/gnss", "nav_msgs/msg/Odometry"))
+    for text, topic in (("ego_topic: gnss", "/gnss"), ("ego_topic: absent", "/ego/odometry")):
+        (tmp_path / "car.yaml").write_text(text)
+        with open_bag(path, config=tmp_path / "car.yaml") as bag:
+            assert bag.topics[0] == topic

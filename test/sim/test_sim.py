@@ -127,3 +127,8 @@ def test_steering_is_not_counted_as_hard_braking():
     for step, (vx, vy) in enumerate([(25, 0), (24, 7), (25, 0), (24, 0)]):
         meter.add(Scene(step * 0.2, Vehicle("ego", 5.0 * step, 0, vx, vy, 5, 2), ()), None)
     assert meter.result()["hard_brakings"] == 1
+
+
+def test_an_option_that_would_be_ignored_is_refused(ccssp):
+    code, _, error = ccssp("sim", "sumo", "--sweep", "a.png", "--report", "a.html")
+    assert (code, error) == (2, "ccssp: error: --report does not apply to --sweep\n")
