@@ -174,6 +174,8 @@ def read_settings(path: PathLike) -> dict[str, Any]:
     with within(path):
         values = dict(_unwrapped(mapping(read_document(path), "")))
         known_settings(values)
+    # launch writes these out as YAML, which takes no subclass of float
+    values |= {name: float(value) for name, value in values.items() if isinstance(value, float)}
     for name, _, declaration in parameters():
         if declaration.is_path and isinstance(values.get(name), str) and values[name]:
             values[name] = str(Path(path).parent / Path(values[name]).expanduser())

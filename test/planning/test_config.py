@@ -1,10 +1,12 @@
 import runpy
 
 import pytest
+import yaml
 from conftest import ROOT
 
 from ccssp_planner.errors import InputError
 from ccssp_planner.planning import PlannerConfig
+from ccssp_planner.planning.config import read_settings
 
 
 def load(tmp_path, text, encoding="utf-8"):
@@ -58,3 +60,8 @@ def test_the_default_file_and_the_reference_page_match_the_declarations():
     for path, text in runpy.run_path(str(ROOT / "docs/generate.py"))["generated"]().items():
         assert (ROOT / path).read_text() == text, "run docs/generate.py"
     assert PlannerConfig.from_yaml(ROOT / "config/planner.yaml") == PlannerConfig()
+
+
+def test_settings_are_plain_values_that_launch_can_write_out():
+    settings = read_settings(ROOT / "config/highway_env.yaml")
+    assert yaml.safe_load(yaml.dump(settings)) == settings
