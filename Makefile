@@ -33,5 +33,5 @@ $(BIN)/pip:
 # Not an editable install: that would leave out the generated messages.
 .venv/installed: $(SOURCES) | $(BIN)/pip
 	@echo "Installing into .venv and compiling the ROS messages; this takes a few minutes."
-	$(BIN)/pip install --quiet ".[all,dev]"
+	$(BIN)/pip install --quiet --no-compile ".[all,dev]"
 	touch $@

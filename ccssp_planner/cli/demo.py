@@ -33,7 +33,7 @@ def run(options: argparse.Namespace) -> None:
         episode = Episode(
             Setup(seed=options.seed, rate=config.rate, seconds=options.seconds, config=config)
         )
-        note("Starting the planner node. Its first start compiles kernels, in under a minute.")
+        note("Starting the planner node. Its first start compiles kernels, in about a minute.")
         drive = drive_live(episode, shipped_config(PRESET))
         frames, total = [next(drive)], round(options.seconds * config.rate) + 1
         frames += tqdm(drive, "Driving", total, initial=1, unit=" decisions", mininterval=0.5)

@@ -119,7 +119,7 @@ class PlannerNode(LifecycleNode):
             )
         for name, kind in COMMANDS.items():
             self._subscribe(kind, name, functools.partial(self._command, name))
-        self.get_logger().info("loading kernels; the first start compiles them, in under a minute")
+        self.get_logger().info("loading kernels; the first start compiles them, in about a minute")
         load_kernels()
         # A full collection would walk all that numba has loaded, in the middle of some cycle.
         gc.collect()
