@@ -26,6 +26,7 @@ def run(options: argparse.Namespace) -> None:
     from ccssp_planner.planning.config import layered_config
     from ccssp_planner.resources import shipped_config
     from ccssp_planner.sim.episode import Episode
+    from ccssp_planner.sim.metrics import brief
     from ccssp_planner.sim.simulator import Setup
 
     output, config = options.output or free_name("demo.gif"), layered_config(PRESET, None)
@@ -39,7 +40,7 @@ def run(options: argparse.Namespace) -> None:
         frames += tqdm(drive, "Driving", total, initial=1, unit=" decisions", mininterval=0.5)
         note("Drawing the animation.")
         save_animation(episode.simulator.road, frames, draft)
-    summary = {key: value for key, value in episode.result().items() if key != "cycle_ms"} | {
+    summary = brief(episode.result()) | {
         "ok_cycles": sum(frame.decision.status.name == "OK" for frame in frames),
         "risk_bound": config.risk_bound,
         "median_solve_ms": 1e3 * statistics.median(frame.decision.solve_time for frame in frames),

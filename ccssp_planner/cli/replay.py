@@ -12,9 +12,7 @@ from ccssp_planner.cli.console import add_campaign, add_force, bounded, labelled
 from ccssp_planner.errors import InputError
 
 if TYPE_CHECKING:
-    from ccssp_planner.replay.playback import Tick
     from ccssp_planner.replay.running import Job
-    from ccssp_planner.stack.cycle import Cycle
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -90,8 +88,9 @@ def _many(options: argparse.Namespace, jobs: list["Job"]) -> list[dict[str, Any]
 
 def _one(options: argparse.Namespace, job: "Job") -> dict[str, Any]:
     from ccssp_planner.output_file import output_file
+    from ccssp_planner.replay.cycle_file import CycleSaver
     from ccssp_planner.replay.recorder import recording
-    from ccssp_planner.replay.running import run_job
+    from ccssp_planner.replay.running import Observer, run_job
     from ccssp_planner.report.html_report import Report
 
     number, name = options.save_cycle or ("0", None)
@@ -102,39 +101,22 @@ def _one(options: argparse.Namespace, job: "Job") -> dict[str, Any]:
             given and stack.enter_context(output_file(given, options.force))
             for given in (options.report, options.record, name)
         )
-        report, saver = Report(), _Saver(int(number), job, saved)
-
-        def observe(tick: "Tick", cycle: "Cycle") -> None:
-            if page:
-                report.add(cycle.scene, tick.decision, tick.cycle_ms, cycle.planner.carriageway)
-            if saved:
-                saver.observe(tick, cycle)
-
-        result = run_job(job, [observe], stack.enter_context(recording(bag)) if bag else None)
+        report, observers = Report(), list[Observer]()
+        if page:
+            observers.append(
+                lambda tick, cycle: report.add(
+                    cycle.scene, tick.decision, tick.cycle_ms, cycle.planner.carriageway
+                )
+            )
+        if saved:  # the draft is one folder below where it will end up
+            observers.append(CycleSaver(int(number), job.road, saved, saved.parents[1]))
+        result = run_job(job, observers, stack.enter_context(recording(bag)) if bag else None)
         if saved and not saved.exists():
             raise InputError(f"--save-cycle: the replay has cycles 0 to {len(result.cycles) - 1}")
         if page:
             title = "/".join(Path(job.bag).absolute().parts[-2:])
             report.save(title, [*result.topics, *result.warnings], page)
     return dict(vars(result))
-
-
-class _Saver:
-    def __init__(self, number: int, job: "Job", draft: Any) -> None:
-        from ccssp_planner.planning.memory import Memory
-
-        self._left, self._job, self._draft = number, job, draft
-        self._before = Memory()
-
-    def observe(self, tick: "Tick", cycle: "Cycle") -> None:
-        from ccssp_planner.replay.cycle_file import cycle_as_json
-
-        if self._left == 0:  # the draft is one folder below where it will end up
-            folder = self._draft.parents[1]
-            self._draft.write_text(
-                cycle_as_json(cycle, tick.decision, self._before, self._job.road, folder)
-            )
-        self._left, self._before = self._left - 1, cycle.planner.memory
 
 
 def _summary(run: dict[str, Any]) -> list[str]:

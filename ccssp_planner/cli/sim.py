@@ -50,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ccssp_planner.sim.metrics import summarize
+    from ccssp_planner.sim.metrics import brief, summarize
 
     setups = _setups(options)
     if options.simulator == "commonroad":
@@ -75,7 +75,7 @@ def run(options: argparse.Namespace) -> int:
         note(f"ccssp: error: {error}")
     if planned:
         result = summarize(planned) | ({"baseline": summarize(baseline)} if baseline else {})
-        runs = [{k: v for k, v in episode.items() if k != "cycle_ms"} for episode in planned]
+        runs = list(map(brief, planned))
         show(options, result | {"runs": runs, "errors": errors}, comparison(result, runs))
     return 2 if errors else 0
 

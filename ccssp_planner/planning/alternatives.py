@@ -33,16 +33,9 @@ def alternatives(
     for action in sorted(np.flatnonzero(allowed[0, first]), key=lambda action: -totals[action, 0]):
         found[maneuver_of(commands[action], sides[action])] = totals[action]
     for side, maneuver in ACROSS.items():
-        starts = shifts.starts & (shifts.side == side) & (shifts.lane == shifts.lane[0] + side)
-        if maneuver not in found and side != signal and starts.any() and not shifts.side[0]:
-            layer = shifts.first_layer[starts].min()
-            waits = (
-                np.arange(len(shift)) < model.lattice.action_start[model.lattice.layer_start[layer]]
-            )
-            changing = _redone(
-                model, choice, allowed & (starts[shift] | waits & ~shifts.starts[shift]), layer
-            )
-            if changing.least < np.inf:
+        if maneuver not in found and side != signal and not shifts.side[0]:
+            changing = _soonest_change(model, choice, allowed, side)
+            if changing and changing.least < np.inf:
                 found[maneuver] = follow(model.graph, changing.choice).totals
     found[maneuver_of(commands[choice.action], signal)] = choice.first_totals[choice.action]
     return tuple(
@@ -50,6 +43,17 @@ def alternatives(
         for maneuver in Maneuver
         if maneuver in found
     )
+
+
+def _soonest_change(model: HighwayModel, choice: Choice, allowed: Flags, side: int) -> Pass | None:
+    shifts, lattice = model.shifts, model.lattice
+    starts = shifts.starts & (shifts.side == side) & (shifts.lane == shifts.lane[0] + side)
+    if not starts.any():
+        return None
+    layer = shifts.first_layer[starts].min()
+    earlier = np.arange(len(lattice.shift)) < lattice.action_start[lattice.layer_start[layer]]
+    waits = earlier & ~shifts.starts[lattice.shift]
+    return _redone(model, choice, allowed & (waits | starts[lattice.shift]), layer)
 
 
 def _redone(model: HighwayModel, choice: Choice, allowed: Flags, last_layer: int) -> Pass:

@@ -4,7 +4,7 @@ import dataclasses
 import json
 import os
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,12 +21,27 @@ from ccssp_planner.world import Road, Scene, Vehicle
 from ccssp_planner.world.scene import defect
 from ccssp_planner.world.scene_file import road_of
 
+if TYPE_CHECKING:  # ccssp plan reads these files, and must work without the replay extra
+    from ccssp_planner.replay.playback import Tick
+
 KEY, VERSION = "saved_cycle", 1
 
 
-def cycle_as_json(
-    cycle: Cycle, decision: Decision, before: Memory, road: PathLike, folder: Path
-) -> str:
+class CycleSaver:
+    """Observes a replay, and writes the cycle of that `number` to `draft`, for use in `folder`."""
+
+    def __init__(self, number: int, road: PathLike, draft: Path, folder: Path) -> None:
+        self._left, self._road, self._draft, self._folder = number, road, draft, folder
+        self._before = Memory()
+
+    def __call__(self, tick: "Tick", cycle: Cycle) -> None:
+        if self._left == 0:
+            text = _as_json(cycle, tick.decision, self._before, self._road, self._folder)
+            self._draft.write_text(text)
+        self._left, self._before = self._left - 1, cycle.planner.memory
+
+
+def _as_json(cycle: Cycle, decision: Decision, before: Memory, road: PathLike, folder: Path) -> str:
     """For a file in `folder`. Maps and driver models are named from there, not copied."""
     config, is_map = plain(cycle.planner.config), Path(road).suffix.lower() in (".osm", ".xml")
     config |= {

@@ -13,6 +13,7 @@ from ccssp_planner.ros.runtime import message_class, new, ros_context
 from ccssp_planner.ros.sensor_node import SensorNode
 from ccssp_planner.sim.episode import Episode
 from ccssp_planner.sim.frames import Frame
+from ccssp_planner.sim.metrics import brief
 from ccssp_planner.sim.simulator import SIMULATORS, Setup
 from ccssp_planner.stack import messages
 from ccssp_planner.stack.adapters import stamp_of
@@ -118,7 +119,7 @@ def run() -> int:
             episode, number(values["real_time_factor"], "real_time_factor", 0, 1e3)
         ):
             pass
-        result = {key: value for key, value in episode.result().items() if key != "cycle_ms"}
+        result = brief(episode.result())
         collided = bool(result["collisions"])
         node.get_logger().info(json.dumps(result))
     return int(collided)

@@ -145,6 +145,11 @@ def summarize(episodes: Sequence[dict[str, Any]]) -> dict[str, Any]:
     return summary
 
 
+def brief(episode: dict[str, Any]) -> dict[str, Any]:
+    """An episode's result without the time of each cycle, which only `summarize` needs."""
+    return {key: value for key, value in episode.items() if key != "cycle_ms"}
+
+
 def wilson_interval(events: int, trials: int) -> list[float]:
     """For the probability of the event in one trial."""
     centre = (events + Z_95**2 / 2) / (trials + Z_95**2)
