@@ -77,9 +77,8 @@ class _Builder:
         self._commitment, self._config = commitment, config
         self._waits = {side: commitment.wait(side, time, config) / config.step for side in (1, -1)}
         self._change_steps = math.ceil(config.lane_change_duration / config.step - 1e-9)
-        # A change that ends after the horizon gains nothing within it.
         self._last_start = max(
-            min(config.steps - self._change_steps, int(config.lane_change_window / config.step)),
+            min(config.steps - 1, int(config.lane_change_window / config.step)),
             math.ceil(config.signal_time / config.step),
         )
         spacing = (centres[-1] - centres[0]) / (len(centres) - 1) if len(centres) > 1 else 3.7

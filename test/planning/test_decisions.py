@@ -193,3 +193,14 @@ def test_a_replaced_config_brings_its_driver_model():
     planner.config = other
     assert planner.plan(situation) == Planner(Road.straight(), other).plan(situation)
     assert decide(situation).risk != pytest.approx(planner.plan(situation).risk)
+
+
+def test_a_change_may_be_planned_to_end_after_the_horizon():
+    """The only gap opens once a long, fast vehicle alongside has drawn ahead."""
+    situation = scene(car("truck", -6, 1, 33, length=16), car("slow", 130, 0, 15))
+    sides = {
+        window: decide(situation, 2, lane_change_window=window, desired_speed=25).plan[0].maneuvers
+        for window in (2, 5)
+    }
+    assert Maneuver.LEFT_LANE not in sides[2]
+    assert sides[5].index(Maneuver.LEFT_LANE) > 2
