@@ -98,8 +98,8 @@ def _ids(nodes: list[ElementTree.Element]) -> list[int]:
     """Checked here, since the library would silently renumber or drop a node."""
     names: dict[int, None] = {}
     for text in (node.get("id", "").strip() for node in nodes):
-        if not re.fullmatch(r"-?[0-9]{1,18}", text) or not int(text):
-            raise InputError(f"node {text[:40]!r}: an id must be a whole number other than 0")
+        if not re.fullmatch(r"-?[0-9]{1,19}", text) or not 0 < abs(int(text)) < 2**63:
+            raise InputError(f"node {text[:40]!r}: an id must be a 64-bit integer other than 0")
         if int(text) in names:
             raise InputError(f"node {text}: repeated id")
         names[int(text)] = None

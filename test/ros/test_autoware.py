@@ -16,6 +16,7 @@ PRESET = ("--params-file", ROOT / "config/autoware.yaml")
 # Stands where Autoware would: publishes its types, and ends once the planner has answered in them.
 STACK = """
 import functools
+from ccssp_planner.msg import Maneuver
 from foreign_types import tracks_as
 from live import *
 from rclpy.qos import DurabilityPolicy, QoSProfile
@@ -38,7 +39,7 @@ probe.until(lambda: signals and limits)
 assert signals[-1].command == 1 and limits[-1].constraints.min_acceleration < 0
 probe.show(scene(car("slow", 80, 0, 20)))
 probe.until(lambda: signals[-1].command == 2 and limits[-1].max_velocity > 20)
-assert probe.next_decision(0).risk_sources[0].id == "0" * 32
+assert probe.next_decision(Maneuver.STATUS_OK).risk_sources[0].id == "0" * 32
 """
 
 

@@ -52,7 +52,11 @@ def test_a_hung_or_failed_solve_gives_the_fallback_and_the_next_cycle_recovers(p
             assert (late.maneuver, words in late.reason) == (Maneuver.SLOW_DOWN, True)
             probe.show(scene(lane=2))
             probe.until(
-                lambda: (last := probe.decisions[-1]).target_lane == 2 and not last.status, 10
+                lambda: (
+                    (last := probe.decisions[-1]).target_lane == 2
+                    and last.status == Maneuver.STATUS_OK
+                ),
+                10,
             )
         process.send_signal(signal.SIGINT)
         assert process.wait(20) == 0
@@ -78,7 +82,12 @@ def test_holds_its_rate_under_a_fast_clock_and_resumes_after_it_jumps_back(probe
         probe.spin(3)
         assert len(probe.decisions) - count > 20  # 30 are due; a starved timer gives 8
         offset[0] -= 500 * 10**9
-        probe.until(lambda: stamp_of(last := probe.decisions[-1]) < 900 and not last.status, 10)
+        probe.until(
+            lambda: (
+                stamp_of(last := probe.decisions[-1]) < 900 and last.status == Maneuver.STATUS_OK
+            ),
+            10,
+        )
 
 
 def test_diagnostics_name_a_silent_topic_and_a_reliable_publisher_works_too(probe):
