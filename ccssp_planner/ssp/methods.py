@@ -9,6 +9,7 @@ from ccssp_planner.ssp.decomposition import decompose
 from ccssp_planner.ssp.evaluation import as_weights, policy_totals
 from ccssp_planner.ssp.expansion import expand
 from ccssp_planner.ssp.flattening import flatten
+from ccssp_planner.ssp.folding import can_fold, fold, unfolded
 from ccssp_planner.ssp.graph import Graph, node_of_action, usable_actions
 from ccssp_planner.ssp.ilp import solve_ilp
 from ccssp_planner.ssp.outcome import Effort, Outcome
@@ -32,10 +33,16 @@ def run_method(
     unpriced: Pass | None = None,
 ) -> Outcome:
     """Solve with only the allowed[mode, action], if given, and their `unpriced` pass, if made."""
-    usable = usable_actions(graph) if allowed is None else usable_actions(graph) & allowed
     copies = (len(graph.value) * int(graph.layer_start[-1])) << len(graph.risk)
     if method == "auto" and (len(graph.risk) > MAX_CRITERIA or copies > MAX_COPIES):
         method = "ilp"
+    if method == "auto" and allowed is None and can_fold(graph):
+        shorter = fold(graph)
+        found = decompose(shorter, effort, usable_actions(shorter))
+        return (
+            found if found.policy is None else Outcome(found.bound, unfolded(graph, found.policy))
+        )
+    usable = usable_actions(graph) if allowed is None else usable_actions(graph) & allowed
     if method == "auto":  # a bound of 0 rules out actions that the given pass may have taken
         return decompose(graph, effort, usable, unpriced if graph.bounds.all() else None)
     if len(graph.value) == 1:

@@ -36,8 +36,9 @@ def cheapest_choice(graph: Graph, allowed: Flags, value_weight: float, prices: F
 
 
 def cheapest_start(graph: Graph, allowed: Flags, layers: int, unpriced: Pass) -> Pass:
-    """An unpriced pass, redone with other actions allowed in its first `layers`."""
-    result = Pass(unpriced.choice.copy(), unpriced.to_go.copy())
+    """An unpriced pass, redone in its first `layers`, which are all that `allowed` need cover."""
+    read = graph.layer_start[min(layers + 1, len(graph.layer_start) - 1)]
+    result = Pass(unpriced.choice.copy(), unpriced.to_go[..., :read].copy())
     _backward(graph, allowed, 1.0, np.zeros(len(graph.bounds)), layers, *result, *NO_REGRET)
     return result
 
@@ -86,7 +87,7 @@ def _backward(
                 if single:  # as the ego's actions are
                     _gather(graph.successor[edges[0] :], later[copy, mode], to_go[copy])
                 else:
-                    _expect(
+                    expect(
                         edges, graph.successor, graph.probability, later[copy, mode], to_go[copy]
                     )
             for j in range(risks if copies > 1 else 0):
@@ -103,9 +104,10 @@ def _backward(
 
 
 @kernel
-def _expect(
+def expect(
     starts: Indices, successor: Indices, probability: Floats, later: Floats, expected: Floats
 ) -> None:
+    """Fill in expected[action], the mean of later[node] over its edges."""
     for action in range(len(expected)):
         total = 0.0
         for edge in range(np.uint32(starts[action]), np.uint32(starts[action + 1])):
