@@ -20,3 +20,9 @@ def kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """For a kernel's inner loop: a call would count references to every array in its tuples."""
     return cast(Function, numba.njit(inline="always")(function))
+
+
+@inlined
+def larger(kept: float, new: float) -> float:
+    """max(), for a loop that stores it over `kept`. The sum rules out a slow masked store."""
+    return max(kept, new) + 0.0

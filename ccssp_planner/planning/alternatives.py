@@ -22,16 +22,19 @@ def alternatives(
     """
     shifts, shift = model.shifts, model.lattice.shift
     first = slice(len(choice.first_totals))
-    commands, sides = model.moves.command[model.lattice.move[first]], shifts.side[shift[first]]
+    commands = model.moves.command[model.lattice.move[first]].tolist()
+    sides = shifts.side[shift[first]].tolist()
     totals = choice.first_totals
     if signal and not sides[choice.action]:  # the other manoeuvres are those that keep the lane
+        last = shifts.last_layer[shifts.starts].max()
         keeping = _redone(
-            model, choice, allowed & ~shifts.starts[shift], shifts.last_layer[shifts.starts].max()
+            model, choice, allowed, ~shifts.starts[shift[: _actions(model, last)]], last
         )
         totals = first_action_totals(model.graph, keeping.choice[0])
     found: dict[Maneuver, Floats] = {}
-    for action in sorted(np.flatnonzero(allowed[0, first]), key=lambda action: -totals[action, 0]):
-        found[maneuver_of(commands[action], sides[action])] = totals[action]
+    for action in (-totals[:, 0]).argsort(kind="stable").tolist():  # the cheapest comes last
+        if allowed[0, action]:
+            found[maneuver_of(commands[action], sides[action])] = totals[action]
     for side, maneuver in ACROSS.items():
         if maneuver not in found and side != signal and not shifts.side[0]:
             changing = _soonest_change(model, choice, allowed, side)
@@ -51,10 +54,20 @@ def _soonest_change(model: HighwayModel, choice: Choice, allowed: Flags, side: i
     if not starts.any():
         return None
     layer = shifts.first_layer[starts].min()
-    earlier = np.arange(len(lattice.shift)) < lattice.action_start[lattice.layer_start[layer]]
-    waits = earlier & ~shifts.starts[lattice.shift]
-    return _redone(model, choice, allowed & (waits | starts[lattice.shift]), layer)
+    shift = lattice.shift[: _actions(model, layer)]
+    waits = ~shifts.starts[shift]
+    waits[_actions(model, layer - 1) :] = False
+    return _redone(model, choice, allowed, waits | starts[shift], layer)
 
 
-def _redone(model: HighwayModel, choice: Choice, allowed: Flags, last_layer: int) -> Pass:
-    return cheapest_start(model.graph, allowed, int(last_layer) + 1, choice.unpriced)
+def _actions(model: HighwayModel, last_layer: int) -> int:
+    """How many there are, up to and including that layer."""
+    return model.lattice.action_start[model.lattice.layer_start[last_layer + 1]]
+
+
+def _redone(
+    model: HighwayModel, choice: Choice, allowed: Flags, kept: Flags, last_layer: int
+) -> Pass:
+    """The cheapest policy that takes only kept[action] up to `last_layer`."""
+    narrowed = allowed[:, : len(kept)] & kept
+    return cheapest_start(model.graph, narrowed, int(last_layer) + 1, choice.unpriced)

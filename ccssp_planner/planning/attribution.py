@@ -1,13 +1,15 @@
 """Which obstacles a policy's risk comes from."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ccssp_planner.arrays import Floats, Indices
+from ccssp_planner.compiled import kernel
 from ccssp_planner.planning import hazard
 from ccssp_planner.planning.branching import MODES
 from ccssp_planner.planning.decision import RiskSource
 from ccssp_planner.planning.model import HighwayModel
-from ccssp_planner.ssp.flows import follow
+from ccssp_planner.ssp.flows import Column, follow
 
 MAX_SOURCES = 3
 LEAST_RISK = 1e-6  # of a source that is reported
@@ -29,15 +31,23 @@ def risk_sources(model: HighwayModel, policy: Indices, risk: float) -> tuple[Ris
 def risk_by_obstacle(model: HighwayModel, policy: Indices) -> Floats:
     """[obstacle] the probability of hitting it in the step of the first collision."""
     visits, views = follow(model.graph, policy[np.newaxis]), model.views
-    taken = np.flatnonzero(np.bincount(visits.action) > 0).astype(np.int32)
-    flow = np.zeros((len(policy), len(taken)))
-    unfailed = visits.copy == 0
-    flow[visits.mode[unfailed], taken.searchsorted(visits.action[unfailed])] = visits.flow[unfailed]
-    driver, mode = np.divmod(views.row[:, np.newaxis] - 1, MODES)
-    shown = np.arange(len(policy)) // MODES ** (len(model.drivers) - 1 - driver) % MODES
-    applies = (driver < 0) | (shown == mode)  # [view, mode]
-    shares = (_risk_by_view(model, taken) * (applies @ flow)).sum(axis=1)
+    taken = np.unique(visits.action)
+    flow = _flow_by_row(visits, taken.searchsorted(visits.action), len(taken), len(model.drivers))
+    shares = np.einsum("va,va->v", _risk_by_view(model, taken), flow[views.row])
     return np.bincount(views.obstacle, shares, len(model.surroundings.names)).astype(float)
+
+
+@kernel
+def _flow_by_row(visits: Column, place: NDArray[np.intp], places: int, drivers: int) -> Floats:
+    """[row, place] the probability of getting there unharmed, in a mode that the row applies to."""
+    flow = np.zeros((1 + MODES * drivers, places))
+    for visit, mode in enumerate(visits.mode):
+        if visits.copy[visit] == 0:
+            flow[0, place[visit]] += visits.flow[visit]
+            for driver in range(drivers):
+                shown = mode // MODES ** (drivers - 1 - driver) % MODES
+                flow[1 + MODES * driver + shown, place[visit]] += visits.flow[visit]
+    return flow
 
 
 def _risk_by_view(model: HighwayModel, taken: Indices) -> Floats:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ccssp_planner.arrays import Floats
+from ccssp_planner.arrays import Floats, Indices
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.lateral import Shifts
 from ccssp_planner.planning.lattice import Lattice
-from ccssp_planner.planning.lengthwise import LOOKAHEAD_WEIGHT, recovery
+from ccssp_planner.planning.lengthwise import LOOKAHEAD_WEIGHT, recovery, short_gap
 from ccssp_planner.planning.longitudinal import FINISH, SPEED_TOLERANCE, Moves
 from ccssp_planner.planning.obstacles import LOOKAHEAD, Ego, Obstacles
 
@@ -37,15 +37,17 @@ def own_costs(
 ) -> Floats:
     """[action]. FINISH stands for the time after the horizon."""
     slow = config.cost_slow_down
-    effort = [config.cost_maintain, config.cost_speed_up, slow, 4 * slow, config.cost_brake, 0.0]
-    along = config.step * np.array(effort)[moves.command]
-    along += config.cost_progress * _metres_lost(
+    effort = np.array(
+        [config.cost_maintain, config.cost_speed_up, slow, 4 * slow, config.cost_brake, 0]
+    )
+    along = config.cost_progress * _metres_lost(
         moves, ego.speed, ego.desired_speed, config.acceleration, config.step
     )
     if obstacles.follows.any():
         along += _in_the_way(ego, obstacles, moves, config)
-    seconds = np.where(moves.command == FINISH, LOOKAHEAD_WEIGHT * LOOKAHEAD, config.step)
-    return _per_action(lattice, along, seconds, shifts.cost, ego.lane_costs[shifts.lane])
+    seconds = np.array([config.step] * FINISH + [LOOKAHEAD_WEIGHT * LOOKAHEAD])
+    across = shifts.cost + seconds[:, np.newaxis] * ego.lane_costs[shifts.lane]
+    return _per_action(lattice, moves.command, along, across + config.step * effort[:, np.newaxis])
 
 
 def _in_the_way(ego: Ego, obstacles: Obstacles, moves: Moves, config: PlannerConfig) -> Floats:
@@ -55,11 +57,20 @@ def _in_the_way(ego: Ego, obstacles: Obstacles, moves: Moves, config: PlannerCon
     """
     nearest = np.where(obstacles.follows, obstacles.position[:, 0], -np.inf).argmax()
     speed = min(max(obstacles.speed[nearest, 0], 0.0), ego.speed)
-    ends = np.minimum(np.arange(1, config.steps + 2), config.steps) * config.step
-    bumper = obstacles.position[nearest, 0] + obstacles.reach_along[nearest] + speed * ends
-    gap = moves.position[:, 2] - bumper.repeat(np.diff(moves.layer_start))
-    shortfall = 1 - gap / (config.standstill_gap + config.time_headway * speed / 2)
-    return FOLLOWER_SHARE * config.cost_headway * config.step * shortfall.clip(0, 1) ** 2
+    bumper = obstacles.position[nearest, 0] + obstacles.reach_along[nearest]
+    wanted = config.standstill_gap + config.time_headway * speed / 2
+    cost = FOLLOWER_SHARE * config.cost_headway * config.step
+    return _gaps_behind(moves, bumper, speed * config.step, wanted, cost)
+
+
+@kernel
+def _gaps_behind(moves: Moves, bumper: float, stride: float, wanted: float, cost: float) -> Floats:
+    costs, steps = np.empty(len(moves.command)), len(moves.layer_start) - 2
+    for layer in range(steps + 1):
+        there = bumper + stride * min(layer + 1, steps)
+        for move in range(moves.layer_start[layer], moves.layer_start[layer + 1]):
+            costs[move] = short_gap(moves.position[move, 2] - there, wanted, cost)
+    return costs
 
 
 @kernel
@@ -84,11 +95,10 @@ def _metres_lost(
 
 
 @kernel
-def _per_action(
-    lattice: Lattice, along: Floats, seconds: Floats, across: Floats, lane_cost: Floats
-) -> Floats:
+def _per_action(lattice: Lattice, command: Indices, along: Floats, rest: Floats) -> Floats:
+    """Add up along[move] and rest[command, shift]."""
     cost = np.empty(len(lattice.move))
     for action in range(len(cost)):
-        move, shift = lattice.move[action], lattice.shift[action]
-        cost[action] = along[move] + across[shift] + seconds[move] * lane_cost[shift]
+        move, shift = np.uint32(lattice.move[action]), np.uint32(lattice.shift[action])
+        cost[action] = along[move] + rest[np.uint32(command[move]), shift]
     return cost

@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ccssp_planner.arrays import Floats, Indices
-from ccssp_planner.compiled import inlined, kernel
+from ccssp_planner.compiled import inlined, kernel, larger
 from ccssp_planner.planning.lengthwise import Settings, step_of, terms_along
 from ccssp_planner.planning.longitudinal import Moves
 from ccssp_planner.planning.obstacles import Obstacles
 from ccssp_planner.planning.sideways import CUTTING_IN, FRONT, OVERLAP, REAR, TAILGATING, Views
+
+Weights = tuple[float, float, float, float, float]  # by term
 
 
 class Actions(NamedTuple):
@@ -33,7 +35,7 @@ def exposure(
 ) -> tuple[Floats, Floats]:
     """[row, action] the risk from a row's views, and the worst of their crowding costs.
 
-    Only row 0 may have more than one view.
+    A row's views are adjacent.
     """
     risk, crowding = np.zeros((rows, len(actions.move))), np.zeros((rows, len(actions.move)))
     for layer in range(len(actions.layer_start) - 1):
@@ -42,42 +44,73 @@ def exposure(
             continue
         own = slice(actions.layer_start[layer], actions.layer_start[layer + 1])
         step, along = step_of(moves, layer), np.empty((5, high - low))
-        move, shift = actions.move[own] - np.int32(low), actions.shift[own]
-        taken = np.flatnonzero(np.bincount(shift))
-        # The background has most of the views, and a table of all pairs adds up faster than a list.
-        pairs, known, matters = np.zeros((2, taken[-1] + 1, high - low)), -1, False
+        # A table of every shift with every move adds up faster than the list of actions.
+        shifts, cell = _cells(weights, layer, actions.shift[own], actions.move[own], low, high)
+        table, known, matters = np.zeros((2, len(shifts), high - low)), -1, False
         for view, obstacle in enumerate(views.obstacle):
             across, row = weights[view, layer], views.row[view]
-            if not across[:, FRONT].any():
-                continue
-            if obstacle != known:
-                known, matters = obstacle, terms_along(obstacles, obstacle, step, settings, along)
-            if matters and row:
-                for action in range(len(move)):
-                    added = _terms(along, np.uint32(move[action]), across, np.uint32(shift[action]))
-                    risk[row, own.start + action], crowding[row, own.start + action] = added
-            elif matters:
-                for one in taken:
-                    if across[one, FRONT] > 0:
-                        _add(along, across, int(one), pairs[0, one], pairs[1, one])
-        for action in range(len(move)):
-            risk[0, own.start + action] = pairs[0, shift[action], move[action]]
-            crowding[0, own.start + action] = pairs[1, shift[action], move[action]]
+            for place, shift in enumerate(shifts):
+                if across[shift, FRONT] > 0 and obstacle != known:
+                    known, matters = (
+                        obstacle,
+                        terms_along(obstacles, obstacle, step, settings, along),
+                    )
+                if across[shift, FRONT] > 0 and matters:
+                    _add(along, _of(across, shift), table[0, place], table[1, place])
+            if view + 1 == len(views.row) or views.row[view + 1] != row:
+                _take_out(table[0].ravel(), cell, risk[row, own])
+                _take_out(table[1].ravel(), cell, crowding[row, own])
     return risk, crowding
 
 
 @kernel
-def _add(along: Floats, across: Floats, shift: int, risk: Floats, crowding: Floats) -> None:
+def _cells(
+    weights: Floats, layer: int, shift: Indices, move: Indices, low: int, high: int
+) -> tuple[Indices, Indices]:
+    """The shifts whose weights differ, and each action's place in a table of those by move."""
+    place_of, distinct = (
+        np.full(weights.shape[2], -1, np.int32),
+        np.empty(weights.shape[2], np.int32),
+    )
+    cell, count = np.empty(len(shift), np.int32), 0
+    for action, one in enumerate(shift):
+        if place_of[one] < 0:
+            place, distinct[count] = 0, one
+            while not _alike(weights, layer, distinct[place], one):
+                place += 1
+            place_of[one], count = place, max(count, place + 1)
+        cell[action] = place_of[one] * (high - low) + move[action] - low
+    return distinct[:count], cell
+
+
+@kernel
+def _alike(weights: Floats, layer: int, one: int, other: int) -> bool:
+    for view in range(len(weights) if one != other else 0):
+        for term in range(weights.shape[3]):
+            if weights[view, layer, one, term] != weights[view, layer, other, term]:
+                return False
+    return True
+
+
+@kernel
+def _take_out(table: Floats, cell: Indices, out: Floats) -> None:
+    for action in range(len(out)):
+        out[action] = table[np.uint32(cell[action])]
+    table[:] = 0.0
+
+
+@kernel
+def _add(along: Floats, across: Weights, risk: Floats, crowding: Floats) -> None:
+    """Two loops, because the compiler vectorises only one that touches few arrays."""
     for move in range(len(risk)):
-        r, cost = _terms(along, move, across, shift)
-        risk[move] += (1.0 - risk[move]) * r
-        crowding[move] = max(crowding[move], cost)
+        r = along[OVERLAP, move] * across[OVERLAP] + along[FRONT, move] * across[FRONT]
+        risk[move] += (1.0 - risk[move]) * min(r + along[REAR, move] * across[REAR], 1.0)
+    for move in range(len(risk)):
+        cost = along[TAILGATING, move] * across[TAILGATING]
+        crowding[move] = larger(crowding[move], cost + along[CUTTING_IN, move] * across[CUTTING_IN])
 
 
 @inlined
-def _terms(along: Floats, move: Any, across: Floats, shift: Any) -> tuple[float, float]:
-    """The risk and the crowding from one view."""
-    risk = along[OVERLAP, move] * across[shift, OVERLAP] + along[FRONT, move] * across[shift, FRONT]
-    risk += along[REAR, move] * across[shift, REAR]
-    ahead = along[TAILGATING, move] * across[shift, TAILGATING]
-    return min(risk, 1.0), ahead + along[CUTTING_IN, move] * across[shift, CUTTING_IN]
+def _of(across: Floats, shift: Any) -> Weights:
+    """A row as plain numbers, so that a loop over moves keeps them in registers."""
+    return across[shift, 0], across[shift, 1], across[shift, 2], across[shift, 3], across[shift, 4]

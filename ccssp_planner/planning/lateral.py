@@ -143,7 +143,7 @@ class _Builder:
 
     def _advanced(self, state: _State) -> _State:
         if state.left > 1:
-            return state._replace(done=state.done + 1, left=state.left - 1)
+            return _State(state.lane, state.origin, state.done + 1, state.left - 1, *state[4:])
         return _State(state.lane, self._centres[state.lane], 0, 0, 0, False, state.at_home)
 
     def _position(self, state: _State) -> float:

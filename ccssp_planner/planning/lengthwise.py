@@ -18,6 +18,10 @@ from ccssp_planner.prediction.forecast import ERROR_RANGE
 
 LOOKAHEAD_WEIGHT = 0.5  # below 1, so that progress now beats progress after the horizon
 
+# Of a node: the z below which the obstacle is not clear ahead, the z below which it is clear
+# behind, and their probabilities. Then for a start, 1 / P(apart); for an end, the two gap costs.
+Z_MEETS, Z_LEAVES, MEETS, LEAVES, SCALE, AHEAD, BEHIND = range(7)
+
 
 class Settings(NamedTuple):
     error_distribution: Floats
@@ -28,6 +32,14 @@ class Settings(NamedTuple):
     standstill_gap: float
     cost_headway: float  # a step
     cost_progress: float
+
+
+class Place(NamedTuple):
+    """Where an obstacle may be at one time."""
+
+    centre: float  # [m]
+    floor: float  # [m] it cannot be further back
+    scale: float  # [1/m] of its error
 
 
 class Step(NamedTuple):
@@ -41,6 +53,8 @@ class Step(NamedTuple):
     end: Floats  # [m]
     speed: Floats  # [m/s] at the end
     furthest: float  # [m]
+    at_start: Floats  # [node, quantity] room to work in, for one obstacle at a time
+    at_end: Floats
 
 
 @kernel
@@ -59,7 +73,12 @@ def step_of(moves: Moves, layer: int) -> Step:
     for move in range(len(origin)):
         start[origin[move]], end[target[move]] = position[move, 0], position[move, 2]
         speed[target[move]] = end_speed[move]
-    return Step(layer, origin, target, start, position[:, 1].copy(), end, speed, end.max())
+    middle, at_start, at_end = (
+        position[:, 1].copy(),
+        np.empty((len(start), 7)),
+        np.empty((len(end), 7)),
+    )
+    return Step(layer, origin, target, start, middle, end, speed, end.max(), at_start, at_end)
 
 
 @kernel
@@ -67,41 +86,52 @@ def terms_along(
     obstacles: Obstacles, obstacle: int, step: Step, settings: Settings, out: Floats
 ) -> bool:
     """Fill out[term, move], unless the two are too far apart for any term."""
-    position, least = obstacles.position[obstacle], obstacles.least_position[obstacle]
-    spread, reach = obstacles.spread[obstacle], obstacles.reach_along[obstacle]
-    first, finishes = 2 * step.layer, 2 * step.layer == len(position) - 1
+    first, finishes = 2 * step.layer, 2 * step.layer == obstacles.position.shape[1] - 1
     middle, last = (first, first) if finishes else (first + 1, first + 2)
-    speed, error = obstacles.speed[obstacle, last], ERROR_RANGE * spread[last]
-    rearmost, foremost = min(position[first], position[last]), max(position[first], position[last])
-    possible = max(rearmost - error, min(least[first], least[last]))
-    wanted = settings.standstill_gap + settings.time_headway * max(settings.desired_speed, speed)
+    before, after = _place(obstacles, obstacle, first), _place(obstacles, obstacle, last)
+    reach, speed = obstacles.reach_along[obstacle], obstacles.speed[obstacle, last]
+    error = ERROR_RANGE / after.scale
+    rearmost, foremost = min(before.centre, after.centre), max(before.centre, after.centre)
+    possible = max(rearmost - error, min(before.floor, after.floor))
+    at_rest = settings.standstill_gap + obstacles.standoff[obstacle]
+    wanted = at_rest + settings.time_headway * max(settings.desired_speed, speed)
     if foremost + error + reach + wanted < 0 or (
         min(possible, rearmost - wanted) - reach > step.furthest and not finishes
     ):
         return False
 
-    end = step.end
-    if finishes:  # both brake to rest
-        end = end + np.maximum(step.speed**2 - speed * abs(speed), 0) / (2 * settings.full_braking)
-    distribution = settings.error_distribution
-    before = _errors(step.start, reach, position[first], least[first], spread[first])
-    between = _errors(step.middle, reach, position[middle], least[middle], spread[middle])
-    after = _errors(end, reach, position[last], least[last], spread[last])
-    p_before, p_after = _probabilities(distribution, before), _probabilities(distribution, after)
-    apart = 1.0 / np.maximum(1.0 - p_before[0] + p_before[1], 1e-9)
-    crowding = _crowding(position[last], speed, reach, step, finishes, settings)
+    table, starts, ends = settings.error_distribution, step.at_start, step.at_end
+    for node in range(len(starts)):
+        _overlap(table, before, step.start[node], reach, starts, node)
+        starts[node, SCALE] = 1.0 / max(1.0 - starts[node, MEETS] + starts[node, LEAVES], 1e-9)
+    for node in range(len(ends)):
+        end, own_speed = step.end[node], step.speed[node]
+        ahead = after.centre - end
+        gap, follower_speed = abs(ahead) - reach, own_speed if ahead > 0 else max(speed, 0.0) / 2
+        cost = short_gap(
+            gap, at_rest + settings.time_headway * follower_speed, settings.cost_headway
+        )
+        if finishes:  # both brake to rest
+            end += max(own_speed**2 - speed * abs(speed), 0.0) / (2 * settings.full_braking)
+            cost += _held_up(gap - at_rest, speed, own_speed, settings) if ahead > 0 else 0.0
+        _overlap(table, after, end, reach, ends, node)
+        ends[node, AHEAD], ends[node, BEHIND] = (cost, 0.0) if ahead > 0 else (0.0, cost)
+
+    between = _place(obstacles, obstacle, middle)
     for move in range(len(step.origin)):
         origin, target = np.uint32(step.origin[move]), np.uint32(step.target[move])
-        meets = max(p_before[0, origin], p_after[0, target])
-        leaves = min(p_before[1, origin], p_after[1, target])
-        if between[0, move] > max(before[0, origin], after[0, target]):
-            meets = _probability(distribution, between[0, move])
-        if between[1, move] < min(before[1, origin], after[1, target]):
-            leaves = _probability(distribution, between[1, move])
-        out[OVERLAP, move] = p_before[0, origin] - p_before[1, origin]
-        out[FRONT, move] = min((meets - p_before[0, origin]) * apart[origin], 1.0)
-        out[REAR, move] = min((p_before[1, origin] - leaves) * apart[origin], 1.0)
-        out[TAILGATING, move], out[CUTTING_IN, move] = crowding[0, target], crowding[1, target]
+        met, left, scale = starts[origin, MEETS], starts[origin, LEAVES], starts[origin, SCALE]
+        meets, leaves = max(met, ends[target, MEETS]), min(left, ends[target, LEAVES])
+        z = _error(between, step.middle[move] + reach)
+        if z > max(starts[origin, Z_MEETS], ends[target, Z_MEETS]):
+            meets = _probability(table, z)
+        z = _error(between, step.middle[move] - reach)
+        if z < min(starts[origin, Z_LEAVES], ends[target, Z_LEAVES]):
+            leaves = _probability(table, z)
+        out[OVERLAP, move] = met - left
+        out[FRONT, move] = min((meets - met) * scale, 1.0)
+        out[REAR, move] = min((left - leaves) * scale, 1.0)
+        out[TAILGATING, move], out[CUTTING_IN, move] = ends[target, AHEAD], ends[target, BEHIND]
     return True
 
 
@@ -112,44 +142,36 @@ def recovery(shortfall: float, acceleration: float) -> float:
 
 
 @kernel
-def _errors(ego: Floats, reach: float, centre: float, floor: float, spread: float) -> Floats:
-    """[2, place] the z below which the obstacle is not clear ahead, and is clear behind."""
-    z, scale = np.empty((2, len(ego))), 1 / spread
-    for row, offset in enumerate((reach, -reach)):
-        for place in range(len(ego)):
-            touching = ego[place] + offset
-            z[row, place] = (touching - centre) * scale if touching > floor else -ERROR_RANGE
-    return z
+def short_gap(gap: float, wanted: float, cost: float) -> float:
+    """All of `cost` with no gap, falling with the square of the shortfall."""
+    return cost * min(1.0 - gap / wanted, 1.0) ** 2 if gap < wanted else 0.0
+
+
+@inlined
+def _held_up(room: float, speed: float, own_speed: float, settings: Settings) -> float:
+    """The cost after the horizon of a leader at `speed`, with `room` beyond the gap at rest."""
+    blocked = (settings.desired_speed - speed) * LOOKAHEAD + settings.time_headway * max(speed, 0.0)
+    own = max(recovery(settings.desired_speed - own_speed, settings.acceleration), 0.0)
+    return settings.cost_progress * LOOKAHEAD_WEIGHT * max(blocked - room - own, 0.0)
+
+
+@inlined
+def _place(obstacles: Obstacles, obstacle: int, time: int) -> Place:
+    at = obstacle, time
+    return Place(obstacles.position[at], obstacles.least_position[at], 1 / obstacles.spread[at])
 
 
 @kernel
-def _crowding(
-    position: float, speed: float, reach: float, step: Step, finishes: bool, settings: Settings
-) -> Floats:
-    """[2, end] the cost of a short gap with the obstacle ahead, and with it behind."""
-    costs = np.empty((2, len(step.end)))
-    following = settings.standstill_gap + settings.time_headway * max(speed, 0.0)
-    blocked = (settings.desired_speed - speed) * LOOKAHEAD + following
-    for node in range(len(step.end)):
-        ahead = position - step.end[node]
-        follower_speed = step.speed[node] if ahead > 0 else max(speed, 0.0) / 2
-        gap = abs(ahead) - reach
-        wanted = settings.standstill_gap + settings.time_headway * follower_speed
-        cost = settings.cost_headway * min(max(1.0 - gap / wanted, 0.0), 1.0) ** 2
-        own = max(recovery(settings.desired_speed - step.speed[node], settings.acceleration), 0.0)
-        lost = settings.cost_progress * LOOKAHEAD_WEIGHT * max(blocked - gap - own, 0.0) * finishes
-        costs[0, node] = cost + lost if ahead > 0 else 0.0
-        costs[1, node] = 0.0 if ahead > 0 else cost
-    return costs
+def _error(place: Place, position: float) -> float:
+    """The z that puts the obstacle at `position`."""
+    return (position - place.centre) * place.scale if position > place.floor else -ERROR_RANGE
 
 
-@kernel
-def _probabilities(distribution: Floats, z: Floats) -> Floats:
-    out = np.empty_like(z)
-    for row in range(len(z)):
-        for place in range(z.shape[1]):
-            out[row, place] = _probability(distribution, z[row, place])
-    return out
+@inlined
+def _overlap(table: Floats, place: Place, ego: float, reach: float, out: Floats, node: int) -> None:
+    meets, leaves = _error(place, ego + reach), _error(place, ego - reach)
+    out[node, Z_MEETS], out[node, MEETS] = meets, _probability(table, meets)
+    out[node, Z_LEAVES], out[node, LEAVES] = leaves, _probability(table, leaves)
 
 
 @inlined

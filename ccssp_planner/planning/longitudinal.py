@@ -33,21 +33,24 @@ class Moves(NamedTuple):
 
 
 def longitudinal_moves(speed: float, desired_speed: float, config: PlannerConfig) -> Moves:
-    levels = _speed_levels(speed, desired_speed, config)
+    # Just short of the desired speed, MAINTAIN makes up the difference.
+    anchor = desired_speed if 0 < desired_speed - speed <= SPEED_TOLERANCE < speed else speed
+    levels = _speed_levels(anchor, desired_speed, config)
     rates = np.array([0, 1, -1, -2, 0]) * config.acceleration
     rates[BRAKE] = -config.full_braking
-    start = int(np.abs(levels - speed).argmin())
-    return _unroll(levels, start, desired_speed, rates, config.step, config.steps)
+    start = int(np.abs(levels - anchor).argmin())
+    return _unroll(levels, start, speed, desired_speed, rates, config.step, config.steps)
 
 
 def _speed_levels(speed: float, desired_speed: float, config: PlannerConfig) -> Floats:
     """Whole steps of acceleration from the true speed, so that paths merge; rest; desired speed."""
     spacing = config.acceleration * config.step
     down = config.steps * math.ceil(config.full_braking / config.acceleration)
-    levels = speed + spacing * np.arange(-down, config.steps + 1)
-    levels = levels[(levels == speed) | (np.abs(levels - desired_speed) > SPEED_TOLERANCE)]
-    wanted = [desired_speed] if abs(speed - desired_speed) > SPEED_TOLERANCE else []
-    return np.unique([0.0, speed, *wanted, *levels[levels > SPEED_TOLERANCE]])
+    others = (speed + spacing * k for k in range(-down, config.steps + 1))
+    levels = {v for v in others if min(v, abs(v - desired_speed)) > SPEED_TOLERANCE}
+    if abs(speed - desired_speed) > SPEED_TOLERANCE:
+        levels.add(desired_speed)
+    return np.array(sorted({0.0, speed, *levels}))
 
 
 @kernel
@@ -77,7 +80,13 @@ def _travel(speed: float, end_speed: float, acceleration: float, seconds: float)
 
 @kernel
 def _unroll(
-    levels: Floats, start: int, desired: float, rates: Floats, step: float, steps: int
+    levels: Floats,
+    start: int,
+    true_speed: float,
+    desired: float,
+    rates: Floats,
+    step: float,
+    steps: int,
 ) -> Moves:
     """Cells are centred on the paths of constant acceleration, which therefore stay exact.
 
@@ -101,7 +110,7 @@ def _unroll(
         for node in range(first, end):
             node_start[node] = moves
             level, here = level_of[node], position_of[node]
-            speed = levels[level]
+            speed = levels[level] if layer else true_speed
             for command in range(FINISH) if layer < steps else range(FINISH, FINISH + 1):
                 node_of[moves], next_node[moves], position[moves] = node, node, here
                 rate, target = 0.0, level

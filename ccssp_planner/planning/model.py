@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ccssp_planner.arrays import Floats, Indices
-from ccssp_planner.compiled import kernel
+from ccssp_planner.compiled import kernel, larger
 from ccssp_planner.planning import hazard
 from ccssp_planner.planning.branching import MODES, branching_drivers, observe
 from ccssp_planner.planning.config import PlannerConfig
@@ -90,17 +90,23 @@ def _join(
     total, worst = risks[0].copy(), crowding[0].copy()
     for mode in range(len(risk)):
         if drivers > 1 and mode % MODES == 0:
-            total[:], worst[:] = risks[0], crowding[0]
             for driver in range(drivers - 1):
                 row = 1 + MODES * driver + mode // MODES ** (drivers - 1 - driver) % MODES
+                _either(total if driver else risks[0], risks[row], total)
+                so_far, own = worst if driver else crowding[0], crowding[row]
                 for action in range(actions):
-                    total[action] += (1.0 - total[action]) * risks[row, action]
-                    worst[action] = max(worst[action], crowding[row, action])
-        row, share = (len(risks) - MODES + mode % MODES, 1.0) if drivers else (0, 0.0)
+                    worst[action] = larger(so_far[action], own[action])
+        row = len(risks) - MODES + mode % MODES if drivers else 0
+        _either(total, risks[row] if drivers else np.zeros(actions), risk[mode])
+        own, r, out = crowding[row], risk[mode], value[mode]
         for action in range(actions):
-            r = total[action] + (1.0 - total[action]) * share * risks[row, action]
-            risk[mode, action] = r
-            value[mode, action] = (
-                max(worst[action], crowding[row, action]) + own_cost[action] + price[action] * r
+            out[action] = (
+                max(worst[action], own[action]) + own_cost[action] + price[action] * r[action]
             )
     return risk, value
+
+
+@kernel
+def _either(one: Floats, other: Floats, out: Floats) -> None:
+    for action in range(len(out)):
+        out[action] = one[action] + (1.0 - one[action]) * other[action]

@@ -1,5 +1,6 @@
 """Everything that the ego could hit, relative to it: vehicles, and the ends of lanes."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -19,9 +20,10 @@ SIDE_MARGIN = (0.1, 0.4)  # [m] side by side: certain contact at the first, none
 LEAST_WIDTH = 1.8  # [m] a motorcycle on the line takes up both lanes, as a car does
 LOOKAHEAD = 10.0  # [s] after the horizon, over which a slow leader is held against its lane
 LANE_END_TIME = 30.0  # [s] before the end of a lane, from when it is worth leaving
-RUN_UP = 8.0  # [m] left free when waiting at the end of a lane, to pull out in
+PULL_OUTS = 2  # room for this many is left at the end of a lane, since one may be aborted
 # Drivers behind who can see the signal are less likely to speed up into the ego. It also makes
-# carrying on with a change easier than starting one, which keeps noise from aborting it.
+# carrying on with a change easier than starting one, which keeps noise from aborting it. Any change
+# is signalled before it starts, so one that cannot wait, out of a lane that ends, counts on it too.
 SIGNALLED_SPREAD = 0.5
 WALL_SPREAD = 0.1  # [m] of where a lane ends
 
@@ -51,6 +53,7 @@ class Obstacles(NamedTuple):
     transition: Floats
     reach_along: Floats  # [m] distance between centres at which the two touch
     reach_across: Floats
+    standoff: Floats  # [m] to keep to it, on top of the usual gap
     existence: Floats
     follows: Flags  # behind the ego in its lane
 
@@ -92,9 +95,9 @@ def surroundings(
     reach_along = (everything.length + ego.length) / 2 + END_MARGIN
     reach_across = (np.maximum(everything.width, LEAST_WIDTH) + ego.width) / 2
     in_lane = np.abs(everything.lateral - road.centres[ego.lane]) < reach_across + SIDE_MARGIN[1]
-    if signalling:
+    if signalling or _nearness_of_end(road, ego.lane, ego.station, ego.desired_speed):
         motion.spread[ahead < -reach_along] *= SIGNALLED_SPREAD
-    motion.least_travel[is_wall] += RUN_UP
+    pull_out = config.acceleration * config.step * config.lane_change_duration  # [m] from rest
     obstacles = Obstacles(
         position=ahead[:, np.newaxis] + motion.travel,
         least_position=ahead[:, np.newaxis] + motion.least_travel,
@@ -105,14 +108,15 @@ def surroundings(
         transition=future.transition,
         reach_along=reach_along,
         reach_across=reach_across,
+        standoff=np.where(is_wall, PULL_OUTS * pull_out, 0.0),
         existence=everything.existence,
         follows=in_lane & (ahead < END_MARGIN - reach_along) & (everything.follows_lanes > 0),
     )
     kept = np.flatnonzero(_within_reach(obstacles, ego, road, config))
     return Surroundings(
-        tuple(names[index] for index in kept),
+        tuple(names[index] for index in kept.tolist()),
         int((~is_wall[kept]).sum()),
-        Obstacles._make(array[kept] for array in obstacles),
+        Obstacles._make(array.take(kept, axis=0) for array in obstacles),
     )
 
 
@@ -125,10 +129,14 @@ def lane_costs(
         preferred = config.preferred_lane + lane - road.number(lane, station)
         costs += config.cost_other_lane * np.abs(np.arange(road.lanes) - preferred)
     for other in range(road.lanes):
-        for first, _ in road.gaps(other)[road.gaps(other)[:, 0] > station][:1]:
-            seconds = (first - station) / max(desired_speed, 1.0)
-            costs[other] += config.cost_lane_end * max(1 - seconds / LANE_END_TIME, 0.0)
+        costs[other] += config.cost_lane_end * _nearness_of_end(road, other, station, desired_speed)
     return costs
+
+
+def _nearness_of_end(road: Carriageway, lane: int, station: float, speed: float) -> float:
+    """From 0, LANE_END_TIME or more before the lane's next end, to 1 at it."""
+    ahead = (first - station for first, _ in road.gaps(lane).tolist() if first > station)
+    return max(1 - next(ahead, math.inf) / max(speed, 1.0) / LANE_END_TIME, 0.0)
 
 
 def _lane_ends(ego: Ego, road: Carriageway, config: PlannerConfig) -> Traffic | None:
@@ -140,9 +148,7 @@ def _lane_ends(ego: Ego, road: Carriageway, config: PlannerConfig) -> Traffic | 
             if first < last:
                 what, there = ("end", first - 1) if first > ego.station else ("start", last + 1)
                 names.append(f"{what} of lane {road.lane_id(lane, there)}")
-                rows.append(
-                    ((first - RUN_UP + last) / 2, road.centres[lane], last - first + RUN_UP)
-                )
+                rows.append(((first + last) / 2, road.centres[lane], last - first))
     if not rows:
         return None
     station, lateral, length = np.array(rows).T

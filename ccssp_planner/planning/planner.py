@@ -21,6 +21,7 @@ from ccssp_planner.planning.lateral import lateral_shifts
 from ccssp_planner.planning.memory import Memory
 from ccssp_planner.planning.model import HighwayModel, build_model
 from ccssp_planner.planning.obstacles import Ego, Surroundings, lane_costs, surroundings
+from ccssp_planner.planning.paths import likely_paths
 from ccssp_planner.planning.rules import allowed_actions
 from ccssp_planner.planning.screening import Screened, ego_defect, screen
 from ccssp_planner.prediction.driver_model import DriverModel
@@ -182,9 +183,10 @@ class Planner:
         """Turn the policy's first action into targets, and signal the change that it plans."""
         config, road, moves, shifts = self.config, self.carriageway, model.moves, model.shifts
         move, shift = model.lattice.move[choice.action], model.lattice.shift[choice.action]
-        paths = explanation.likely_paths(model, choice.policy)
+        paths = likely_paths(model.graph, choice.policy)
+        plan, predictions = explanation.on_the_map(model, paths, ego, road)
         lane, acceleration = int(shifts.lane[shift]), float(moves.acceleration[move])
-        sides = shifts.side[model.lattice.shift[list(paths[0].actions)]].tolist()
+        sides = shifts.side[model.lattice.shift[paths.actions[0]]].tolist()
         commitment = self.memory.commitment.decided(time, sides, lane, config)
         self._remember(commitment=commitment, planned=time, acceleration=acceleration)
         status, reason = _status(choice, screened, config)
@@ -206,8 +208,8 @@ class Planner:
             gap=choice.gap,
             alternatives=alternatives(model, allowed, choice, commitment.side),
             risk_sources=risk_sources(model, choice.policy, choice.risk),
-            predictions=explanation.predictions(model, ego, road),
-            plan=explanation.plan_branches(model, paths, ego, road),
+            predictions=predictions,
+            plan=plan,
         )
 
 
@@ -226,5 +228,5 @@ def load_kernels() -> None:
     """Compile every kernel, or load it from the cache, so that no cycle has to."""
     load_solver_kernels()
     ego, parked = Vehicle("ego", 0, 0, 25, 0, 5, 2), Vehicle("parked", 12, 0, 0, 0, 5, 2)
-    beside = Vehicle("beside", 20, 3.7, 25, 0, 5, 2)
-    Planner(Road.straight()).plan(Scene(0.0, ego, (parked, beside)))
+    beside, behind = Vehicle("beside", 20, 3.7, 25, 0, 5, 2), Vehicle("behind", -30, 0, 25, 0, 5, 2)
+    Planner(Road.straight()).plan(Scene(0.0, ego, (parked, beside, behind)))

@@ -110,6 +110,15 @@ def test_merges_or_stops_before_a_lane_drop(spacing):
     assert spacing < 60 or log.stations[-1] > 450
 
 
+@pytest.mark.parametrize(("station", "speed"), [(389.6, 0.8), (340, 10)])
+def test_keeps_the_room_to_pull_out_while_it_waits_at_a_lanes_end(station, speed):
+    queue = [Driver(str(i), 330 + 8 * i, WIDTH, 3) for i in range(-1, 11)]
+    log = drive(DROP, queue, station=station, speed=speed, seconds=40)
+    assert not log.collided
+    assert max(s for s, d in zip(log.stations, log.laterals, strict=True) if d == 0) < 391
+    assert log.stations[-1] > 410
+
+
 @pytest.mark.parametrize("side", [0, 1])
 @pytest.mark.parametrize(("slower", "rate"), list(itertools.product([4, 10, 18], [0.5, 1, 2])))
 @pytest.mark.parametrize("spare", [3, 12])
@@ -193,7 +202,7 @@ def test_goes_from_rest_to_36_m_s_and_holds_it():
         Maneuver.SPEED_UP,
         Maneuver.MAINTAIN,
     ]
-    assert log.speeds[-1] == pytest.approx(36, abs=0.25)
+    assert log.speeds[-1] == pytest.approx(36, abs=0.01)
 
 
 @pytest.mark.parametrize(("speed", "desired"), [(30, 26), (30, 12), (30, 0), (45, 30)])
