@@ -45,6 +45,7 @@ def run_cmake(stage: Path) -> None:
         f"-DPython3_EXECUTABLE={sys.executable}",
         "-DCMAKE_BUILD_TYPE=Release",
         "-DBUILD_TESTING=OFF",
+        "-DUNITY_TYPESUPPORT=ON",
     ]
     with tempfile.TemporaryDirectory() as build:
         for arguments in (

@@ -36,8 +36,15 @@ def ccssp(capsys):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
-    """Live tests share /clock, so they take turns. The rest stay with their file's fixtures."""
+    """Live tests share /clock, so they take turns, and start first since that takes longest.
+
+    The rest stay with their file's fixtures.
+    """
+
+    def is_live(item):
+        return item.path.parent.name in ("ros", "launching")
+
     if config.pluginmanager.hasplugin("xdist"):
+        items.sort(key=is_live, reverse=True)
         for item in items:
-            live = item.path.parent.name in ("ros", "launching")
-            item.add_marker(pytest.mark.xdist_group("live" if live else item.path.stem))
+            item.add_marker(pytest.mark.xdist_group("live" if is_live(item) else item.path.stem))

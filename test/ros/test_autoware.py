@@ -61,7 +61,7 @@ def build(package, folder, environment):
     )
     options = [f"-DCMAKE_INSTALL_PREFIX={folder.parent}", f"-DPython3_EXECUTABLE={sys.executable}"]
     for arguments in (
-        ["-B", "build", "-DBUILD_TESTING=OFF", *options],
+        ["-B", "build", "-DBUILD_TESTING=OFF", "-DUNITY_TYPESUPPORT=ON", *options],
         ["--build", "build", "-j2"],
         ["--install", "build"],
     ):
