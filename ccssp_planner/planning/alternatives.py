@@ -27,9 +27,8 @@ def alternatives(
     totals = choice.first_totals
     if signal and not sides[choice.action]:  # the other manoeuvres are those that keep the lane
         last = shifts.last_layer[shifts.starts].max()
-        keeping = _redone(
-            model, choice, allowed, ~shifts.starts[shift[: _actions(model, last)]], last
-        )
+        kept = ~shifts.starts[shift[: _actions(model, last)]]
+        keeping = _redone(model, choice, allowed, kept, last)
         totals = first_action_totals(model.graph, keeping.choice[0])
     found: dict[Maneuver, Floats] = {}
     for action in (-totals[:, 0]).argsort(kind="stable").tolist():  # the cheapest comes last

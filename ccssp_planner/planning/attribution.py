@@ -1,7 +1,6 @@
 """Which obstacles a policy's risk comes from."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ccssp_planner.arrays import Floats, Indices
 from ccssp_planner.compiled import kernel
@@ -31,23 +30,30 @@ def risk_sources(model: HighwayModel, policy: Indices, risk: float) -> tuple[Ris
 def risk_by_obstacle(model: HighwayModel, policy: Indices) -> Floats:
     """[obstacle] the probability of hitting it in the step of the first collision."""
     visits, views = follow(model.graph, policy[np.newaxis]), model.views
-    taken = np.unique(visits.action)
-    flow = _flow_by_row(visits, taken.searchsorted(visits.action), len(taken), len(model.drivers))
-    shares = np.einsum("va,va->v", _risk_by_view(model, taken), flow[views.row])
+    taken, flow = _flow_by_row(visits, len(model.lattice.move), len(model.drivers))
+    shares = (_risk_by_view(model, taken) * flow[views.row]).sum(axis=1)
     return np.bincount(views.obstacle, shares, len(model.surroundings.names)).astype(float)
 
 
 @kernel
-def _flow_by_row(visits: Column, place: NDArray[np.intp], places: int, drivers: int) -> Floats:
-    """[row, place] the probability of getting there unharmed, in a mode that the row applies to."""
-    flow = np.zeros((1 + MODES * drivers, places))
+def _flow_by_row(visits: Column, actions: int, drivers: int) -> tuple[Indices, Floats]:
+    """The actions taken, and the unharmed flow [row, taken action] in the modes of each row."""
+    place, taken = np.zeros(actions, np.int32), np.empty(len(visits.action), np.int32)
+    count = 0
+    for action in visits.action:
+        place[action] = 1
+    for action in range(actions):
+        if place[action]:
+            place[action], taken[count], count = count, action, count + 1
+    flow = np.zeros((1 + MODES * drivers, count))
     for visit, mode in enumerate(visits.mode):
         if visits.copy[visit] == 0:
-            flow[0, place[visit]] += visits.flow[visit]
+            column, share = place[visits.action[visit]], visits.flow[visit]
+            flow[0, column] += share
             for driver in range(drivers):
                 shown = mode // MODES ** (drivers - 1 - driver) % MODES
-                flow[1 + MODES * driver + shown, place[visit]] += visits.flow[visit]
-    return flow
+                flow[1 + MODES * driver + shown, column] += share
+    return taken[:count], flow
 
 
 def _risk_by_view(model: HighwayModel, taken: Indices) -> Floats:

@@ -58,17 +58,18 @@ def observe(obstacles: Obstacles, drivers: Indices) -> tuple[Views, Floats]:
     Row 0 is everyone in the background, under their own probabilities. A branching driver has a
     row for each of its modes.
     """
-    background = np.ones(len(obstacles.state), dtype=np.bool_)
-    background[drivers[:, 0]] = False
-    states, joint = [obstacles.state[background]], np.ones((obstacles.state.shape[1], 1, 1))
+    branching = drivers[:, 0].tolist()
+    background = [one for one in range(len(obstacles.state)) if one not in branching]
+    states = [obstacles.state.take(np.array(background, np.int32), axis=0)]
+    joint = np.ones((obstacles.state.shape[1], 1, 1))
     for obstacle, side in drivers.tolist():
         given, own = _by_mode(obstacles.state[obstacle], obstacles.transition[obstacle], side)
         states.append(given)
         joint = joint[:, :, np.newaxis, :, np.newaxis] * own[:, np.newaxis, :, np.newaxis]
         joint = joint.reshape(len(own), MODES ** (len(states) - 1), -1)
-    seen = np.concatenate([np.flatnonzero(background), drivers[:, 0].repeat(MODES)])
-    rows = np.maximum(np.arange(1 - len(states[0]), 1 + MODES * len(drivers), dtype=np.int32), 0)
-    return Views(seen.astype(np.int32), rows, np.concatenate(states)), joint
+    seen = background + [obstacle for obstacle in branching for _ in range(MODES)]
+    rows = [0] * len(background) + list(range(1, 1 + MODES * len(drivers)))
+    return Views(np.array(seen, np.int32), np.array(rows, np.int32), np.concatenate(states)), joint
 
 
 @kernel

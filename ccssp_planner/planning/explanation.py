@@ -41,7 +41,7 @@ def on_the_map(
     ahead[own:], lateral[own:] = obstacles.position[:vehicles, ::2], obstacles.lateral[:vehicles, 0]
     here = road.distance_along(ego.lane, np.array(ego.station))
     points = road.to_map(road.station_at(ego.lane, here + ahead), lateral)
-    x, y = (list(map(tuple, points[..., axis].tolist())) for axis in (0, 1))
+    x, y = (list(zip(*steps, strict=True)) for steps in points.T.tolist())
     speeds = model.moves.end_speed[moves].tolist()
     commands, sides = model.moves.command[moves].tolist(), model.shifts.side[shifts].tolist()
     branches = tuple(
@@ -75,6 +75,8 @@ def _predictions(
     lanes = [max(lane + renumbered, -1) if lane < road.lanes else -1 for lane in lanes]
     final = obstacles.state[:count, -1].T
     left, right = ((final[a] + final[b]).tolist() for a, b in zip(CHANGING, CHANGED, strict=True))
-    drivers, spreads = model.drivers[:, 0].tolist(), obstacles.spread[:count, ::2].tolist()
+    drivers, spreads = model.drivers[:, 0].tolist(), obstacles.spread[:count, ::2].T.tolist()
     branching = [index in drivers for index in range(count)]
-    return tuple(map(Prediction, names, lanes, left, right, branching, x, y, map(tuple, spreads)))
+    return tuple(
+        map(Prediction, names, lanes, left, right, branching, x, y, zip(*spreads, strict=True))
+    )

@@ -35,9 +35,10 @@ def exposure(
 ) -> tuple[Floats, Floats]:
     """[row, action] the risk from a row's views, and the worst of their crowding costs.
 
-    A row's views are adjacent.
+    A row's views are adjacent, and only row 0 may have none.
     """
-    risk, crowding = np.zeros((rows, len(actions.move))), np.zeros((rows, len(actions.move)))
+    risk, crowding = np.empty((rows, len(actions.move))), np.empty((rows, len(actions.move)))
+    risk[:1], crowding[:1] = 0.0, 0.0
     for layer in range(len(actions.layer_start) - 1):
         low, high = moves.layer_start[layer], moves.layer_start[layer + 1]
         if low == high:
@@ -50,12 +51,12 @@ def exposure(
         for view, obstacle in enumerate(views.obstacle):
             across, row = weights[view, layer], views.row[view]
             for place, shift in enumerate(shifts):
-                if across[shift, FRONT] > 0 and obstacle != known:
-                    known, matters = (
-                        obstacle,
-                        terms_along(obstacles, obstacle, step, settings, along),
-                    )
-                if across[shift, FRONT] > 0 and matters:
+                if across[shift, FRONT] == 0:
+                    continue
+                if obstacle != known:
+                    known = obstacle
+                    matters = terms_along(obstacles, obstacle, step, settings, along)
+                if matters:
                     _add(along, _of(across, shift), table[0, place], table[1, place])
             if view + 1 == len(views.row) or views.row[view + 1] != row:
                 _take_out(table[0].ravel(), cell, risk[row, own])
@@ -68,10 +69,8 @@ def _cells(
     weights: Floats, layer: int, shift: Indices, move: Indices, low: int, high: int
 ) -> tuple[Indices, Indices]:
     """The shifts whose weights differ, and each action's place in a table of those by move."""
-    place_of, distinct = (
-        np.full(weights.shape[2], -1, np.int32),
-        np.empty(weights.shape[2], np.int32),
-    )
+    place_of = np.full(weights.shape[2], -1, np.int32)
+    distinct = np.empty(weights.shape[2], np.int32)
     cell, count = np.empty(len(shift), np.int32), 0
     for action, one in enumerate(shift):
         if place_of[one] < 0:
@@ -105,7 +104,7 @@ def _add(along: Floats, across: Weights, risk: Floats, crowding: Floats) -> None
     for move in range(len(risk)):
         r = along[OVERLAP, move] * across[OVERLAP] + along[FRONT, move] * across[FRONT]
         risk[move] += (1.0 - risk[move]) * min(r + along[REAR, move] * across[REAR], 1.0)
-    for move in range(len(risk)):
+    for move in range(len(risk) if across[TAILGATING] or across[CUTTING_IN] else 0):
         cost = along[TAILGATING, move] * across[TAILGATING]
         crowding[move] = larger(crowding[move], cost + along[CUTTING_IN, move] * across[CUTTING_IN])
 

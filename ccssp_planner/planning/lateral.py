@@ -88,25 +88,24 @@ class _Builder:
 
     def build(self) -> Shifts:
         states, numbers, depths = [self._root], {self._root: 0}, [0]
-        rows, state_start = [], [0]
+        rows, state_start, steps = [], [0], self._config.steps
         for state, depth in zip(states, depths, strict=True):  # both grow as states are found
+            held = self._span(state) if state is not self._root else (self._lateral,) * 2
             for during, starts, first_layer, cost in self._options(state, depth):
                 if (after := self._advanced(during)) not in numbers:
                     numbers[after] = len(states)
                     states.append(after)
                     depths.append(max(depth, first_layer) + 1)
-                swept = self._span(during)
-                held = self._span(state) if state is not self._root else (self._lateral,) * 2
-                last_layer = self._last_start if starts else self._config.steps
+                last_layer = self._last_start if starts else steps
                 rows.append(
                     (
                         *(numbers[after], during.lane, during.side, starts, during.at_home),
-                        *(first_layer, last_layer, *swept, *held),
+                        *(first_layer, last_layer, *self._span(during), *held),
                         *(self._centres[during.lane], self._position(after), cost),
                     )
                 )
             state_start.append(len(rows))
-        table = np.array(rows).T.copy()
+        table = np.array(rows, dtype=float).T.copy()
         whole = table[:7].astype(np.int32)
         return Shifts(
             np.array(state_start, dtype=np.int32),

@@ -15,6 +15,9 @@ SPEED_TOLERANCE = 0.2  # [m/s] this close to the desired speed is as good as at 
 # At time t, positions within a cell of MERGE_RATE * t^2 are one node. That is about half the
 # spread of the other vehicles then. The cells shrink with the ego's speed, for precise stops.
 MERGE_RATE = 0.16  # [m/s^2]
+# Beyond this time a plan no longer slows firmly, and after losing the speed that it takes this long
+# to regain, it no longer speeds up. Later cycles would redo those choices anyway.
+FINE_TIME = 4.0  # [s]
 TIE = 1.3e-5  # [cells] settles exact ties, which rounding in the map frame would settle at random
 COARSEST_FROM = 15.0  # [m/s]
 
@@ -73,6 +76,13 @@ def _next_level(levels: Floats, level: int, desired: float, change: float, comma
 
 
 @kernel
+def _left_out(command: int, time: float, speed_lost: float, rates: Floats) -> bool:
+    if command == SPEED_UP:
+        return speed_lost > rates[SPEED_UP] * FINE_TIME + SPEED_TOLERANCE
+    return command == SLOW_FIRMLY and time >= FINE_TIME
+
+
+@kernel
 def _travel(speed: float, end_speed: float, acceleration: float, seconds: float) -> float:
     ramp = min(seconds, (end_speed - speed) / acceleration) if acceleration else seconds
     return speed * ramp + acceleration * ramp**2 / 2 + end_speed * (seconds - ramp)
@@ -116,7 +126,7 @@ def _unroll(
                 rate, target = 0.0, level
                 if command != FINISH:
                     target = _next_level(levels, level, desired, rates[command] * step, command)
-                    if target < 0:
+                    if target < 0 or _left_out(command, layer * step, levels[start] - speed, rates):
                         continue
                     full_rate = command == BRAKE or (target == 0 and command != MAINTAIN)
                     rate = rates[command] if full_rate else (levels[target] - speed) / step

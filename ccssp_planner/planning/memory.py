@@ -1,19 +1,18 @@
 """All that the planner carries from one cycle to the next."""
 
 import math
-from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ccssp_planner.planning.commitment import Commitment
 from ccssp_planner.planning.decision import LANE_UNKNOWN
 from ccssp_planner.prediction.tracking import Tracks
 
 
-@dataclass(frozen=True)
-class Memory:
+class Memory(NamedTuple):
     """Never changed in place, so a copy of a Planner shares nothing that changes."""
 
-    tracks: Tracks = field(default_factory=Tracks)
-    commitment: Commitment = field(default_factory=Commitment)
+    tracks: Tracks = Tracks()
+    commitment: Commitment = Commitment()
     seen: float = -math.inf  # [s] when the ego was last located
     carriageway: int | None = None  # then; the lanes here are its
     station: float = 0.0  # [m] then

@@ -98,11 +98,10 @@ def _join(
                     worst[action] = larger(so_far[action], own[action])
         row = len(risks) - MODES + mode % MODES if drivers else 0
         _either(total, risks[row] if drivers else np.zeros(actions), risk[mode])
-        own, r, out = crowding[row], risk[mode], value[mode]
+        own, joint, out = crowding[row], risk[mode], value[mode]
         for action in range(actions):
-            out[action] = (
-                max(worst[action], own[action]) + own_cost[action] + price[action] * r[action]
-            )
+            crowded = max(worst[action], own[action])
+            out[action] = crowded + own_cost[action] + price[action] * joint[action]
     return risk, value
 
 

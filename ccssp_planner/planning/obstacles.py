@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccssp_planner.arrays import Flags, Floats
+from ccssp_planner.arrays import Flags, Floats, Indices
+from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.prediction.evidence import Evidence, gather, with_destinations
@@ -112,10 +113,10 @@ def surroundings(
         existence=everything.existence,
         follows=in_lane & (ahead < END_MARGIN - reach_along) & (everything.follows_lanes > 0),
     )
-    kept = np.flatnonzero(_within_reach(obstacles, ego, road, config))
+    kept = _within_reach(obstacles, ego, road, config)
     return Surroundings(
         tuple(names[index] for index in kept.tolist()),
-        int((~is_wall[kept]).sum()),
+        int(kept.searchsorted(len(traffic.ids))),
         Obstacles._make(array.take(kept, axis=0) for array in obstacles),
     )
 
@@ -164,17 +165,30 @@ def _furthest(ego: Ego, config: PlannerConfig) -> float:
 
 def _within_reach(
     obstacles: Obstacles, ego: Ego, road: Carriageway, config: PlannerConfig
-) -> Flags:
-    front = (obstacles.position + ERROR_RANGE * obstacles.spread).max(axis=1, initial=-np.inf)
-    rear = obstacles.least_position.min(axis=1, initial=np.inf)
-    # A slow vehicle far ahead matters through its expected position; the rest through their worst.
-    stopping = _furthest(ego, config) - max(ego.speed, ego.desired_speed) * LOOKAHEAD / 2
-    matters = (rear < stopping + obstacles.reach_along) | (
-        obstacles.position[:, -1] + obstacles.speed[:, -1] * LOOKAHEAD
-        < _furthest(ego, config) + obstacles.reach_along
-    )
-    side = obstacles.reach_across + SIDE_MARGIN[1]
+) -> Indices:
+    furthest = _furthest(ego, config)
+    stopping = furthest - max(ego.speed, ego.desired_speed) * LOOKAHEAD / 2
     right, left = min(road.centres[0], ego.lateral), max(road.centres[-1], ego.lateral)
-    lateral = obstacles.lateral[:, :, [0, -1]].reshape(-1, 6)
-    beside = (lateral.max(axis=1) > right - side) & (lateral.min(axis=1) < left + side)
-    return matters & beside & (front > -obstacles.reach_along)
+    return _within(obstacles, furthest, stopping, right, left)
+
+
+@kernel
+def _within(
+    obstacles: Obstacles, furthest: float, stopping: float, right: float, left: float
+) -> Indices:
+    """A slow vehicle far ahead matters by its expected position, and the rest by their worst."""
+    kept, count = np.empty(len(obstacles.position), np.int32), 0
+    for one, reach in enumerate(obstacles.reach_along):
+        position, lateral = obstacles.position[one], obstacles.lateral[one]
+        front, rear, low, high = -np.inf, np.inf, np.inf, -np.inf
+        for time in range(len(position)):
+            front = max(front, position[time] + ERROR_RANGE * obstacles.spread[one, time])
+            rear = min(rear, obstacles.least_position[one, time])
+        for path in lateral:
+            low, high = min(low, path[0], path[-1]), max(high, path[0], path[-1])
+        later = position[-1] + obstacles.speed[one, -1] * LOOKAHEAD
+        matters = front > -reach and (rear < stopping + reach or later < furthest + reach)
+        side = obstacles.reach_across[one] + SIDE_MARGIN[1]
+        if matters and high > right - side and low < left + side:
+            kept[count], count = one, count + 1
+    return kept[:count]

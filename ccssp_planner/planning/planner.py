@@ -1,6 +1,5 @@
 """The planner: locate, predict, build, solve, commit."""
 
-import dataclasses
 import functools
 import math
 from time import monotonic
@@ -79,8 +78,7 @@ class Planner:
         around = self._predict(scene.time, ego, screened.agents)
         model, allowed = self._build(scene.time, ego, around, bool(screened.invalid))
         choice, solve_time = self._solve(model, allowed, deadline)
-        decision = self._commit(scene.time, ego, model, allowed, choice, screened)
-        return dataclasses.replace(decision, solve_time=solve_time)
+        return self._commit(scene.time, ego, model, allowed, choice, screened, solve_time)
 
     def fall_back(
         self, time: float, status: Status, reason: str, ego: Vehicle | None = None
@@ -100,7 +98,7 @@ class Planner:
         return self.road.carriageways[self.memory.carriageway or 0]
 
     def _remember(self, **changes: Any) -> None:
-        self.memory = dataclasses.replace(self.memory, **changes)
+        self.memory = self.memory._replace(**changes)
 
     def _locate(self, time: float, vehicle: Vehicle) -> Ego | Decision:
         """The ego in lane coordinates, or the fallback if it is in no lane."""
@@ -179,6 +177,7 @@ class Planner:
         allowed: Flags,
         choice: Choice,
         screened: Screened,
+        solve_time: float,
     ) -> Decision:
         """Turn the policy's first action into targets, and signal the change that it plans."""
         config, road, moves, shifts = self.config, self.carriageway, model.moves, model.shifts
@@ -206,6 +205,7 @@ class Planner:
             reason=reason,
             warnings=(*screened.repaired, *([] if mapped else [MAP_ENDS])),
             gap=choice.gap,
+            solve_time=solve_time,
             alternatives=alternatives(model, allowed, choice, commitment.side),
             risk_sources=risk_sources(model, choice.policy, choice.risk),
             predictions=predictions,

@@ -24,7 +24,7 @@ def allowed_actions(
         if not legal[first].any():  # at rest, astride a solid line
             legal[first] = allowed[first]
         allowed = legal
-    return np.tile(allowed, (len(model.graph.value), 1))
+    return allowed[np.newaxis].repeat(len(model.graph.value), axis=0)
 
 
 def _crosses_solid_line(

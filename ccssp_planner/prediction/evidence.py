@@ -56,7 +56,7 @@ def gather(traffic: Traffic, road: Carriageway, ego: Sequence[float] | None = No
     )
     to_end = np.full(len(own), np.inf)
     for lane in range(road.lanes):
-        for first, _ in road.gaps(lane)[::-1]:
+        for first, _ in reversed(road.gaps(lane).tolist()):
             to_end = np.where(
                 (own == lane) & (traffic.station < first), first - traffic.station, to_end
             )

@@ -19,7 +19,7 @@ STATES = 7
 # A fit can make a brisk cut-in from the "wrong" side look too unlikely to react to. These weights,
 # for the constant, the offset and the lateral speed, give 1% at 0.5 m/s from a lane's centre and
 # 10% from 0.85 m/s. The cap keeps tracking noise from spoiling the calibration.
-LEAST_CHANGING = np.array([-8.5, 3.5, 7.5])
+LEAST_CHANGING = (-8.5, 3.5, 7.5)
 LEAST_CHANGING_CAP = -2.2
 
 
@@ -31,19 +31,30 @@ def chain(evidence: Evidence, model: DriverModel, step: float, steps: int) -> tu
     return run_chain(scores, evidence.able, evidence.told, rates, step, steps)
 
 
+@kernel
 def log_odds(features: Floats, weights: Floats) -> Floats:
     """[vehicle, side, (deviating now, changing now, starting to deviate later)].
 
     The context that makes a deviation likely now also makes one likely to start.
     """
-    later = weights[:, :1] * (np.arange(len(weights)) >= FIRST_CONTEXT)[:, np.newaxis]
-    return (features.reshape(-1, len(weights)) @ np.hstack([weights, later])).reshape(-1, 2, 3)
+    scores = np.zeros((len(features), 2, 3))
+    for one, side, feature in np.ndindex(features.shape):
+        value = features[one, side, feature]
+        scores[one, side, 0] += value * weights[feature, 0]
+        scores[one, side, 1] += value * weights[feature, 1]
+        scores[one, side, 2] += value * weights[feature, 0] * (feature >= FIRST_CONTEXT)
+    return scores
 
 
+@kernel
 def least_log_odds(features: Floats) -> Floats:
     """A floor under log_odds: what brisk motion towards a line earns, whatever a fit says."""
     floor = np.full((len(features), 2, 3), -np.inf)
-    floor[..., 1] = np.minimum(features[..., :3] @ LEAST_CHANGING, LEAST_CHANGING_CAP)
+    for one, side in np.ndindex(len(features), 2):
+        earned = 0.0
+        for feature, weight in enumerate(LEAST_CHANGING):
+            earned += weight * features[one, side, feature]
+        floor[one, side, 1] = min(earned, LEAST_CHANGING_CAP)
     return floor
 
 

@@ -61,7 +61,7 @@ def _as_json(cycle: Cycle, decision: Decision, before: Memory, road: PathLike, f
         "ego_is_usable": not cycle.ego.fault(decision.time, cycle.planner.config.input_timeout),
         "input_warnings": cycle.ego.warnings(decision.time) + cycle.tracks.warnings(decision.time),
         "config": config,
-        "memory": vars(before) | {"tracks": tracks, "commitment": plain(before.commitment)},
+        "memory": before._asdict() | {"tracks": tracks, "commitment": plain(before.commitment)},
     }
     return json.dumps(document, indent=1) + "\n"
 

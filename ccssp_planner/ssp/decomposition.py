@@ -143,7 +143,8 @@ class _Search:
         ]
 
     def _allowed(self, restrictions: tuple[Restriction, ...]) -> Flags:
-        allowed, starts = self._usable.copy(), self._graph.action_start
+        allowed = self._usable.copy() if restrictions else self._usable
+        starts = self._graph.action_start
         for mode, node, action, required in restrictions:
             if required:
                 allowed[mode, starts[node] : starts[node + 1]] = False

@@ -71,12 +71,12 @@ def row_scales(graph: Graph) -> Floats:
     return np.where(graph.bounds == 0, 1.0, np.maximum(np.abs(graph.bounds), 1e-200))
 
 
-def usable_actions(graph: Graph) -> Flags:
-    """[mode, action]: false where an action breaks a bound of 0, however rarely it is taken."""
-    usable = np.ones(graph.value.shape, dtype=np.bool_)
-    for table, bound in zip([*graph.risk, *graph.cost], graph.bounds, strict=True):
+def usable_actions(graph: Graph, allowed: Flags | None = None) -> Flags:
+    """[mode, action] of the `allowed`: false where one breaks a bound of 0, however rarely."""
+    usable = np.ones(graph.value.shape, dtype=np.bool_) if allowed is None else allowed
+    for table, bound in zip([*graph.risk, *graph.cost], graph.bounds.tolist(), strict=True):
         if bound == 0 and table.min() >= 0:
-            usable &= table == 0
+            usable = usable & (table == 0)
     return usable
 
 

@@ -46,22 +46,25 @@ class Master:
         values = totals[:, 0]
         excess = (totals[:, 1:] - self._bounds) / self._scales
         excess = excess.clip(-LARGEST_COEFFICIENT, LARGEST_COEFFICIENT)
-        spread = float(np.ptp(values)) or 1.0
-        if answer := self._run((values - values.min()) / spread, excess, np.ones(len(values))):
+        above = values - values.min()
+        spread = float(above.max()) or 1.0
+        if answer := self._run(above / spread, excess, [1.0] * len(values)):
             weights, duals = answer
             return Mixture(True, float(weights @ values), weights, duals * spread / self._scales)
 
         # First phase: one more variable for each constraint, which pays for its violation.
         is_column = np.r_[np.ones(len(values)), np.zeros(len(self._bounds))]
         rows = np.vstack([excess, -np.eye(len(self._bounds))])
-        if answer := self._run(1 - is_column, rows, is_column):
+        if answer := self._run(1 - is_column, rows, is_column.tolist()):
             weights, duals = answer
             violation = weights[len(values) :].sum()
             return Mixture(False, violation, weights[: len(values)], duals / self._scales)
         # HiGHS gave up. Any prices give a valid bound, and branching does the rest.
         return Mixture(False, 0.0, np.ones(len(values)), (excess[-1] > 0) / self._scales)
 
-    def _run(self, cost: Floats, excess: Floats, summed: Floats) -> tuple[Floats, Floats] | None:
+    def _run(
+        self, cost: Floats, excess: Floats, summed: list[float]
+    ) -> tuple[Floats, Floats] | None:
         """Minimise cost . w, subject to w . excess <= 0, w . summed = 1 and w >= 0."""
         columns, constraints = excess.shape
         lp = highspy.HighsLp()
@@ -72,7 +75,8 @@ class Master:
         lp.row_upper_ = [0.0] * constraints + [1.0]
         lp.a_matrix_.start_ = list(range(0, (columns + 1) * (constraints + 1), constraints + 1))
         lp.a_matrix_.index_ = list(range(constraints + 1)) * columns
-        lp.a_matrix_.value_ = np.column_stack([excess, summed]).ravel().tolist()
+        entries = zip(excess.tolist(), summed, strict=True)
+        lp.a_matrix_.value_ = [entry for own, last in entries for entry in (*own, last)]
         self._highs.passModel(lp)
         self._highs.run()
         if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:

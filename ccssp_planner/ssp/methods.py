@@ -42,7 +42,7 @@ def run_method(
         return (
             found if found.policy is None else Outcome(found.bound, unfolded(graph, found.policy))
         )
-    usable = usable_actions(graph) if allowed is None else usable_actions(graph) & allowed
+    usable = usable_actions(graph, allowed)
     if method == "auto":  # a bound of 0 rules out actions that the given pass may have taken
         return decompose(graph, effort, usable, unpriced if graph.bounds.all() else None)
     if len(graph.value) == 1:

@@ -103,9 +103,7 @@ class Carriageway:
     def allowed_speed(self, lane: int, station: float, deceleration: float) -> float:
         """The speed limit, less what it takes to be down to each limit ahead by its sign [m/s]."""
         first = self._sample(station)
-        limits = self._limits[lane, first : first + LIMIT_SIGHT]
-        ahead = (np.arange(len(limits)) - 2.0 * limits).clip(min=0)  # arriving 2 s early
-        return float(np.sqrt(limits**2 + 2 * deceleration * ahead).min())
+        return _allowed_speed(self._limits[lane, first : first + LIMIT_SIGHT], deceleration)
 
     def may_change(self, lane: Indices, side: Indices, first: Floats, last: Floats) -> Flags:
         """Whether the line to that side (+1 left, -1 right) may be crossed all the way between."""
@@ -206,6 +204,14 @@ def _in_lane(
         lateral = centres[lane] + aside if aside < np.inf else offset[one]
         out[:, one] = station[one], lateral, vx * cos + vy * sin, vy * cos - vx * sin, course
     return out
+
+
+@kernel
+def _allowed_speed(limits: Floats, deceleration: float) -> float:
+    least = np.inf
+    for ahead, limit in enumerate(limits):  # arriving 2 s early
+        least = min(least, limit**2 + 2 * deceleration * max(ahead - 2.0 * limit, 0.0))
+    return np.sqrt(least)
 
 
 def _slopes(offsets: Floats, distances: Floats) -> Floats:

@@ -33,10 +33,9 @@ class ReferenceLine:
 
     def point(self, station: Floats, offset: Floats) -> Floats:
         """The map positions [..., xy] at these stations and offsets."""
-        station, offset = np.broadcast_arrays(station, offset)
-        flat = (np.array(values, dtype=float).ravel() for values in (station, offset))
-        points = _points(self.points, self.headings, self.stations[1], *flat)
-        return points.reshape(*np.shape(station), 2)
+        blank = np.zeros(np.broadcast(station, offset).shape)
+        flat = (blank + station).ravel(), (blank + offset).ravel()
+        return _points(self.points, self.headings, self.stations[1], *flat).reshape(*blank.shape, 2)
 
 
 def distances_along(points: Floats) -> Floats:

@@ -1,10 +1,14 @@
 import dataclasses
 
+import numpy as np
 import pytest
 from small_problems import KINDS, every_policy, meets_bounds, optimum, random_problem, simulate
 
 from ccssp_planner.errors import InputError
 from ccssp_planner.ssp import Action, GlobalBound, Problem, benchmarks, evaluate, solve
+from ccssp_planner.ssp.evaluation import as_weights, policy_totals
+from ccssp_planner.ssp.expansion import expand
+from ccssp_planner.ssp.folding import can_fold, fold, unfolded
 
 
 def chain(costs, limit, probability=0.0):
@@ -151,3 +155,15 @@ def test_an_endless_problem_is_refused(monkeypatch):
     )
     with pytest.raises(InputError, match="more than 1,000 states by step 9"):
         solve(problem)
+
+
+@pytest.mark.parametrize("kind", ["three risks", "rare transitions", "expected costs"])
+def test_folding_the_last_layer_keeps_every_policys_totals(kind):
+    rng = np.random.default_rng(0)
+    for seed in range(8):
+        graph = expand(random_problem(seed, **KINDS[kind])).graph
+        assert can_fold(graph)
+        shorter = fold(graph)
+        policy = rng.integers(shorter.action_start[:-1], shorter.action_start[1:])[np.newaxis]
+        whole = policy_totals(graph, as_weights(graph, unfolded(graph, policy)))
+        assert policy_totals(shorter, as_weights(shorter, policy)) == pytest.approx(whole)

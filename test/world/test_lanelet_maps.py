@@ -102,7 +102,7 @@ def test_decisions_on_a_300_m_curve_match_the_straight_road(tmp_path):
             2,
         )
 
-    same = 0
+    same = same_policy = 0
     for _ in range(25):
         ego = Vehicle("ego", 200, 3.7 * rng.integers(3), 25, 0, 5, 2)
         agents = [
@@ -117,10 +117,13 @@ def test_decisions_on_a_300_m_curve_match_the_straight_road(tmp_path):
         assert costs[curved.maneuver] == pytest.approx(
             costs[straight.maneuver], rel=0.02
         )  # or tied
-        if curved.maneuver is straight.maneuver:
-            same += 1
-            assert curved.risk == pytest.approx(straight.risk, abs=0.005)
+        same += curved.maneuver is straight.maneuver
+        # The other lanes are 1% longer or shorter, which can tip a later step of the policy.
+        alike = [b.maneuvers for b in curved.plan] == [b.maneuvers for b in straight.plan]
+        same_policy += alike
+        assert curved.risk == pytest.approx(straight.risk, abs=0.001 if alike else 0.01)
     assert same >= 23
+    assert same_policy >= 15
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
