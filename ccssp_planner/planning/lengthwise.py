@@ -73,11 +73,8 @@ def step_of(moves: Moves, layer: int) -> Step:
     for move in range(len(origin)):
         start[origin[move]], end[target[move]] = position[move, 0], position[move, 2]
         speed[target[move]] = end_speed[move]
-    middle, at_start, at_end = (
-        position[:, 1].copy(),
-        np.empty((len(start), 7)),
-        np.empty((len(end), 7)),
-    )
+    at_start, at_end = np.empty((len(start), BEHIND + 1)), np.empty((len(end), BEHIND + 1))
+    middle = position[:, 1].copy()
     return Step(layer, origin, target, start, middle, end, speed, end.max(), at_start, at_end)
 
 
@@ -108,9 +105,8 @@ def terms_along(
         end, own_speed = step.end[node], step.speed[node]
         ahead = after.centre - end
         gap, follower_speed = abs(ahead) - reach, own_speed if ahead > 0 else max(speed, 0.0) / 2
-        cost = short_gap(
-            gap, at_rest + settings.time_headway * follower_speed, settings.cost_headway
-        )
+        enough = at_rest + settings.time_headway * follower_speed
+        cost = short_gap(gap, enough, settings.cost_headway)
         if finishes:  # both brake to rest
             end += max(own_speed**2 - speed * abs(speed), 0.0) / (2 * settings.full_braking)
             cost += _held_up(gap - at_rest, speed, own_speed, settings) if ahead > 0 else 0.0

@@ -39,9 +39,8 @@ def run_method(
     if method == "auto" and allowed is None and can_fold(graph):
         shorter = fold(graph)
         found = decompose(shorter, effort, usable_actions(shorter))
-        return (
-            found if found.policy is None else Outcome(found.bound, unfolded(graph, found.policy))
-        )
+        policy = None if found.policy is None else unfolded(graph, found.policy)
+        return Outcome(found.bound, policy)
     usable = usable_actions(graph, allowed)
     if method == "auto":  # a bound of 0 rules out actions that the given pass may have taken
         return decompose(graph, effort, usable, unpriced if graph.bounds.all() else None)
