@@ -15,7 +15,7 @@ include(cmake/ros_wheels.cmake)
 install(DIRECTORY ${PROJECT_NAME} DESTINATION "${PYTHON_INSTALL_DIR}" PATTERN __pycache__ EXCLUDE)
 install(PROGRAMS scripts/planner_node scripts/player_node scripts/simulator_node DESTINATION lib/${PROJECT_NAME})
 install(PROGRAMS scripts/ccssp DESTINATION bin)
-install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

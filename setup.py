@@ -88,6 +88,6 @@ setup(
     distclass=PlatformDistribution,
     data_files=[
         (f"share/{NAME}/{folder}", sorted(map(str, Path(folder).iterdir())))
-        for folder in ("config", "msg")
+        for folder in ("config", "examples", "msg")
     ],
 )
