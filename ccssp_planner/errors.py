@@ -1,4 +1,4 @@
-"""The error for bad input, and the words that go with it."""
+"""The errors for bad input and a failed solver, and the words that go with them."""
 
 import difflib
 from collections.abc import Iterable, Iterator
@@ -9,6 +9,10 @@ __all__ = ["InputError"]
 
 class InputError(ValueError):
     """Input that cannot be used. The message is one line: the file, the place and the cause."""
+
+
+class SolverError(RuntimeError):
+    """HiGHS refused a model, or broke down on it."""
 
 
 @contextmanager

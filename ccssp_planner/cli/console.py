@@ -7,13 +7,13 @@ import sys
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from ccssp_planner.errors import InputError
+from ccssp_planner.errors import InputError, SolverError
 
 
 def exit_code(program: str, run: Callable[[], int | None]) -> int:
     try:
         return run() or 0
-    except InputError as error:
+    except (InputError, SolverError) as error:
         note(f"{program}: error: {' '.join(str(error).splitlines())}")
         return 2
     except KeyboardInterrupt:

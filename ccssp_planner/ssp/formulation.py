@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.errors import InputError
 from ccssp_planner.ssp.graph import Graph, edge_targets, node_of_action, row_scales
+from ccssp_planner.ssp.highs import pass_model, quiet_highs
 
 MAX_NONZEROS = 20_000_000
 LARGEST_COEFFICIENT = 1e6  # in units of the bound. Capping relaxes a row; the exact check follows.
@@ -55,10 +56,9 @@ def formulate(graph: Graph, usable: Flags, integral: bool, named: bool = False) 
         lp.col_names_ = [
             f"{v}_{place}" for v in (*(f"x{j}" for j in range(flows)), "z") for place in places
         ]
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
+    highs = quiet_highs()
     highs.setOptionValue("small_matrix_value", 1e-12)
-    highs.passModel(lp)
+    pass_model(highs, lp)
     return highs
 
 

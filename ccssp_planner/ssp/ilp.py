@@ -6,11 +6,14 @@ import highspy
 import numpy as np
 
 from ccssp_planner.arrays import Flags, Floats, Indices
+from ccssp_planner.errors import SolverError
 from ccssp_planner.ssp.flows import follow
 from ccssp_planner.ssp.formulation import choice_columns, formulate
 from ccssp_planner.ssp.graph import Graph, limits, node_of_action
+from ccssp_planner.ssp.highs import run_highs
 from ccssp_planner.ssp.outcome import Effort, Outcome
 
+ANSWERED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kTimeLimit)
 INFEASIBLE = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible)
 ACCURACY = 1e-6  # of HiGHS's objective, relative
 PRESOLVE_FROM = 500  # actions. Presolve can misjudge tiny coefficients; small models do without.
@@ -26,8 +29,7 @@ def solve_ilp(graph: Graph, effort: Effort, usable: Flags) -> Outcome:
         status, info = run(highs, effort, presolve=usable.size >= PRESOLVE_FROM), highs.getInfo()
         if status in INFEASIBLE:
             return Outcome(math.inf)
-        if status in (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kTimeLimit):
-            bound = max(bound, info.mip_dual_bound)
+        bound = max(bound, info.mip_dual_bound)
         if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
             return Outcome(bound)
         z = np.array(highs.getSolution().col_value)[choice_columns(graph)]
@@ -45,13 +47,14 @@ def solve_ilp(graph: Graph, effort: Effort, usable: Flags) -> Outcome:
 
 
 def run(highs: highspy.Highs, effort: Effort, presolve: bool) -> highspy.HighsModelStatus:
-    """Solve. Presolve's word that there is no solution is not taken for it."""
+    """Solve. Where presolve finds no solution or breaks down, try once more without it."""
     for setting in ("on", "off") if presolve else ("off",):
         highs.setOptionValue("presolve", setting)
         highs.setOptionValue("time_limit", effort.seconds_left)
-        highs.run()
-        if (status := highs.getModelStatus()) not in INFEASIBLE:
-            break
+        if (status := run_highs(highs)) in ANSWERED:
+            return status
+    if status not in INFEASIBLE:
+        raise SolverError(f"HiGHS broke down: {highs.modelStatusToString(status)}")
     return status
 
 

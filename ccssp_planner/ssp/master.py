@@ -1,5 +1,6 @@
 """The master LP, solved by HiGHS: the cheapest mixture of known columns that meets the bounds."""
 
+import logging
 import threading
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import highspy
 import numpy as np
 
 from ccssp_planner.arrays import Floats
+from ccssp_planner.ssp.highs import pass_model, quiet_highs, run_highs
 
 TOLERANCE = 1e-9
 LARGEST_COEFFICIENT = 1e9  # in units of the bound; HiGHS loses accuracy beyond
@@ -23,10 +25,8 @@ class _PerThread(threading.local):
     """Setting HiGHS up takes longer than these LPs do, so each thread keeps its instance."""
 
     def __init__(self) -> None:
-        self.highs = highspy.Highs()
-        self.highs.setOptionValue("output_flag", False)
+        self.highs = quiet_highs()
         self.highs.setOptionValue("presolve", "off")
-        self.highs.setOptionValue("threads", 1)
         self.highs.setOptionValue("primal_feasibility_tolerance", TOLERANCE)
         self.highs.setOptionValue("dual_feasibility_tolerance", TOLERANCE)
 
@@ -40,6 +40,7 @@ class Master:
     def __init__(self, bounds: Floats, scales: Floats) -> None:
         self._bounds, self._scales = bounds, scales
         self._highs = _PER_THREAD.highs
+        self._has_given_up = False
 
     def solve(self, totals: Floats) -> Mixture:
         """Mix the columns totals[column, total]."""
@@ -59,7 +60,10 @@ class Master:
             weights, duals = answer
             violation = weights[len(values) :].sum()
             return Mixture(False, violation, weights[: len(values)], duals / self._scales)
-        # HiGHS gave up. Any prices give a valid bound, and branching does the rest.
+        # Any prices give a valid bound, and branching does the rest.
+        if not self._has_given_up:
+            self._has_given_up, status = True, self._highs.getModelStatus()
+            logging.getLogger(__name__).warning("HiGHS gave up on a master LP: %s", status.name)
         return Mixture(False, 0.0, np.ones(len(values)), (excess[-1] > 0) / self._scales)
 
     def _run(
@@ -77,9 +81,8 @@ class Master:
         lp.a_matrix_.index_ = list(range(constraints + 1)) * columns
         entries = zip(excess.tolist(), summed, strict=True)
         lp.a_matrix_.value_ = [entry for own, last in entries for entry in (*own, last)]
-        self._highs.passModel(lp)
-        self._highs.run()
-        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        pass_model(self._highs, lp)
+        if run_highs(self._highs) != highspy.HighsModelStatus.kOptimal:
             return None
         solution = self._highs.getSolution()
         return np.array(solution.col_value), np.maximum(-np.array(solution.row_dual[:-1]), 0.0)
