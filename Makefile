@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 SOURCES := pyproject.toml setup.py CMakeLists.txt package.xml \
-	$(shell find ccssp_planner cmake config launch msg scripts -type f -not -path '*/__pycache__/*')
+	$(shell find ccssp_planner cmake config examples launch msg scripts -type f -not -path '*/__pycache__/*')
 
 # Containers often set this, and every process would then compile its imports again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -9,11 +9,12 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: install demo lint browser test
 
 install: .venv/installed
+	$(BIN)/ccssp compile
 
 demo: install
 	$(BIN)/ccssp demo
 
-lint: install
+lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy

@@ -44,3 +44,15 @@ def test_a_kernel_works_where_nothing_can_be_cached():
     namespace = {}
     exec("def double(x): return 2 * x", namespace)  # no file, so numba finds no place for a cache
     assert kernel(namespace["double"])(4) == 8
+
+
+def test_compiling_is_announced_once_and_loading_from_the_cache_is_not(tmp_path):
+    program = "from ccssp_planner.planning.lengthwise import *; recovery(1., 1.); recovery(1, 1)"
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    first, second = (
+        subprocess.run(
+            [sys.executable, "-c", program], cwd=ROOT, env=environment, capture_output=True
+        ).stderr
+        for _ in range(2)
+    )
+    assert (first.count(b"compiling kernels"), second) == (1, b"")
