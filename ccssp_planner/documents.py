@@ -111,6 +111,12 @@ def integer(value: Any, place: str, low: float, high: float) -> int:
     return int(result)
 
 
+def boolean(value: Any, place: str) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{place}: expected true or false, got {describe(value)}")
+    return value
+
+
 def describe(value: Any) -> str:
     """A value in a few words, for an error message."""
     if isinstance(value, Mapping | list):

@@ -24,4 +24,5 @@ def needs(extra: str) -> Iterator[None]:
             ) from None
         raise InputError(
             f"{error.name} is not installed; in the project's folder, run: pip install '.[{extra}]'"
+            f", or from its git URL: pip install 'ccssp_planner[{extra}] @ git+URL'"
         ) from None

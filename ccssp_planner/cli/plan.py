@@ -6,7 +6,9 @@ from ccssp_planner.cli.console import labelled, show
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scene", help="YAML or JSON file with a road, an ego and agents")
+    parser.add_argument(
+        "scene", help="YAML or JSON file with a road, an ego and agents; try cut_in"
+    )
     parser.add_argument("--config", metavar="F", help="parameter file")
 
 
@@ -18,10 +20,11 @@ def run(options: argparse.Namespace) -> None:
     from ccssp_planner.planning.decision import as_json
     from ccssp_planner.planning.planner import load_kernels
     from ccssp_planner.replay import cycle_file
+    from ccssp_planner.resources import find
     from ccssp_planner.world.scene_file import load_scene
 
     with within(options.scene):
-        document = mapping(read_document(options.scene), "")
+        document = mapping(read_document(find(options.scene, "example")), "")
     if cycle_file.KEY in document:
         load_kernels()
         decision = cycle_file.answer_saved_cycle(options.scene, document, options.config)

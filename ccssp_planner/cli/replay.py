@@ -18,8 +18,11 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, seconds = parser.add_argument, bounded(float, 0, math.inf)
     add("bags", nargs="+", metavar="BAG", help="rosbag2 folder or file")
-    add("--road", metavar="F", required=True, action="append", help="once, or once for each bag")
-    add("--config", metavar="F", help="parameter file, over the stack's preset")
+    add(
+        "--road", metavar="F", action="append",
+        help="once, or once for each bag; default: the config's, or the recording's own",
+    )  # fmt: skip
+    add("--config", metavar="F", help="parameter file, over the recording's or the stack's")
     add("--start", type=seconds, default=0.0, metavar="S", help="seconds into the bag")
     add("--end", type=seconds, default=math.inf, metavar="S", help="likewise")
     add("--ego-topic", metavar="T", help="where the bag has several")
@@ -65,7 +68,8 @@ def run(options: argparse.Namespace) -> int:
 def _jobs(options: argparse.Namespace) -> list["Job"]:
     from ccssp_planner.replay.running import Job
 
-    roads = options.road * len(options.bags) if len(options.road) == 1 else options.road
+    roads = options.road or [None]
+    roads = roads * len(options.bags) if len(roads) == 1 else roads
     if len(roads) != len(options.bags):
         raise InputError("give --road once, or once for each bag")
     rest = options.config, options.start, options.end, options.ego_topic, options.tracks_topic
@@ -80,7 +84,7 @@ def _many(options: argparse.Namespace, jobs: list["Job"]) -> list[dict[str, Any]
     if options.report or options.record or options.save_cycle:
         raise InputError("--report, --record and --save-cycle take one bag")
     load_kernels()
-    files = [*options.bags, *options.road, options.config]
+    files = [*options.bags, *(options.road or ()), options.config]
     return run_campaign(
         run_for_campaign, jobs, files=files, workers=options.workers, scheduler=options.scheduler
     )

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("problem", help="YAML or JSON problem file")
+    parser.add_argument("problem", help="YAML or JSON problem file; try ferry")
     parser.add_argument("--method", choices=("auto", "ilp", "lp", "rounding"), default="auto")
     parser.add_argument(
         "--gap", type=bounded(float, 0, 1), default=0.01, metavar="G",

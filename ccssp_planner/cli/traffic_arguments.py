@@ -17,7 +17,7 @@ def add_traffic_arguments(parser: argparse.ArgumentParser) -> None:
         help="for a CSV, in its units; by default from Lane_ID, or else from the tracks. "
         "If the first is negative, write --lane-lines=A,B",
     )  # fmt: skip
-    parser.add_argument("--road", metavar="F", help="road file or map, for bags")
+    parser.add_argument("--road", metavar="F", help="road file or map, for bags that carry none")
 
 
 def numbers(text: str) -> list[float]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ccssp_planner.documents import PathLike, describe, integer, mapping, number, read_document
 from ccssp_planner.errors import InputError, unknown, within
-from ccssp_planner.resources import shipped_config
+from ccssp_planner.resources import find, shipped_config
 
 NODE_NAME = "ccssp_planner"
 ROS_OWN_KEYS = ("use_sim_time", "qos_overrides", "start_type_description_service")
@@ -171,14 +171,15 @@ def layered_config(preset: str, path: PathLike | None, **defaults: Any) -> Plann
 
 def read_settings(path: PathLike) -> dict[str, Any]:
     """The parameters that a config file sets, ROS's own among them."""
+    file = find(path, "config")
     with within(path):
-        values = dict(_unwrapped(mapping(read_document(path), "")))
+        values = dict(_unwrapped(mapping(read_document(file), "")))
         known_settings(values)
     # launch writes these out as YAML, which takes no subclass of float
     values |= {name: float(value) for name, value in values.items() if isinstance(value, float)}
     for name, _, declaration in parameters():
         if declaration.is_path and isinstance(values.get(name), str) and values[name]:
-            values[name] = str(Path(path).parent / Path(values[name]).expanduser())
+            values[name] = str(find(values[name], name, file.parent))
     return values
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from ccssp_planner.documents import PathLike, describe, number, read_document, record, sequence
 from ccssp_planner.errors import InputError, within
 from ccssp_planner.prediction.evidence import FEATURES
-from ccssp_planner.resources import shipped_config
+from ccssp_planner.resources import find, shipped_config
 
 VERSION = 1
 DEFAULT = "drivers_us101.yaml"
@@ -48,7 +48,7 @@ class DriverModel:
     @classmethod
     def load(cls, path: PathLike | None = None) -> "DriverModel":
         """Read a model file; by default the one fitted to US-101."""
-        path = path or shipped_config(DEFAULT)
+        path = find(path, "driver_model") if path else shipped_config(DEFAULT)
         with within(path):
             document = read_document(path)
             if isinstance(document, Mapping) and document.get("version", VERSION) != VERSION:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -9,11 +10,13 @@ from typing import Any, NamedTuple
 
 from ccssp_planner.documents import PathLike
 from ccssp_planner.errors import InputError, within
-from ccssp_planner.planning.config import read_settings
+from ccssp_planner.planning.config import PlannerConfig, layered_config, read_settings
+from ccssp_planner.replay import carried
 from ccssp_planner.replay.message_types import store_for
 from ccssp_planner.replay.storage import Mcap, Sqlite, open_files, unpacked
 from ccssp_planner.stack.adapters import ADAPTERS, ODOMETRY, Adapter
 from ccssp_planner.stack.messages import OUTPUTS
+from ccssp_planner.world import Road
 
 # Where a bag has several topics of a type, these are the inputs.
 USUAL_EGO = ("/ego/odometry", "/localization/kinematic_state")
@@ -52,6 +55,30 @@ class Bag:
         self.adapter: Adapter = adapters[types[tracks]]
         self.types = {name: (types[name], store_for(*self._held[name])) for name in self.topics}
         self.warnings: list[str] = []
+        self.carried: Path | None = None  # a config that names the road; gone once the bag closes
+
+    def unpack_carried(self, stack: ExitStack) -> None:
+        """Set `carried`, if this is one of our own recordings."""
+        topic = self._held.get(carried.TOPIC)
+        if topic and topic.type_name == carried.TYPE:
+            found = (raw for file in self._files for raw in file.messages([carried.TOPIC]))
+            for _, _, data in itertools.islice(found, 1):
+                message = store_for(*topic).deserialize_cdr(unpacked(data), carried.TYPE)
+                folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="carried-"))
+                self.carried = carried.unpack(message.data, Path(folder))
+
+    def config(self, own: PathLike | None = None, preset: str = "") -> PlannerConfig:
+        """The user's `own` file, over what the bag carries, over its stack's preset."""
+        defaults = read_settings(self.carried) if self.carried else {}
+        if rate := self.decision_rate():
+            defaults["rate"] = rate
+        return layered_config(preset or self.adapter.preset, own, **defaults)
+
+    def road(self, name: PathLike, config: PlannerConfig) -> Road:
+        """For a user who gave none: the config's, or else the one that is carried."""
+        if path := config.road or (self.carried and read_settings(self.carried)["road"]):
+            return Road.load(path)
+        raise InputError(f"{name}: this bag carries no road, so it needs --road")
 
     def decision_rate(self) -> float | None:
         """[Hz] of the planner's own decisions, if the bag holds some."""
@@ -99,6 +126,7 @@ def open_bag(
         with within(path):
             try:
                 bag = Bag(open_files(Path(path), stack), ego_topic, tracks_topic, settings)
+                bag.unpack_carried(stack)
             except InputError:
                 raise
             except Exception as error:  # likewise

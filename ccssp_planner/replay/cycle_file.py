@@ -3,12 +3,13 @@
 import dataclasses
 import json
 import os
+import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ccssp_planner.documents import PathLike, integer, number, read_document
+from ccssp_planner.documents import PathLike, integer, number, read_document, read_text
 from ccssp_planner.errors import InputError, within
 from ccssp_planner.planning import Decision, Planner, PlannerConfig, Status
 from ccssp_planner.planning.commitment import Commitment
@@ -16,8 +17,10 @@ from ccssp_planner.planning.config import known_settings, read_settings
 from ccssp_planner.planning.decision import LANE_UNKNOWN, plain
 from ccssp_planner.planning.memory import Memory
 from ccssp_planner.prediction.tracking import COLUMNS, Tracks
+from ccssp_planner.resources import find
 from ccssp_planner.stack.cycle import Cycle
 from ccssp_planner.world import Road, Scene, Vehicle
+from ccssp_planner.world.road_document import as_document
 from ccssp_planner.world.scene import defect
 from ccssp_planner.world.scene_file import road_of
 
@@ -30,7 +33,7 @@ KEY, VERSION = "saved_cycle", 1
 class CycleSaver:
     """Observes a replay, and writes the cycle of that `number` to `draft`, for use in `folder`."""
 
-    def __init__(self, number: int, road: PathLike, draft: Path, folder: Path) -> None:
+    def __init__(self, number: int, road: PathLike | None, draft: Path, folder: Path) -> None:
         self._left, self._road, self._draft, self._folder = number, road, draft, folder
         self._before = Memory()
 
@@ -41,17 +44,22 @@ class CycleSaver:
         self._left, self._before = self._left - 1, cycle.planner.memory
 
 
-def _as_json(cycle: Cycle, decision: Decision, before: Memory, road: PathLike, folder: Path) -> str:
-    """For a file in `folder`. Maps and driver models are named from there, not copied."""
-    config, is_map = plain(cycle.planner.config), Path(road).suffix.lower() in (".osm", ".xml")
-    config |= {
-        "road": "",
-        "driver_model": config["driver_model"] and os.path.relpath(config["driver_model"], folder),
-    }
+def _as_json(
+    cycle: Cycle, decision: Decision, before: Memory, road: PathLike | None, folder: Path
+) -> str:
+    """For a file in `folder`. A map is named from there, and all else is copied."""
+    config = plain(cycle.planner.config) | {"road": "", "driver_model": ""}
+    drivers = cycle.planner.config.driver_model
+    if not road:
+        road_entry: Any = as_document(cycle.planner.road.carriageways)
+    elif Path(road).suffix.lower() in (".osm", ".xml"):
+        road_entry = os.path.relpath(road, folder)
+    else:
+        road_entry = read_document(find(road, "road"))
     tracks = {"vehicles": plain(before.tracks.vehicles), "rows": before.tracks.rows.tolist()}
     document = {
         KEY: VERSION,
-        "road": os.path.relpath(road, folder) if is_map else read_document(road),
+        "road": road_entry,
         "time": decision.time,
         "ego": plain(
             cycle.scene.ego if cycle.scene else next(iter(cycle.ego.at(decision.time)), None)
@@ -61,6 +69,7 @@ def _as_json(cycle: Cycle, decision: Decision, before: Memory, road: PathLike, f
         "ego_is_usable": not cycle.ego.fault(decision.time, cycle.planner.config.input_timeout),
         "input_warnings": cycle.ego.warnings(decision.time) + cycle.tracks.warnings(decision.time),
         "config": config,
+        "driver_model": drivers and read_text(find(drivers, "driver_model")),
         "memory": before._asdict() | {"tracks": tracks, "commitment": plain(before.commitment)},
     }
     return json.dumps(document, indent=1) + "\n"
@@ -73,11 +82,7 @@ def answer_saved_cycle(path: PathLike, document: Any, config_path: PathLike | No
         if document[KEY] != VERSION:
             raise InputError(f"{KEY}: this release reads version {VERSION}, not {document[KEY]}")
         try:
-            settings = dict(document["config"])
-            settings["driver_model"] = (
-                settings["driver_model"] and Path(path).parent / settings["driver_model"]
-            )
-            planner = Planner(road_of(document["road"], path), PlannerConfig(**settings | changes))
+            planner = _planner(path, document, changes)
             planner.memory = _memory(document["memory"], planner.road)
             time = number(document["time"], "time")
             ego = _vehicle(document["ego"]) if document["ego_is_usable"] else None
@@ -95,6 +100,18 @@ def answer_saved_cycle(path: PathLike, document: Any, config_path: PathLike | No
             raise InputError(f"a damaged saved cycle: {type(error).__name__}: {error}") from None
 
 
+def _planner(path: PathLike, document: Any, changes: dict[str, Any]) -> Planner:
+    """The driver model is in the document, or else its config names the file."""
+    settings = dict(document["config"])
+    with tempfile.TemporaryDirectory() as folder:
+        if document.get("driver_model"):
+            settings["driver_model"] = Path(folder, "driver_model")
+            settings["driver_model"].write_text(document["driver_model"], "utf-8")
+        elif settings["driver_model"]:
+            settings["driver_model"] = Path(path).parent / settings["driver_model"]
+        return Planner(road_of(document["road"], path), PlannerConfig(**settings | changes))
+
+
 def _memory(fields: dict[str, Any], road: Road) -> Memory:
     """Checked, since the planner trusts its memory and the road may have been edited since."""
     vehicles = tuple(map(_vehicle, fields["tracks"]["vehicles"]))
@@ -102,7 +119,7 @@ def _memory(fields: dict[str, Any], road: Road) -> Memory:
     if any(map(defect, vehicles)) or not (np.abs(rows) < 1e12).all():
         raise InputError("memory.tracks: a value that no track can have")
     commitment = Commitment(**fields["commitment"])
-    memory = Memory(**fields | {"tracks": Tracks(vehicles, rows), "commitment": commitment})
+    memory = Memory(**fields)._replace(tracks=Tracks(vehicles, rows), commitment=commitment)
     for name in ("station", "speed", "acceleration"):
         number(getattr(memory, name), f"memory.{name}", -1e12, 1e12)
     index = integer(memory.carriageway or 0, "memory.carriageway", 0, len(road.carriageways) - 1)
@@ -117,4 +134,5 @@ def _memory(fields: dict[str, Any], road: Road) -> Memory:
 
 def _vehicle(fields: dict[str, Any]) -> Vehicle:
     """Unchecked: a cycle is saved with whatever was wrong with its tracks."""
-    return Vehicle(**fields | {"destinations": tuple(map(tuple, fields["destinations"]))})
+    destinations = tuple(map(tuple, fields["destinations"]))
+    return dataclasses.replace(Vehicle(**fields), destinations=destinations)

@@ -37,10 +37,8 @@ def _from_bag(path: Path, road_file: str | None) -> Recording:
     """On the carriageway that the ego starts on."""
     from ccssp_planner.replay.bag import open_bag
 
-    if not road_file:
-        raise InputError(f"{path}: a bag needs --road")
-    road = Road.load(road_file)
     with open_bag(path) as bag:
+        road = Road.load(road_file) if road_file else bag.road(path, bag.config())
         first = next((arrival for arrival in bag.arrivals() if arrival.is_ego), None)
     if first is None:
         raise InputError(f"{path}: {bag.topics[0]} has no readable message")

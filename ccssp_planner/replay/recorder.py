@@ -1,4 +1,4 @@
-"""Writes a drive's inputs and outputs to one mcap file."""
+"""Writes a drive's inputs, outputs, road and config to one mcap file."""
 
 import tempfile
 from collections.abc import Iterator
@@ -8,6 +8,7 @@ from typing import Any
 
 from ccssp_planner.extras import needs
 from ccssp_planner.planning import Decision, Planner
+from ccssp_planner.replay import carried
 from ccssp_planner.replay.message_types import MessageTypes
 from ccssp_planner.stack import guidance, messages
 from ccssp_planner.stack.markers import markers_message
@@ -42,7 +43,9 @@ class Recorder:
         logged: int | None = None,
     ) -> None:
         new, step = self._types.new, planner.config.step
-        header = messages.header_message(new, now, frame)
+        header, logged = messages.header_message(new, now, frame), now if logged is None else logged
+        if carried.TOPIC not in self._connections:
+            self._write(carried.TOPIC, logged, new(carried.TYPE, data=carried.pack(planner)))
         for topic, message in {
             "/maneuver": messages.maneuver_message(new, header, decision),
             "/predictions": messages.predictions_message(new, header, decision, step),
@@ -52,7 +55,7 @@ class Recorder:
             ),
             "/markers": markers_message(new, header, decision, scene, planner.carriageway),
         }.items():
-            self._write(topic, now if logged is None else logged, message)
+            self._write(topic, logged, message)
 
     def _write(self, topic: str, logged: int, message: Any) -> None:
         kind, store = message.__msgtype__, self._types.store

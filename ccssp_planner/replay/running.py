@@ -7,7 +7,6 @@ from typing import Any
 
 from ccssp_planner.documents import PathLike
 from ccssp_planner.errors import InputError
-from ccssp_planner.planning.config import layered_config
 from ccssp_planner.planning.decision import as_json
 from ccssp_planner.planning.planner import load_kernels
 from ccssp_planner.replay import checks
@@ -23,7 +22,7 @@ Observer = Callable[[Tick, Cycle], None]
 @dataclass(frozen=True)
 class Job:
     bag: PathLike
-    road: PathLike
+    road: PathLike | None = None
     config: PathLike | None = None
     start: float = 0.0  # [s] after the first input
     end: float = math.inf
@@ -53,7 +52,7 @@ class Replay:
 
 def replay(
     bag: PathLike,
-    road: PathLike,
+    road: PathLike | None = None,
     config: PathLike | None = None,
     *,
     start: float = 0.0,
@@ -61,18 +60,22 @@ def replay(
     ego_topic: str | None = None,
     tracks_topic: str | None = None,
 ) -> Replay:
-    """Run a rosbag2 through the node's own cycle. The same input gives the same decisions."""
+    """Run a rosbag2 through the node's own cycle. The same input gives the same decisions.
+
+    Without a `road`, it is the config's, or else the one that the recording carries.
+    """
     return run_job(Job(bag, road, config, start, end, ego_topic, tracks_topic))
 
 
 def run_job(
     job: Job, observers: Sequence[Observer] = (), recorder: Recorder | None = None
 ) -> Replay:
-    road, cycles = Road.load(job.road), []
+    road, cycles = Road.load(job.road) if job.road else None, []
     with open_bag(job.bag, job.ego_topic, job.tracks_topic, job.config) as bag:
-        rate = bag.decision_rate()
-        config = layered_config(bag.adapter.preset, job.config, **({"rate": rate} if rate else {}))
-        cycle = Cycle(road, config, bag.adapter)
+        if job.road and job.config:  # the user has said all, so the bag's own say does not count
+            bag.carried = None
+        config = bag.config(job.config)
+        cycle = Cycle(road or bag.road(job.bag, config), config, bag.adapter)
         cycle.ego.topic, cycle.tracks.topic = bag.topics
         load_kernels()
         arrivals = bag.arrivals(job.start, job.end)

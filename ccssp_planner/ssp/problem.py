@@ -15,6 +15,7 @@ from ccssp_planner.documents import (
     record,
 )
 from ccssp_planner.errors import InputError, unknown, within
+from ccssp_planner.resources import find
 
 MAX_HORIZON = 10_000
 SUM_TOLERANCE = 1e-6  # by which an action's probabilities may miss 1; they are then rescaled
@@ -69,7 +70,7 @@ class Problem:
     def load(cls, path: PathLike) -> "Problem":
         """Read a problem file, checking every state, reachable or not."""
         with within(path):
-            return _parse(read_document(path))
+            return _parse(read_document(find(path, "example")))
 
 
 def check_risk(problem: Problem, state: Any, risk: Mapping[str, float]) -> None:

@@ -36,7 +36,7 @@ class Carriageway:
         self, stretches: Sequence[Stretch], endless: bool = False, renumbers: bool = False
     ) -> None:
         """With `renumbers`, users count from the rightmost lane that is there; see `number`."""
-        self.endless, self._renumbers = endless, renumbers
+        self.endless, self.renumbers = endless, renumbers
         self.line = reference_line(stretches)
         self.lanes = 1 + max(stretch.lane for stretch in stretches)
         self.widths = np.array(
@@ -46,7 +46,7 @@ class Carriageway:
         self.lines = np.append(
             self.centres - self.widths / 2, self.widths.sum() - self.widths[0] / 2
         )
-        self._stretches = tuple(stretches)
+        self.stretches = tuple(stretches)
         self._stretch_at, self._offsets = sample_lanes(self.line, stretches, self.lanes)
         self._present = self._stretch_at >= 0
         self._check_order()
@@ -115,7 +115,7 @@ class Carriageway:
 
     def number(self, lane: int, station: float) -> int:
         """The lane's number for users."""
-        if not self._renumbers:
+        if not self.renumbers:
             return lane
         return max(lane - int(self._present[:, self._sample(station)].argmax()), 0)
 
@@ -123,7 +123,7 @@ class Carriageway:
         """The lane's name for users, which stays the same when other lanes come and go."""
         owners = self._stretch_at[lane, self._sample(station) :]
         owner = owners[0] if owners[0] >= 0 else owners[(owners >= 0).argmax()]
-        return self._stretches[owner].lane_id or str(lane)
+        return self.stretches[owner].lane_id or str(lane)
 
     def gaps(self, lane: int) -> Floats:
         """[gap, (first, last station)] where the lane is absent; infinite past the map's ends."""

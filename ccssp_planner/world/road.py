@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ccssp_planner.documents import PathLike, integer, number, read_document, record, sequence
+from ccssp_planner.documents import PathLike, integer, number, read_document, record
 from ccssp_planner.errors import InputError, within
 from ccssp_planner.extras import needs
+from ccssp_planner.resources import find
 from ccssp_planner.world.carriageway import Carriageway
-from ccssp_planner.world.reference_line import distances_along
-from ccssp_planner.world.scene import MAX_COORDINATE, Vehicle
+from ccssp_planner.world.road_document import KEY, parse_carriageways, parse_centerline
+from ccssp_planner.world.scene import Vehicle
 from ccssp_planner.world.stretches import Stretch
 
 MAX_LANES = 16
-MAX_LENGTH = 300_000.0  # [m]
 VERGE = 0.5  # [m] a vehicle's centre may be this far outside the outermost line
 HANDOVER = 350.0  # [m] before a carriageway ends, one that goes further is looked for
 LANE_WIDTHS = (2.0, 10.0)  # [m]
@@ -49,7 +49,7 @@ class Road:
             return read_commonroad(path).road
         with within(path):
             if Path(path).suffix.lower() != ".osm":
-                return parse_road(read_document(path))
+                return parse_road(read_document(find(path, "road")))
             with needs("maps"):
                 from ccssp_planner.world.lanelet_corridors import carriageways
                 from ccssp_planner.world.lanelet_file import read_lanelets
@@ -81,6 +81,8 @@ class Road:
 
 
 def parse_road(document: Any) -> Road:
+    if isinstance(document, dict) and KEY in document:
+        return Road(parse_carriageways(document))
     top = record(document, "", ("speed_limit", "lanes"), ("lane_width",))
     if not isinstance(top["lanes"], list):
         return Road.straight(**record(top, "", ("speed_limit", "lanes", "lane_width")))
@@ -94,14 +96,6 @@ def parse_road(document: Any) -> Road:
 
 def _parse_lane(index: int, entry: Any, speed_limit: float) -> Stretch:
     lane = record(entry, f"lanes[{index}]", ("width", "centerline"))
-    place, points = f"lanes[{index}].centerline", []
-    for position, point in enumerate(sequence(lane["centerline"], place)):
-        where = f"{place}[{position}]"
-        if len(sequence(point, where)) != 2:
-            raise InputError(f"{where}: expected [x, y]")
-        points.append([number(value, where, -MAX_COORDINATE, MAX_COORDINATE) for value in point])
-    centerline = np.array(points).reshape(-1, 2)
-    if not 1.0 <= (length := distances_along(centerline)[-1]) <= MAX_LENGTH:
-        raise InputError(f"{place}: {length:g} m long; expected 1 m to {MAX_LENGTH / 1000:g} km")
+    centerline = parse_centerline(lane["centerline"], f"lanes[{index}].centerline", shortest=1.0)
     width = number(lane["width"], f"lanes[{index}].width", *LANE_WIDTHS)
     return Stretch(index, centerline, width, speed_limit)

@@ -3,8 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from ccssp_planner.documents import PathLike, number, read_document, record, sequence
+from ccssp_planner.documents import PathLike, boolean, number, read_document, record, sequence
 from ccssp_planner.errors import InputError, within
+from ccssp_planner.resources import find
 from ccssp_planner.world.road import Road, parse_road
 from ccssp_planner.world.scene import Scene, Vehicle, defect
 
@@ -27,7 +28,9 @@ def load_scene(path: PathLike, document: Any = None) -> tuple[Road, Scene]:
 
 def road_of(entry: Any, file: PathLike) -> Road:
     with within("road"):
-        return Road.load(Path(file).parent / entry) if isinstance(entry, str) else parse_road(entry)
+        if isinstance(entry, str):
+            return Road.load(find(entry, "road", Path(file).parent))
+        return parse_road(entry)
 
 
 def parse_vehicle(entry: Any, place: str) -> Vehicle:
@@ -39,8 +42,7 @@ def parse_vehicle(entry: Any, place: str) -> Vehicle:
         for name, value in fields.items()
         if name in NUMBERS or (name in OPTIONAL_NUMBERS and value is not None)
     }
-    if not isinstance(follows_lanes := fields.get("follows_lanes", True), bool):
-        raise InputError(f"{place}.follows_lanes: expected true or false")
+    follows_lanes = boolean(fields.get("follows_lanes", True), f"{place}.follows_lanes")
     where, destinations = f"{place}.destinations", []
     for destination in sequence(fields.get("destinations"), where):
         if len(sequence(destination, where)) != 3:
