@@ -2,12 +2,14 @@
 
 import copy
 import dataclasses
+import functools
 from typing import Any
 
 from ccssp_planner.planning import Decision, Planner, PlannerConfig, Status
 from ccssp_planner.stack.adapters import Adapter, read_odometry, read_tracks
+from ccssp_planner.stack.failures import FailureLog
 from ccssp_planner.stack.inputs import Fault, Input, assemble
-from ccssp_planner.stack.worker import Worker
+from ccssp_planner.stack.worker import MissedDeadline, Worker
 from ccssp_planner.world import Road, Scene
 
 SOLVER_SHARE = 0.4  # of the deadline, after which the solver settles for what it has
@@ -27,6 +29,7 @@ class Cycle:
         self.ego, self.tracks = Input(config.ego_topic), Input(config.tracks_topic)
         self.scene: Scene | None = None  # of the last step, if it had one
         self._adapter, self._worker = adapter, worker
+        self._failures = FailureLog()
 
     @property
     def frame(self) -> str:
@@ -54,9 +57,12 @@ class Cycle:
             return self.planner.fall_back(now, *scene)
         try:
             return self._plan(scene)
+        except MissedDeadline as error:
+            reason = f"TimeoutError: {error}"
         except Exception as error:  # the car still needs an answer
             reason = f"{type(error).__name__}: {error}"
-            return self.planner.fall_back(now, Status.SOLVER_FAILURE, reason, scene.ego)
+            self._failures.report(f"planning failed at {now:.2f} s", error)
+        return self.planner.fall_back(now, Status.SOLVER_FAILURE, reason, scene.ego)
 
     def _plan(self, scene: Scene) -> Decision:
         """Plan on a copy, so that a decision which is never published is never remembered."""
@@ -66,7 +72,9 @@ class Cycle:
         else:
             deadline = trial.config.deadline
             decision = self._worker.run(
-                lambda: trial.plan(scene, time_limit=SOLVER_SHARE * deadline), deadline
+                lambda: trial.plan(scene, time_limit=SOLVER_SHARE * deadline),
+                deadline,
+                functools.partial(self._failures.report, "planning failed after its deadline"),
             )
         self.planner = trial
         return decision

@@ -12,6 +12,10 @@ Jobs = queue.SimpleQueue[tuple[Callable[[], Any], futures.Future[Any]] | None]
 MAX_STUCK = 4  # threads left behind before no more are started
 
 
+class MissedDeadline(TimeoutError):
+    """The job has not failed; it has only not finished."""
+
+
 class Worker:
     """A ThreadPoolExecutor will not do: the interpreter waits for its threads at exit."""
 
@@ -19,22 +23,32 @@ class Worker:
         self._jobs: Jobs | None = None
         self._threads: list[threading.Thread] = []
 
-    def run(self, job: Callable[[], Result], timeout: float) -> Result:
-        """The job's result or exception; TimeoutError if it has neither after `timeout` seconds."""
+    def run(
+        self,
+        job: Callable[[], Result],
+        timeout: float,
+        on_late_failure: Callable[[BaseException], None],
+    ) -> Result:
+        """The job's result or exception; MissedDeadline if it has neither after `timeout` [s]."""
         if self._jobs is None:
             self._threads = [thread for thread in self._threads if thread.is_alive()]
             if len(self._threads) >= MAX_STUCK:
-                raise TimeoutError(f"{MAX_STUCK} earlier solves are still running")
+                raise MissedDeadline(f"{MAX_STUCK} earlier solves are still running")
             self._jobs = queue.SimpleQueue()
             self._threads.append(threading.Thread(target=_serve, args=(self._jobs,), daemon=True))
             self._threads[-1].start()
         future: futures.Future[Result] = futures.Future()
         self._jobs.put((job, future))
-        try:
-            return future.result(timeout)
-        except futures.TimeoutError:
-            self.close()
-            raise TimeoutError(f"no plan within the deadline of {timeout:g} s") from None
+        if futures.wait([future], timeout).done:
+            return future.result()
+
+        def report(late: futures.Future[Result]) -> None:
+            if error := late.exception():
+                on_late_failure(error)
+
+        future.add_done_callback(report)
+        self.close()
+        raise MissedDeadline(f"no plan within the deadline of {timeout:g} s")
 
     def close(self) -> None:
         """Let the thread end once it is idle."""
