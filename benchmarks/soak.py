@@ -19,6 +19,7 @@ import rclpy
 
 from ccssp_planner.bench.cycle import traffic
 from ccssp_planner.planning import Status
+from ccssp_planner.ros import interrupts
 from ccssp_planner.ros.closed_loop import isolate, planner_process
 from ccssp_planner.ros.runtime import message_class, new, ros_context
 from ccssp_planner.stack import messages
@@ -48,6 +49,10 @@ class Stack:
             self.node.create_subscription(message_class(kind), topic, callback, 100)
         self.node.create_timer(0.01, self.tick)
         self.node.create_timer(10.0, self.fault)
+
+    def spin(self) -> None:
+        interrupts.check()
+        rclpy.spin_once(self.node)
 
     def tick(self) -> None:
         self.ticks, now = self.ticks + 1, time.monotonic() + self.offset
@@ -87,9 +92,9 @@ if __name__ == "__main__":
         gc.freeze()  # a pause here would stop the clock, and count against the node
         with planner_process(["-p", "use_sim_time:=true"]) as planner:
             while not stack.arrivals:
-                rclpy.spin_once(stack.node)
+                stack.spin()
             while len(memory) < minutes:
-                rclpy.spin_once(stack.node)
+                stack.spin()
                 if time.monotonic() - stack.arrivals[0] > 60 * (len(memory) + 1):
                     memory.append(round(megabytes(planner.pid), 1))
         result = {

@@ -15,21 +15,24 @@ if not os.environ.get("CI"):  # there, a missing ROS must fail rather than skip
 import rclpy
 from rclpy.qos import qos_profile_sensor_data
 
+from ccssp_planner.ros import interrupts
 from ccssp_planner.ros.closed_loop import PLANNER, stop
 from ccssp_planner.ros.runtime import message_class, new
 from ccssp_planner.stack import messages
 from ccssp_planner.world.scene import Scene, advanced
 
 
-def planner_command(*parameters, program=PLANNER):
+def planner_command(*parameters, program=PLANNER, plain=()):
     """Each parameter is `name:=value`, or a tuple of raw ROS arguments."""
     words = [word for p in parameters for word in (("-p", p) if isinstance(p, str) else p)]
-    return [sys.executable, "-c", program, "--ros-args", *map(str, words)]
+    return [sys.executable, "-c", program, *map(str, plain), "--ros-args", *map(str, words)]
 
 
 @contextlib.contextmanager
-def running(command, **options):
-    process = subprocess.Popen(command, cwd=ROOT, **options)
+def running(command, cwd=ROOT, env=None, **options):
+    env = dict(env or os.environ)  # from any folder, it runs the checkout's source
+    env["PYTHONPATH"] = os.pathsep.join(filter(None, [str(ROOT), env.get("PYTHONPATH")]))
+    process = subprocess.Popen(command, cwd=cwd, env=env, **options)
     try:
         yield process
     finally:
@@ -51,8 +54,9 @@ class Probe:
         self.decisions = self.listen("maneuver", "ccssp_planner/msg/Maneuver")
         self.node.create_timer(0.05, self.publish)
 
-    def planner(self, *parameters, program=PLANNER, **options):
-        command = planner_command(("-r", f"__ns:={self.namespace}"), *parameters, program=program)
+    def planner(self, *parameters, program=PLANNER, plain=(), **options):
+        namespace = ("-r", f"__ns:={self.namespace}")
+        command = planner_command(namespace, *parameters, program=program, plain=plain)
         return running(command, **options)
 
     def publisher(self, topic, kind, qos=qos_profile_sensor_data):
@@ -79,6 +83,7 @@ class Probe:
         give_up = time.monotonic() + seconds
         while not (result := condition()):
             assert time.monotonic() < give_up, f"timed out; last heard: {self.decisions[-1:]}"
+            interrupts.check()
             rclpy.spin_once(self.node, timeout_sec=0.02)
         return result
 

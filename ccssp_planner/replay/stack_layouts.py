@@ -32,6 +32,7 @@ LAYOUTS = {
         "float32 max_jerk, float32 min_jerk",
         "VelocityLimit": "builtin_interfaces/Time stamp, float32 max_velocity, "
         "bool use_constraints, VelocityLimitConstraints constraints, string sender",
+        "VelocityLimitClearCommand": "builtin_interfaces/Time stamp, bool command, string sender",
     },
     "derived_object_msgs": {
         "Object": "std_msgs/Header header, uint32 id, uint8 detection_level, "

@@ -1,20 +1,22 @@
 """The planner node's publishers."""
 
+import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from rclpy.duration import Duration
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from ccssp_planner.errors import InputError
-from ccssp_planner.planning import Decision
+from ccssp_planner.planning import Decision, TurnSignal
+from ccssp_planner.ros.autoware_limit import LATCHED, AutowareLimit
 from ccssp_planner.ros.runtime import message_class, new
-from ccssp_planner.stack import diagnostics, guidance, messages
+from ccssp_planner.stack import advice, diagnostics, guidance, messages
 from ccssp_planner.stack.cycle import Cycle
 from ccssp_planner.stack.markers import markers_message
 
-# Autoware's velocity limit selector subscribes as transient local, and ignores anything less.
-LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+SPEED_TYPE = "std_msgs/msg/Float64"
+DELIVERY_TIME = 3.5  # [s] Fast DDS asks for acknowledgements every 3 s; launch waits for 5 s
 
 
 class Outputs:
@@ -28,29 +30,54 @@ class Outputs:
         for key, (topic, kind) in {
             **{topic: (topic, kind) for topic, kind in messages.OUTPUTS.items()},
             "turn_signal": guidance.TURN_SIGNAL[self._types],
-            "velocity_limit": guidance.VELOCITY_LIMIT[self._types],
             "path": ("path", "nav_msgs/msg/Path"),
             "markers": ("markers", "visualization_msgs/msg/MarkerArray"),
             "diagnostics": ("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray"),
         }.items():
-            qos = LATCHED if key == "velocity_limit" else 10
             try:
-                self._publishers[key] = node.create_publisher(message_class(kind), topic, qos)
+                self._publishers[key] = node.create_publisher(message_class(kind), topic, 10)
             except InputError as error:
                 self.missing.append(f"{topic} is not published: {error}")
+        self._signal = TurnSignal.OFF  # as last published
+        self._autoware: AutowareLimit | None = None
+        if self._types == "std":
+            speeds = node.create_publisher(message_class(SPEED_TYPE), "velocity_limit", LATCHED)
+            self._publishers["velocity_limit"] = speeds
+        else:
+            try:
+                self._autoware = AutowareLimit(node)
+            except InputError as error:
+                self.missing.append(f"{advice.LIMIT_TOPIC} is not published: {error}")
+
+    def withdraw(self) -> None:
+        """Take back whatever would go on acting on the car while no decisions follow."""
+        stamp = self._node.get_clock().now().to_msg()
+        if self._autoware:
+            self._autoware.withdraw(stamp)
+        if self._signal is not TurnSignal.OFF:
+            self._publish_signal(stamp, TurnSignal.OFF)
 
     def close(self) -> None:
-        while self._publishers:
-            self._node.destroy_publisher(self._publishers.popitem()[1])
+        """Withdraw, and see that delivered: a publisher that is gone resends nothing."""
+        self.withdraw()
+        limits = list(self._autoware.publishers) if self._autoware else []
+        give_up = time.monotonic() + DELIVERY_TIME
+        for publisher in filter(None, [*limits, self._publishers.get("turn_signal")]):
+            seconds = max(give_up - time.monotonic(), 0.0)
+            if not publisher.wait_for_all_acked(Duration(nanoseconds=round(seconds * 1e9))):
+                self._node.get_logger().warning(
+                    f"a subscriber to {publisher.topic_name} has not acknowledged the last message"
+                )
+        for publisher in (*limits, *self._publishers.values()):
+            self._node.destroy_publisher(publisher)
 
     def publish_decision(self, header: Any, decision: Decision) -> None:
         self._publishers["maneuver"].publish(messages.maneuver_message(new, header, decision))
-        for key, build in (
-            ("turn_signal", guidance.turn_signal_message),
-            ("velocity_limit", guidance.velocity_limit_message),
-        ):
-            if key in self._publishers:
-                self._publishers[key].publish(build(new, header, decision, self._types))
+        if self._types == "std":
+            self._publishers["velocity_limit"].publish(new(SPEED_TYPE, data=decision.target_speed))
+        elif self._autoware:
+            self._autoware.publish(header.stamp, decision, self._cycle.planner)
+        self._publish_signal(header.stamp, decision.turn_signal)
 
     def publish_details(self, header: Any, decision: Decision) -> None:
         cycle, step = self._cycle, self._cycle.planner.config.step
@@ -86,6 +113,12 @@ class Outputs:
     def publish_stall(self, header: Any, text: str) -> None:
         name = f"{self._name}: decision"
         self._diagnose(header, diagnostics.status_message(new, name, diagnostics.STALE, text, {}))
+
+    def _publish_signal(self, stamp: Any, signal: TurnSignal) -> None:
+        self._signal = signal
+        if "turn_signal" in self._publishers:
+            message = guidance.turn_signal_message(new, stamp, signal, self._types)
+            self._publishers["turn_signal"].publish(message)
 
     def _diagnose(self, header: Any, *statuses: Any) -> None:
         if "diagnostics" in self._publishers:

@@ -1,23 +1,47 @@
 """PlannerConfig as ROS parameters."""
 
 import itertools
+import os
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescriptor
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 
+from ccssp_planner.documents import describe
+from ccssp_planner.errors import InputError, unknown
 from ccssp_planner.planning import PlannerConfig
-from ccssp_planner.planning.config import Declaration, known_settings, parameters
+from ccssp_planner.planning.config import Declaration, known_settings, parameters, read_settings
+from ccssp_planner.resources import find, shipped_config
+
+PATHS = tuple(name for name, _, declaration in parameters() if declaration.is_path)
+ROS_SWITCHES = ("use_sim_time", "start_type_description_service")
 
 
-def declare_config(node: Node) -> None:
-    """Check the node's overrides, then declare every parameter with its description and range.
+def file_settings(preset: str, config: str) -> dict[str, Any]:
+    """What `config` sets, over what the preset sets. Either may be empty."""
+    settings: dict[str, Any] = {}
+    for file in filter(None, [preset and _preset_file(preset), config]):
+        settings |= read_settings(file)
+        for name in ROS_SWITCHES:
+            if not isinstance(value := settings.get(name, False), bool):
+                raise InputError(f"{file}: {name}: expected true or false, got {describe(value)}")
+    for name in PATHS:
+        if _is_given(settings.get(name)):
+            settings[name] = str(Path(settings[name]).absolute())
+    return settings
+
+
+def declare_config(node: Node, settings: Mapping[str, Any]) -> None:
+    """Check the node's overrides over `settings`, then declare every parameter with its range.
 
     The node must declare its overrides automatically: that is how a misspelt one comes to light.
     """
-    config = current_config(node)
+    not_overridden = {name: v for name, v in settings.items() if not node.has_parameter(name)}
+    config = current_config(node, **not_overridden)
     for name, default, declaration in parameters():
         if node.has_parameter(name):
             node.undeclare_parameter(name)
@@ -25,20 +49,42 @@ def declare_config(node: Node) -> None:
         node.declare_parameter(name, getattr(config, name), descriptor, ignore_override=True)
 
 
-def current_config(node: Node, **changes: Any) -> PlannerConfig:
+def current_config(node: Node, /, **changes: Any) -> PlannerConfig:
     declared = {name: given.value for name, given in node.get_parameters_by_prefix("").items()}
     values = known_settings(declared | changes)
-    for name, _, declaration in parameters():
-        if declaration.is_path and isinstance(values.get(name), str) and values[name]:
-            values[name] = _resolved(values[name])
+    for name in PATHS:
+        if _is_given(values.get(name)):
+            values[name] = _absolute(name, values[name])
     return PlannerConfig(**values)
 
 
-def _resolved(path: str) -> str:
-    """A relative path is looked for beside the parameter files, then in the working directory."""
+def with_absolute_path(change: Parameter) -> Parameter:
+    """So that a dump of the parameters means the same in any folder."""
+    if change.name in PATHS and _is_given(change.value):
+        return Parameter(change.name, value=_absolute(change.name, change.value))
+    return change
+
+
+def _preset_file(name: str) -> Path:
+    if Path(name).is_absolute():
+        return Path(name)
+    try:
+        return shipped_config(name)
+    except OSError:
+        names = sorted(file.stem for file in shipped_config("planner.yaml").parent.glob("*.yaml"))
+        raise unknown("preset", name, names) from None
+
+
+def _is_given(path: Any) -> bool:
+    return isinstance(path, str) and path != ""
+
+
+def _absolute(name: str, path: str) -> str:
+    """Looked for beside the parameter files, in the working directory, then among shipped files."""
     files = [file for flag, file in itertools.pairwise(sys.argv) if flag == "--params-file"]
-    places = (Path(file).parent / Path(path).expanduser() for file in reversed(files))
-    return str(next((place.absolute() for place in places if place.exists()), path))
+    beside = (Path(file).parent / path for file in reversed(files))
+    found = next(filter(os.path.exists, beside), None) or find(path, name)
+    return str(found.absolute())
 
 
 def _descriptor(default: Any, declaration: Declaration) -> ParameterDescriptor:

@@ -4,14 +4,15 @@ import functools
 import gc
 import math
 import time
-from collections.abc import Callable
+import traceback
+from collections.abc import Callable, Mapping
 from typing import Any
 
-import rclpy
 from rcl_interfaces.msg import SetParametersResult
 from rclpy.clock import Clock, ClockType, JumpThreshold
 from rclpy.duration import Duration
 from rclpy.exceptions import InvalidTopicNameException, ParameterException
+from rclpy.executors import SingleThreadedExecutor
 from rclpy.lifecycle import LifecycleNode, LifecycleState, TransitionCallbackReturn
 from rclpy.parameter import Parameter
 from rclpy.qos import QoSProfile, ReliabilityPolicy
@@ -20,8 +21,16 @@ from ccssp_planner.errors import InputError, within
 from ccssp_planner.planning import Decision, Status
 from ccssp_planner.planning.config import NODE_NAME
 from ccssp_planner.planning.planner import load_kernels
+from ccssp_planner.ros import interrupts
+from ccssp_planner.ros.logs import logging_to
 from ccssp_planner.ros.outputs import Outputs
-from ccssp_planner.ros.parameters import current_config, declare_config
+from ccssp_planner.ros.parameters import (
+    ROS_SWITCHES,
+    current_config,
+    declare_config,
+    file_settings,
+    with_absolute_path,
+)
 from ccssp_planner.ros.runtime import message_class, new, ros_context
 from ccssp_planner.stack.adapters import ADAPTERS, ODOMETRY
 from ccssp_planner.stack.cycle import Cycle
@@ -29,8 +38,14 @@ from ccssp_planner.stack.messages import header_message
 from ccssp_planner.stack.worker import Worker
 from ccssp_planner.world import Road
 
+try:
+    from rclpy.event_handler import SubscriptionEventCallbacks
+except ModuleNotFoundError:  # Humble
+    from rclpy.qos_event import SubscriptionEventCallbacks
+
 # Best effort matches reliable publishers too, and only the newest message matters.
 INPUT_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+COMMAND_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.RELIABLE)
 COMMANDS = {"desired_speed": "std_msgs/msg/Float64", "preferred_lane": "std_msgs/msg/Int32"}
 SET_AT_CONFIGURE = (
     "road",
@@ -43,15 +58,34 @@ SET_AT_CONFIGURE = (
 )
 REFUSAL_TIME = 5.0  # [s] for which a refused command stays in the diagnostics
 
+Transition = Callable[["PlannerNode", LifecycleState], TransitionCallbackReturn]
+
+
+def _reported(transition: Transition) -> Transition:
+    """rclpy catches whatever a lifecycle callback raises, and says nothing."""
+
+    @functools.wraps(transition)
+    def run(node: "PlannerNode", state: LifecycleState) -> TransitionCallbackReturn:
+        try:
+            return transition(node, state)
+        except Exception:
+            node.get_logger().error(f"{transition.__name__} failed\n{traceback.format_exc()}")
+            return TransitionCallbackReturn.ERROR
+
+    return run
+
 
 class PlannerNode(LifecycleNode):
     """All runs on one thread but the planning, which the timer waits for up to a deadline."""
 
-    def __init__(self) -> None:
+    def __init__(self, settings: Mapping[str, Any]) -> None:
+        """`settings` are those of the preset and the config; ROS's overrides go over them."""
+        self._switches = {name: settings[name] for name in ROS_SWITCHES if name in settings}
         super().__init__(NODE_NAME, automatically_declare_parameters_from_overrides=True)
-        declare_config(self)
+        declare_config(self, settings)
         self.add_on_set_parameters_callback(self._change_parameters)
         self.configure_error = ""
+        self._outputs: Outputs | None = None
         self._worker = Worker()
         self._inputs: list[Any] = []
         self._running: list[Any] = []  # timers
@@ -65,16 +99,26 @@ class PlannerNode(LifecycleNode):
             backwards, post_callback=lambda _: wake.trigger()
         )
 
+    def declare_parameter(self, name: str, value: Any = None, *rest: Any, **named: Any) -> Any:
+        """rclpy declares ROS's own parameters itself. Our files change only their defaults."""
+        return super().declare_parameter(name, self._switches.get(name, value), *rest, **named)
+
+    def set_parameters_atomically(self, parameter_list: list[Parameter]) -> SetParametersResult:
+        """The parameter services call this. Humble has no callback that may change a value."""
+        return super().set_parameters_atomically(list(map(with_absolute_path, parameter_list)))
+
+    @_reported
     def on_configure(self, state: LifecycleState) -> TransitionCallbackReturn:
         try:
             self._configure()
         except (InputError, InvalidTopicNameException) as error:
             self.configure_error = " ".join(str(error).split())
             self.get_logger().error(f"cannot configure: {self.configure_error}")
-            self._unsubscribe()
+            self.release()
             return TransitionCallbackReturn.FAILURE
         return TransitionCallbackReturn.SUCCESS
 
+    @_reported
     def on_activate(self, state: LifecycleState) -> TransitionCallbackReturn:
         self._cycle.planner.reset()
         self._running = [
@@ -86,26 +130,48 @@ class PlannerNode(LifecycleNode):
         self.get_logger().info("active")
         return TransitionCallbackReturn.SUCCESS
 
+    @_reported
     def on_deactivate(self, state: LifecycleState) -> TransitionCallbackReturn:
+        self._stop()
+        return TransitionCallbackReturn.SUCCESS
+
+    @_reported
+    def on_cleanup(self, state: LifecycleState) -> TransitionCallbackReturn:
+        self.release()
+        return TransitionCallbackReturn.SUCCESS
+
+    @_reported
+    def on_shutdown(self, state: LifecycleState) -> TransitionCallbackReturn:
+        self.release()
+        return TransitionCallbackReturn.SUCCESS
+
+    @_reported
+    def on_error(self, state: LifecycleState) -> TransitionCallbackReturn:
+        self.release()
+        return TransitionCallbackReturn.SUCCESS
+
+    def release(self) -> None:
+        """From any state, back to how the node was before it was configured."""
+        self._stop()
+        while self._inputs:
+            self.destroy_subscription(self._inputs.pop())
+        if self._outputs:
+            self._outputs.close()
+            self._outputs = None
+
+    def _stop(self) -> None:
+        if self._outputs:
+            self._outputs.withdraw()
         while self._running:
             self.destroy_timer(self._running.pop())
         self._worker.close()
-        return TransitionCallbackReturn.SUCCESS
-
-    def on_cleanup(self, state: LifecycleState) -> TransitionCallbackReturn:
-        if self._inputs:
-            self._outputs.close()
-        self._unsubscribe()
-        return TransitionCallbackReturn.SUCCESS
-
-    def on_shutdown(self, state: LifecycleState) -> TransitionCallbackReturn:
-        self.on_deactivate(state)
-        return self.on_cleanup(state)
 
     def _configure(self) -> None:
         config = current_config(self)
         with within("road"):
-            road = Road.load(config.road) if config.road else Road.straight()
+            road = Road.straight()
+            if config.road:
+                road = interrupts.abandonable(lambda: Road.load(config.road))
         adapter = ADAPTERS[config.tracks_type]
         with within("tracks_type"):
             message_class(adapter.message_type)
@@ -118,9 +184,9 @@ class PlannerNode(LifecycleNode):
                 kind, source.topic, functools.partial(self._timed, receive)
             )
         for name, kind in COMMANDS.items():
-            self._subscribe(kind, name, functools.partial(self._command, name))
-        self.get_logger().info("loading kernels; the first start compiles them, in about a minute")
-        load_kernels()
+            self._subscribe_to_command(kind, name)
+        self.get_logger().info("loading kernels")
+        interrupts.abandonable(load_kernels)
         # A full collection would walk all that numba has loaded, in the middle of some cycle.
         gc.collect()
         gc.freeze()
@@ -135,14 +201,26 @@ class PlannerNode(LifecycleNode):
         )
         return self._inputs[-1].topic_name
 
-    def _unsubscribe(self) -> None:
-        while self._inputs:
-            self.destroy_subscription(self._inputs.pop())
+    def _subscribe_to_command(self, kind: str, name: str) -> None:
+        """Twice: only a reliable reader gets a lost message again, and it matches no other writer.
+
+        A command that arrives by both does no more than once.
+        """
+        obey = functools.partial(self._command, name)
+        # rclpy would warn that nothing will be received from a best-effort publisher.
+        quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
+        self._inputs.append(
+            self.create_subscription(
+                message_class(kind), name, lambda m: obey(m), COMMAND_QOS, event_callbacks=quiet
+            )
+        )
+        self._subscribe(kind, name, obey)
 
     def _timed(self, receive: Callable[[Any, float], None], message: Any) -> None:
         receive(message, self.get_clock().now().nanoseconds / 1e9)
 
     def _tick(self) -> None:
+        assert self._outputs
         started, now = time.perf_counter(), self.get_clock().now().nanoseconds
         decision = self._cycle.step(now / 1e9)
         header = header_message(new, now, self._cycle.frame)
@@ -155,7 +233,8 @@ class PlannerNode(LifecycleNode):
         self._log(decision)
 
     def _watch_clock(self) -> None:
-        if not self._ticked:
+        if self._outputs and not self._ticked:
+            self._outputs.withdraw()
             text = "no cycle has run for 2 s; with use_sim_time, /clock must advance"
             header = header_message(new, self.get_clock().now().nanoseconds, "")
             self._outputs.publish_stall(header, text)
@@ -186,18 +265,41 @@ class PlannerNode(LifecycleNode):
         except InputError as error:
             return SetParametersResult(successful=False, reason=str(error))
         if self._inputs:
-            for name in (change.name for change in changes if change.name in SET_AT_CONFIGURE):
-                reason = f"{name} is read when the node is configured; clean it up first"
-                return SetParametersResult(successful=False, reason=reason)
+            for name in SET_AT_CONFIGURE:
+                if getattr(config, name) != getattr(self._cycle.planner.config, name):
+                    reason = f"{name} is read when the node is configured; clean it up first"
+                    return SetParametersResult(successful=False, reason=reason)
             self._cycle.planner.config = config
         return SetParametersResult(successful=True)
 
 
-def run() -> None:
+def run(preset: str = "", config: str = "") -> int:
+    """The exit code is 1 if the node could not start for a fault of its own."""
+    settings = file_settings(preset, config)
     with ros_context():
-        node = PlannerNode()
-        if node.get_parameter("autostart").value:
-            if node.trigger_configure() != TransitionCallbackReturn.SUCCESS:
-                raise InputError(node.configure_error or "the node failed to configure")
-            node.trigger_activate()
-        rclpy.spin(node)
+        node = PlannerNode(settings)
+        try:
+            with logging_to(node):
+                if node.get_parameter("autostart").value and not _start(node):
+                    return 1
+                _spin(node)
+        finally:
+            interrupts.ignore()
+            node.release()
+            node.destroy_node()
+    return 0
+
+
+def _start(node: PlannerNode) -> bool:
+    configured = node.trigger_configure() == TransitionCallbackReturn.SUCCESS
+    if node.configure_error:
+        raise InputError(node.configure_error)
+    return configured and node.trigger_activate() == TransitionCallbackReturn.SUCCESS
+
+
+def _spin(node: PlannerNode) -> None:
+    executor = SingleThreadedExecutor()
+    executor.add_node(node)
+    while True:
+        interrupts.check()
+        executor.spin_once(timeout_sec=interrupts.CHECK_PERIOD)

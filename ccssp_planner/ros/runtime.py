@@ -8,18 +8,23 @@ from typing import Any
 
 import rclpy
 from rclpy.executors import ExternalShutdownException
+from rclpy.signals import SignalHandlerOptions
 
 import ccssp_planner.msg  # noqa: F401  # fail early where the messages were not built
 from ccssp_planner.errors import InputError
+from ccssp_planner.ros import interrupts
 
 
 @functools.cache
 def message_class(type_name: str) -> Any:
     package, _, name = type_name.split("/")
     try:
-        return getattr(importlib.import_module(f"{package}.msg"), name)
+        module = importlib.import_module(f"{package}.msg")
     except ModuleNotFoundError:
         raise InputError(f"{package} is not installed; source the workspace that has it") from None
+    if not hasattr(module, name):
+        raise InputError(f"the installed {package} has no {name}")
+    return getattr(module, name)
 
 
 def new(type_name: str, /, **fields: Any) -> Any:
@@ -28,17 +33,20 @@ def new(type_name: str, /, **fields: Any) -> Any:
 
 @contextmanager
 def ros_context(arguments: Sequence[str] | None = None) -> Iterator[None]:
-    """Run with rclpy initialised. Ctrl-C and SIGTERM end the block quietly."""
-    try:
-        rclpy.init(args=arguments)
-    except RuntimeError as error:  # a bad --ros-args, or a parameter file that rcl cannot parse
-        raise InputError(" ".join(str(error).split())) from None
-    try:
-        yield
-    except (KeyboardInterrupt, ExternalShutdownException):
-        pass
-    except Exception:
-        if rclpy.ok():  # otherwise a signal took the context away in the middle of a call
-            raise
-    finally:
-        rclpy.try_shutdown()
+    """Run with rclpy initialised. A signal ends the block quietly, at `interrupts.check`."""
+    with interrupts.deferred():
+        try:
+            # rclpy's own handlers would shut the context down under a running callback.
+            rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
+        except RuntimeError as error:  # a bad --ros-args, or a parameter file that rcl cannot parse
+            raise InputError(" ".join(str(error).split())) from None
+        try:
+            yield
+        except (KeyboardInterrupt, ExternalShutdownException):
+            pass
+        except Exception as error:
+            if not interrupts.explains(error):
+                raise
+        finally:
+            interrupts.ignore()
+            rclpy.try_shutdown()

@@ -1,4 +1,4 @@
-"""A decision in the types that the rest of a stack acts on: a path, a signal and a speed."""
+"""A decision in the types that the rest of a stack acts on: a path and a signal."""
 
 from typing import Any
 
@@ -10,7 +10,6 @@ from ccssp_planner.planning.fallback import stopping_path
 from ccssp_planner.stack.messages import New, pose_message, time_message
 
 SAMPLES_A_STEP = 4
-JERK_TIME = 0.3  # [s] in which Autoware's smoother may build up the deceleration
 
 # topic and type, by the `output_types` parameter
 TURN_SIGNAL = {
@@ -20,42 +19,15 @@ TURN_SIGNAL = {
         "autoware_vehicle_msgs/msg/TurnIndicatorsCommand",
     ),
 }
-VELOCITY_LIMIT = {
-    "std": ("velocity_limit", "std_msgs/msg/Float64"),
-    "autoware": (
-        "/planning/scenario_planning/max_velocity_candidates",
-        "autoware_internal_planning_msgs/msg/VelocityLimit",
-    ),
-}
 # Autoware's 0 means "no command", so off is 1.
 AUTOWARE_SIGNALS = {TurnSignal.OFF: 1, TurnSignal.LEFT: 2, TurnSignal.RIGHT: 3}
 
 
-def turn_signal_message(new: New, header: Any, decision: Decision, types: str) -> Any:
+def turn_signal_message(new: New, stamp: Any, signal: TurnSignal, types: str) -> Any:
     kind = TURN_SIGNAL[types][1]
     if types == "std":
-        return new(kind, data=decision.turn_signal.value)
-    return new(kind, stamp=header.stamp, command=AUTOWARE_SIGNALS[decision.turn_signal])
-
-
-def velocity_limit_message(new: New, header: Any, decision: Decision, types: str) -> Any:
-    kind = VELOCITY_LIMIT[types][1]
-    if types == "std":
-        return new(kind, data=decision.target_speed)
-    rate = max(-decision.acceleration, 0.0)
-    return new(
-        kind,
-        stamp=header.stamp,
-        max_velocity=decision.target_speed,
-        use_constraints=rate > 0,
-        constraints=new(
-            f"{kind}Constraints",
-            min_acceleration=-rate,
-            min_jerk=-rate / JERK_TIME,
-            max_jerk=rate / JERK_TIME,
-        ),
-        sender="ccssp_planner",
-    )
+        return new(kind, data=signal.value)
+    return new(kind, stamp=stamp, command=AUTOWARE_SIGNALS[signal])
 
 
 def path_points(decision: Decision, planner: Planner) -> Floats:

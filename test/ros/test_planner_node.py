@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 from conftest import ROOT
-from live import planner_command
+from live import PLANNER, planner_command
 from scenes import car, scene
 
 # isort: split
@@ -111,6 +111,15 @@ def test_goes_through_its_lifecycle_twice_and_exits_cleanly(probe, ending):
     assert process.returncode == 0
 
 
+def test_a_fault_in_a_lifecycle_callback_is_logged_with_its_traceback(ros):
+    faulty = f"from ccssp_planner.world import Road; Road.straight = lambda: 1 / 0; {PLANNER}"
+    command = planner_command(program=faulty)
+    result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=60)
+    assert result.returncode == 1
+    assert "on_configure failed\nTraceback" in result.stderr
+    assert "ZeroDivisionError" in result.stderr
+
+
 def test_describes_its_parameters(probe):
     with probe.planner("desired_speed:=25"):
         names = ["risk_bound", "desired_speed"]
@@ -128,7 +137,7 @@ def test_describes_its_parameters(probe):
         ("risk_bound:=1.5", "risk_bound: 1.5 is outside [0, 1]"),
         ("risk_bond:=0.1", "did you mean 'risk_bound'"),
         ("horizon:=long", "horizon: expected a number"),
-        ("road:=nowhere.yaml", "road: nowhere.yaml: No such file"),
+        ("road:=nowhere.yaml", f"road: {ROOT}/nowhere.yaml: No such file"),
     ],
 )
 def test_a_bad_parameter_fails_at_start_up_and_is_named(ros, parameter, words):

@@ -2,7 +2,9 @@
 
 import itertools
 import math
+import re
 import signal
+import subprocess
 
 from live import PLANNER
 from scenes import car, scene
@@ -11,6 +13,7 @@ from scenes import car, scene
 from ccssp_planner.msg import Maneuver
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
+from rclpy.qos import ReliabilityPolicy
 
 from ccssp_planner.ros.runtime import new
 from ccssp_planner.stack import messages
@@ -43,7 +46,7 @@ def diagnosed(probe, words):
 
 
 def test_a_hung_or_failed_solve_gives_the_fallback_and_the_next_cycle_recovers(probe):
-    with probe.planner("track_memory:=0", program=FAULTY) as process:
+    with probe.planner("track_memory:=0", program=FAULTY, stderr=subprocess.PIPE) as process:
         for name, words in (("hang", "deadline"), ("fail", "ZeroDivisionError")):
             probe.show(scene())
             probe.next_decision(Maneuver.STATUS_OK)
@@ -59,7 +62,10 @@ def test_a_hung_or_failed_solve_gives_the_fallback_and_the_next_cycle_recovers(p
                 10,
             )
         process.send_signal(signal.SIGINT)
-        assert process.wait(20) == 0
+        log = process.communicate(timeout=20)[1].decode()
+    assert process.returncode == 0
+    assert log.count("Traceback") == 1  # the failure's; a missed deadline has none
+    assert re.search(r"ERROR.*planning failed.*in faulty.*ZeroDivisionError", log, re.DOTALL)
     stamps = [stamp_of(decision) for decision in probe.decisions]
     assert max(b - a for a, b in itertools.pairwise(stamps)) < 2
 
@@ -114,7 +120,9 @@ def test_commands_and_parameters_act_at_once_and_bad_ones_are_refused(probe):
     with probe.planner():
         probe.show(scene(lane=1))
         probe.next_decision(Maneuver.STATUS_OK)
-        probe.until(lambda: speed.get_subscription_count() and lane.get_subscription_count())
+        probe.until(lambda: speed.get_subscription_count() == lane.get_subscription_count() == 2)
+        readers = probe.node.get_subscriptions_info_by_topic(speed.topic_name)
+        assert ReliabilityPolicy.RELIABLE in {one.qos_profile.reliability for one in readers}
         speed.publish(new("std_msgs/msg/Float64", data=20.0))
         probe.until(lambda: probe.decisions[-1].maneuver == Maneuver.SLOW_DOWN)
         lane.publish(new("std_msgs/msg/Int32", data=0))
@@ -126,7 +134,12 @@ def test_commands_and_parameters_act_at_once_and_bad_ones_are_refused(probe):
         for name, value in (("risk_bound", 2.0), ("cost_brake", "dear"), ("rate", 5.0)):
             result = set_parameter(name, value)
             assert (result.successful, name in result.reason) == (False, True)
+        assert set_parameter("rate", 10.0).successful  # unchanged, as `ros2 param load` sets it
         assert probe.next_decision().risk_bound == 0.01
+        best_effort = probe.publisher("desired_speed", "std_msgs/msg/Float64")
+        command = new("std_msgs/msg/Float64", data=71.0)
+        probe.node.create_timer(0.05, lambda: best_effort.publish(command))
+        diagnosed(probe, "refused desired_speed: 71")
 
 
 def test_publishes_a_path_a_signal_a_velocity_limit_and_markers(probe):
@@ -137,7 +150,8 @@ def test_publishes_a_path_a_signal_a_velocity_limit_and_markers(probe):
         probe.next_decision()
         probe.show(scene(car("slow", 80, 0, 20)))
         probe.until(lambda: probe.decisions[-1].target_lane == 1 and all(heard))
-    path, markers, signal_, limit = (messages_[-1] for messages_ in heard)
+        path, markers, signal_, limit = (messages_[-1] for messages_ in heard)
+    probe.until(lambda: probe.heard["turn_signal"][-1].data == Maneuver.SIGNAL_OFF, 10)
     sideways = [pose.pose.position.y for pose in path.poses]
     assert (round(sideways[0], 1), round(sideways[-1], 1)) == (0, 3.7)
     assert {marker.ns for marker in markers.markers} >= {"road", "vehicles", "plan", "decision"}
