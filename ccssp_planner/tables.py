@@ -28,10 +28,12 @@ def read_columns(
     required: Sequence[str],
     optional: Sequence[str] = (),
     labels: Sequence[str] = (),
+    lenient: Sequence[str] = (),
 ) -> dict[str, Floats]:
     """Columns by name, in any letter case, and the `line` of each row.
 
-    Those in `labels` may hold text, which is numbered in order of appearance.
+    Those in `labels` may hold text, which is numbered in order of appearance. In those that
+    are `lenient`, a cell that is no number is NaN.
     """
     text = read_text(path, MAX_BYTES)
     lines = io.StringIO(text, newline="")
@@ -59,6 +61,8 @@ def read_columns(
                 cell = row[place].strip() if place < len(row) else ""
                 if name in labels and cell:
                     columns[name].append(numbers.setdefault(cell, len(numbers)))
+                elif name in lenient:
+                    columns[name].append(_parsed(cell, mark))
                 else:
                     columns[name].append(_number(cell, mark, line, name))
     except csv.Error as error:
@@ -103,15 +107,18 @@ def _decimal_mark(text: str, delimiter: str) -> str:
     return max(counts, key=counts.__getitem__)
 
 
-def _number(cell: str, mark: str, line: int, name: str) -> float:
+def _parsed(cell: str, mark: str) -> float:
     plain, other = cell, "." if mark == "," else ","
     if other in cell:
         plain = cell.replace(other, "") if GROUPED[mark].fullmatch(cell) else ""
     try:
-        value = float(plain.replace(",", "."))
+        return float(plain.replace(",", "."))
     except ValueError:
-        value = math.nan
-    if not abs(value) < LARGEST:
+        return math.nan
+
+
+def _number(cell: str, mark: str, line: int, name: str) -> float:
+    if not abs(value := _parsed(cell, mark)) < LARGEST:
         size = f" below {LARGEST:g}" if math.isfinite(value) else ""
         raise InputError(f"line {line}, {name}: expected a number{size}, got {cell[:40]!r}")
     return value

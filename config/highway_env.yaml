@@ -1,5 +1,5 @@
 # For highway-env, whose cars change lane in about 1.3 s, have no turn signals, and are far more
-# predictable than people. These gaps are much too short for a real road.
+# predictable than people.
 /**:
   ros__parameters:
     road: highway_env_road.yaml
@@ -9,7 +9,7 @@
     signal_time: 0.0
     retry_time: 1.0
     acceleration: 2.0
-    time_headway: 0.2
+    time_headway: 1.0
     standstill_gap: 3.0
     cost_headway: 30.0
     cost_speed_up: 0.5

@@ -4,12 +4,12 @@ import argparse
 from collections.abc import Sequence
 from typing import NoReturn
 
-from ccssp_planner.cli import bench, compile, demo, fit, plan, replay, score, sim, solve
+from ccssp_planner.cli import audit, bench, compile, demo, fit, plan, replay, score, sim, solve
 from ccssp_planner.cli.console import exit_code
 
 __all__ = ["main"]
 
-COMMANDS = (demo, plan, solve, replay, sim, fit, score, bench, compile)
+COMMANDS = (demo, plan, solve, replay, sim, audit, fit, score, bench, compile)
 
 
 class _Parser(argparse.ArgumentParser):

@@ -41,7 +41,7 @@ def refuse(options: argparse.Namespace, case: str, **defaults: object) -> None:
     """Raise for an option that was given, but that this case would ignore."""
     for name, default in defaults.items():
         if getattr(options, name) != default:
-            raise InputError(f"--{name} does not apply to {case}")
+            raise InputError(f"--{name.replace('_', '-')} does not apply to {case}")
 
 
 def add_force(parser: argparse.ArgumentParser) -> None:

@@ -26,8 +26,8 @@ def run(options: argparse.Namespace) -> None:
     from ccssp_planner.planning.config import layered_config
     from ccssp_planner.resources import shipped_config
     from ccssp_planner.sim.episode import Episode
-    from ccssp_planner.sim.metrics import brief
     from ccssp_planner.sim.simulator import Setup
+    from ccssp_planner.sim.summary import brief
 
     output, config = options.output or free_name("demo.gif"), layered_config(PRESET, None)
     with output_file(output, options.force) as draft:

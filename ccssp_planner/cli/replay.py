@@ -60,9 +60,16 @@ def run(options: argparse.Namespace) -> int:
                 )
         if junit:
             write_junit(runs, junit)
-    result = {"version": checks.VERSION} | (runs[0] if len(runs) == 1 else {"bags": runs})
+    result = {"version": checks.VERSION} | (runs[0] if len(runs) == 1 else _together(runs))
     show(options, result, [line for own in runs if "cycles" in own for line in _summary(own)])
     return max(map(_report_faults, runs))
+
+
+def _together(runs: list[dict[str, Any]]) -> dict[str, Any]:
+    totals = {
+        key: sum(own.get(key, 0.0) for own in runs) for key in ("hours", "expected_collisions")
+    }
+    return totals | {"bags": runs}
 
 
 def _jobs(options: argparse.Namespace) -> list["Job"]:
@@ -139,6 +146,8 @@ def _summary(run: dict[str, Any]) -> list[str]:
         "status": tally("status"),
         "maneuvers": tally("maneuver"),
         "risk": f"at most {worst:.2%} while OK (bound {100 * cycles[0]['risk_bound']:g}%)",
+        "expected": f"{run['expected_collisions']:.2g} collisions, or "
+        f"{run['expected_collisions'] / run['hours']:.2g} an hour",
         "cycle time": f"{statistics.median(times):.1f} ms median, {p99:.1f} ms at p99",
     }
     return labelled(

@@ -12,6 +12,10 @@ if TYPE_CHECKING:
 
 def add_traffic_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("tracks", nargs="+", help="NGSIM CSV files, CommonRoad scenes, or bags")
+    add_lane_arguments(parser)
+
+
+def add_lane_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--lane-lines", type=numbers, metavar="A,B,...",
         help="for a CSV, in its units; by default from Lane_ID, or else from the tracks. "

@@ -1,5 +1,6 @@
 """What the planner answers."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, is_dataclass
 from enum import Enum
 from typing import Any
@@ -33,6 +34,7 @@ class TurnSignal(Enum):
 
 
 SIGNALS = {0: TurnSignal.OFF, 1: TurnSignal.LEFT, -1: TurnSignal.RIGHT}  # by side
+SIDES = {signal: side for side, signal in SIGNALS.items()}
 
 
 @dataclass(frozen=True)
@@ -101,6 +103,11 @@ class Decision:
     risk_sources: tuple[RiskSource, ...] = field(default=(), repr=False)  # largest first
     predictions: tuple[Prediction, ...] = field(default=(), repr=False)
     plan: tuple[PlanBranch, ...] = field(default=(), repr=False)  # most likely first
+
+
+def expected_collisions(risks: Iterable[float], period: float, horizon: float) -> float:
+    """What the risks of OK cycles add up to: each covers a horizon, of which a period is driven."""
+    return sum(risks) * period / horizon
 
 
 def as_json(decision: Decision) -> dict[str, Any]:

@@ -64,7 +64,9 @@ def _sample(recording: Recording) -> Samples | None:
             np.column_stack([own, np.full(len(own), time), truth.station, truth.lateral])
         )
         if rows := [
-            i for i, one in enumerate(own.tolist()) if time >= due.setdefault(one, time) - 1e-3
+            i
+            for i, one in enumerate(own.tolist())
+            if time >= due.setdefault(one, time) - 1e-3 and traffic.ids[i] != recording.own_id
         ]:
             due.update(
                 (one, max(due[one], time - INTERVAL / 2) + INTERVAL) for one in own[rows].tolist()

@@ -7,7 +7,7 @@ from typing import Any
 
 from ccssp_planner.documents import PathLike
 from ccssp_planner.errors import InputError
-from ccssp_planner.planning.decision import as_json
+from ccssp_planner.planning.decision import as_json, expected_collisions
 from ccssp_planner.planning.planner import load_kernels
 from ccssp_planner.replay import checks
 from ccssp_planner.replay.bag import Arrival, Bag, open_bag
@@ -38,6 +38,8 @@ class Replay:
     topics: Sequence[str]
     warnings: Sequence[str]
     cycles: Sequence[dict[str, Any]]
+    hours: float = 0.0
+    expected_collisions: float = 0.0  # the sum over OK cycles of risk * period / horizon
 
     def assert_matches(self, expected: PathLike) -> None:
         """Against the JSON of an earlier `ccssp replay`."""
@@ -93,7 +95,10 @@ def run_job(
             or f"{' and '.join(bag.topics)} must both have a message in the time asked for"
         )
         raise InputError(f"{job.bag}: nothing to replay: {cause}")
-    return Replay(str(job.bag), bag.topics, bag.warnings, cycles)
+    period, risks = 1 / config.rate, [c["risk"] for c in cycles if c["status"] == "OK"]
+    expected = expected_collisions(risks, period, config.horizon)
+    hours = len(cycles) * period / 3600
+    return Replay(str(job.bag), bag.topics, bag.warnings, cycles, hours, expected)
 
 
 def run_for_campaign(job: Job) -> dict[str, Any]:

@@ -13,8 +13,8 @@ from ccssp_planner.ros.runtime import message_class, new, ros_context
 from ccssp_planner.ros.sensor_node import SensorNode
 from ccssp_planner.sim.episode import Episode
 from ccssp_planner.sim.frames import Frame
-from ccssp_planner.sim.metrics import brief
 from ccssp_planner.sim.simulator import SIMULATORS, Setup
+from ccssp_planner.sim.summary import brief
 from ccssp_planner.stack import messages
 from ccssp_planner.stack.adapters import stamp_of
 from ccssp_planner.world import Scene
@@ -27,6 +27,7 @@ DEFAULTS: dict[str, Any] = {
     "seconds": 0.0,
     "real_time_factor": 1.0,
 }
+LIVE = ("highway-env", "sumo", "commonroad")  # whose road and car are known beforehand
 START_TIMEOUT = 300.0  # [s] the planner's first start compiles its kernels
 SILENCE_TIMEOUT = 10.0  # [s] without a decision, after which the planner is taken to be gone
 REPLY_TIMEOUT = 0.5  # [s] for one decision
@@ -103,8 +104,8 @@ def run() -> int:
     with ros_context():
         node = SimulatorNode()
         values = DEFAULTS | known_settings(node.settings(), list(DEFAULTS))
-        if values["simulator"] not in SIMULATORS:
-            raise unknown("simulator", values["simulator"], SIMULATORS)
+        if values["simulator"] not in LIVE:
+            raise unknown("simulator", values["simulator"], LIVE)
         setup = Setup(
             simulator=values["simulator"],
             scene=str(values["scene"]),
@@ -112,7 +113,7 @@ def run() -> int:
             density=number(values["density"], "density", 0.1, 4),
             seconds=number(values["seconds"], "seconds", 0, 3600) or None,
             rate=10.0,
-            config=layered_config(SIMULATORS[values["simulator"]][1], None),
+            config=layered_config(SIMULATORS[values["simulator"]].preset, None),
         )
         episode = Episode(setup)
         for _ in node.drive(

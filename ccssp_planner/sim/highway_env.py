@@ -1,18 +1,21 @@
 """highway-env's `highway-fast-v0`, in this project's axes."""
 
+import copy
+import math
 import os
+from collections.abc import Mapping
 from typing import Any
 
 from ccssp_planner.extras import needs
-from ccssp_planner.planning import Decision
-from ccssp_planner.sim.simulator import Setup, next_speed
+from ccssp_planner.sim.car import Command, Control
+from ccssp_planner.sim.mistakes.kinds import Override
+from ccssp_planner.sim.simulator import Setup
 from ccssp_planner.world import Road, Scene, Vehicle
 
 LANES = 3
 LANE_WIDTH = 4.0  # [m]
 SPEED_LIMIT = 30.0  # [m/s]
 DURATION = 30.0  # [s]
-MAX_ACCELERATION = 6.0  # [m/s^2] as for its traffic
 
 
 class HighwayEnv:
@@ -24,15 +27,17 @@ class HighwayEnv:
             from highway_env.envs.highway_env import HighwayEnvFast
             from highway_env.vehicle.behavior import IDMVehicle
 
-        self.road = Road.straight(LANES, LANE_WIDTH, SPEED_LIMIT)
+        self.road, self.config = Road.straight(LANES, LANE_WIDTH, SPEED_LIMIT), setup.config
         self.period, self.duration = 1 / setup.rate, setup.seconds or DURATION
         self._env: Any = HighwayEnvFast({"vehicles_density": setup.density})
         self._env.reset(seed=setup.seed)
         self._ego, self._steps = self._env.vehicle, 0
-        if setup.baseline:
-            traffic, place = self._env.road.vehicles, self._env.road.vehicles.index(self._ego)
-            self._ego = traffic[place] = IDMVehicle.create_from(self._ego)
-            self._ego.target_speed = setup.desired_speed(SPEED_LIMIT)
+        # Its own driver sits on a copy of the road, which holds only what the sensors report.
+        self._driver: Any = IDMVehicle.create_from(self._ego)
+        self._driver.road = copy.copy(self._env.road)
+        self._driver.target_speed = setup.desired_speed(SPEED_LIMIT)
+        self._driver.TIME_WANTED = setup.config.time_headway
+        self._driver.DISTANCE_WANTED = setup.config.standstill_gap + self._ego.LENGTH
 
     @property
     def collided(self) -> bool:
@@ -42,26 +47,44 @@ class HighwayEnv:
     def over(self) -> bool:
         return self.collided or self._steps * self.period > self.duration - 1e-9
 
+    @property
+    def speed(self) -> float:
+        return float(self._ego.speed)
+
     def observe(self) -> Scene:
         others = enumerate(self._env.road.vehicles)
         agents = tuple(_vehicle(str(i), other) for i, other in others if other is not self._ego)
         return Scene(self._steps * self.period, _vehicle("ego", self._ego), agents)
 
-    def step(self, decision: Decision | None) -> None:
+    def own_command(self, seen: Scene) -> Command:
+        driver, ego = self._driver, self._ego
+        driver.position, driver.heading, driver.speed = ego.position.copy(), ego.heading, ego.speed
+        driver.on_state_update()
+        driver.road.vehicles = [driver, *(self._as_seen(agent) for agent in seen.agents)]
+        driver.timer += self.period
+        driver.act()
+        rate = float(driver.action["acceleration"])
+        rate = min(max(rate, -self.config.full_braking), self.config.acceleration)
+        return Command.at_rate(rate, LANES - 1 - int(driver.target_lane_index[2]))
+
+    def step(self, control: Control, overrides: Mapping[str, Override]) -> None:
         ego = self._ego
-        if decision:
-            if decision.target_lane >= 0:
-                ego.target_lane_index = (
-                    *ego.target_lane_index[:2],
-                    LANES - 1 - decision.target_lane,
-                )
-            rate = (next_speed(ego.speed, decision, self.period) - ego.speed) / self.period
-            ego.target_speed = ego.speed + ego.TAU_ACC * min(
-                max(rate, -MAX_ACCELERATION), MAX_ACCELERATION
-            )
+        if control.lane is not None:
+            ego.target_lane_index = (*ego.target_lane_index[:2], LANES - 1 - control.lane)
+        ego.target_speed = ego.speed + ego.TAU_ACC * (control.speed - ego.speed) / self.period
         self._env.road.act()
         self._env.road.step(self.period)
         self._steps += 1
+
+    def _as_seen(self, agent: Vehicle) -> Any:
+        """The lane that it heads for shows in where it will be in a second."""
+        road, position = self._driver.road, [agent.x, (LANES - 1) * LANE_WIDTH - agent.y]
+        heading, speed = math.atan2(-agent.vy, agent.vx), math.hypot(agent.vx, agent.vy)
+        other = type(self._driver)(road, position, heading, speed)
+        other.target_lane_index = road.network.get_closest_lane_index(
+            other.position + other.velocity
+        )
+        return other
 
 
 def _vehicle(name: str, vehicle: Any) -> Vehicle:

@@ -1,161 +1,209 @@
-"""What is measured of one episode, and of many."""
+"""What is measured of one episode."""
 
 import itertools
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections import deque
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ccssp_planner.arrays import Flags, Floats
 from ccssp_planner.planning import Decision, Maneuver, Status
-from ccssp_planner.planning.obstacles import END_MARGIN, SIDE_MARGIN
-from ccssp_planner.sim.contact import clearances
+from ccssp_planner.planning.decision import expected_collisions
+from ccssp_planner.sim.car import Command
+from ccssp_planner.sim.contact import EGO, Clearances, Placed, is_past_lane_end, place
 from ccssp_planner.sim.simulator import Simulator
 from ccssp_planner.world import Scene
 
 SETTLED = 2.0  # [s] wholly in its lane, after which being struck is not the ego's fault
-HARD_BRAKING = 4.0  # [m/s^2]
+HARD_BRAKING = 3.5  # [m/s^2] low enough that a car which is asked for 4 soon passes it
+SHORT_HEADWAY = 0.8  # [s]
+FORCED_BRAKING = 3.0  # [m/s] lost in a second by the ego's follower
+STANDING = 0.1  # [m/s]
+COMMAND_STEP = 1.0  # [m/s^2] from one cycle to the next
+NEAR_MISS = (0.5, 0.4)  # [m] along and across
 SURROUNDING = 60.0  # [m] ahead and behind
-Z_95 = 1.96
-COUNTS = (
-    "collisions",
-    "at_fault_collisions",
-    "hard_brakings",
-    "lane_changes",
-    "changes_started",
-    "aborts",
-    "overtakes",
-    "cycles",
-    "km",
-)
-SHARES = ("over_budget_share", "brake_share", "mean_risk", "failure_share")
+AT_LANE_END = 1.5  # [m] beyond the front bumper; a simulator may stop the car right at the end
+
+
+class Moment(NamedTuple):
+    """The truth of one cycle."""
+
+    time: float  # [s]
+    speed: float  # [m/s] along the lane
+    pace: float  # [m/s] in all; the speed along the lane also falls when the car steers
+    lane: int
+    time_to_collision: float  # [s]
+    headway: float  # [s]
+    traffic_speed: float  # [m/s]
+    touches: bool
+    forces_braking: bool
+    commanded: float  # [m/s^2]
+
+
+class Verdict(NamedTuple):
+    """What the planner said in one cycle."""
+
+    ok: bool
+    over_budget: bool
+    brakes: bool
+    risk: float
+    target_lane: int
+    cycle_ms: float
+
+
+class Collision(NamedTuple):
+    time: float  # [s]
+    other: str | None  # None for the end of a lane
+    at_fault: bool
+    impact_speed: float  # [m/s]
 
 
 class Meter:
     """Call `add` with the truth of each cycle."""
 
     def __init__(self, simulator: Simulator, horizon: float) -> None:
-        self._simulator, self._road, self._horizon = (
-            simulator,
-            simulator.road.carriageways[0],
-            horizon,
-        )
-        self._rows: list[tuple[Any, ...]] = []
-        self._targets: list[int] = []
-        self._marks: list[tuple[bool, bool, float, float]] = []
-        self._faults: list[bool] = []
+        self._simulator, self._horizon = simulator, horizon
+        self._road = simulator.road.carriageways[0]
+        self.moments: list[Moment] = []
+        self.collisions: list[Collision] = []
+        self._verdicts: list[Verdict] = []
         self._astride = -math.inf  # [s] when the ego was last over a line
-        self._before: dict[str, tuple[float, float]] = {}  # id -> (ahead, gap along)
+        self._before: dict[str, tuple[float, float]] = {}  # by id: how far ahead, and the gap
+        self._speeds: deque[dict[str, float]] = deque(maxlen=round(1 / simulator.period) + 1)
         self._overtakes = 0
 
-    def add(self, truth: Scene, decision: Decision | None, cycle_ms: float = 0.0) -> None:
-        road, around = self._road, clearances(truth, self._road)
-        station, lateral, speed = (float(value[0]) for value in road.locate([truth.ego])[:3])
-        lane, outside = road.nearest_lane(station, lateral)
+    def add(
+        self,
+        truth: Scene,
+        decision: Decision | None,
+        cycle_ms: float = 0.0,
+        command: Command | None = None,
+    ) -> None:
+        road, placed = self._road, place(truth, self._road)
+        around, station = placed.around_ego(), float(placed.station[EGO])
+        lane, outside = road.nearest_lane(station, float(placed.lateral[EGO]))
         self._astride = truth.time if outside > -truth.ego.width / 2 else self._astride
-        now = {
-            a.id: pair
-            for a, *pair in zip(
-                truth.agents, around.ahead.tolist(), around.along.tolist(), strict=True
-            )
-        }
         if self._simulator.collided:
-            name = truth.agents[around.apart.argmin()].id
-            ahead, along = self._before.get(name, now[name])
-            self._faults.append((ahead > 0 and along > 0) or truth.time - self._astride <= SETTLED)
+            self.collisions.append(self._collision(truth.time, placed, around))
+        gaps = zip(around.ahead.tolist(), around.along.tolist(), strict=True)
+        now = dict(zip(placed.ids[1:], gaps, strict=True))
         self._overtakes += sum(
             (self._before[n][0] > 0) - (now[n][0] > 0) for n in now if n in self._before
         )
-        self._before = {name: (ahead, along) for name, (ahead, along) in now.items()}
+        self._before = now
+        self._speeds.append(dict(zip(placed.ids[1:], placed.speed[1:].tolist(), strict=True)))
+        self.moments.append(self._moment(truth, placed, around, lane, command))
+        if decision:
+            self._verdicts.append(
+                Verdict(
+                    ok=decision.status is Status.OK,
+                    over_budget=decision.status is Status.OVER_BUDGET,
+                    brakes=decision.maneuver is Maneuver.BRAKE,
+                    risk=decision.risk,
+                    target_lane=decision.target_lane - road.number(lane, station) + lane,
+                    cycle_ms=cycle_ms,
+                )
+            )
 
-        on_course = (around.across < 0) & (around.ahead > 0) & (around.closing > 0)
+    def _collision(self, time: float, placed: Placed, around: Clearances) -> Collision:
+        beyond = float(placed.station[EGO] + placed.length[EGO] / 2) + AT_LANE_END
+        at_lane_end = is_past_lane_end(self._road, beyond, float(placed.lateral[EGO]))
+        if not len(around.apart) or (at_lane_end and around.apart.min() >= 0):
+            return Collision(time, None, True, self.moments[-1].speed if self.moments else 0.0)
+        other = int(around.apart.argmin())
+        name = placed.ids[1 + other]
+        ahead, along = self._before.get(name, (around.ahead[other], around.along[other]))
+        at_fault = (ahead > 0 and along > 0) or time - self._astride <= SETTLED
+        return Collision(time, name, bool(at_fault), abs(float(around.closing[other])))
+
+    def _moment(
+        self, truth: Scene, placed: Placed, around: Clearances, lane: int, command: Command | None
+    ) -> Moment:
+        speed = float(placed.speed[EGO])
+        leaders = (around.across < 0) & (around.ahead > 0)
+        on_course = leaders & (around.closing > 0)
         time_left = (around.along[on_course] / around.closing[on_course]).min(initial=math.inf)
         near = around.closing[np.abs(around.ahead) < SURROUNDING]
-        touches = bool(((around.along < END_MARGIN) & (around.across < SIDE_MARGIN[1])).any())
-        flow = speed - near.mean() if len(near) else math.nan
-        touches, pace = touches or self._simulator.collided, math.hypot(truth.ego.vx, truth.ego.vy)
-        self._rows.append((truth.time, speed, pace, lane, max(time_left, 0.0), flow, touches))
-        if decision:
-            self._targets.append(decision.target_lane - road.number(lane, station) + lane)
-            over, brakes = (
-                decision.status is Status.OVER_BUDGET,
-                decision.maneuver is Maneuver.BRAKE,
-            )
-            self._marks.append((over, brakes, decision.risk, cycle_ms))
+        near_miss = (around.along < NEAR_MISS[0]) & (around.across < NEAR_MISS[1])
+        return Moment(
+            time=truth.time,
+            speed=speed,
+            pace=math.hypot(truth.ego.vx, truth.ego.vy),
+            lane=lane,
+            time_to_collision=max(float(time_left), 0.0),
+            headway=float(around.along[leaders].min(initial=math.inf)) / max(speed, STANDING),
+            traffic_speed=speed - float(near.mean()) if len(near) else math.nan,
+            touches=bool(near_miss.any()) or self._simulator.collided,
+            forces_braking=self._follower_brakes(placed, around),
+            commanded=command.acceleration if command else 0.0,
+        )
+
+    def _follower_brakes(self, placed: Placed, around: Clearances) -> bool:
+        behind = np.flatnonzero((around.across < 0) & (around.ahead < 0))
+        if not len(behind) or around.along[behind].min() > SURROUNDING:
+            return False
+        name = placed.ids[1 + behind[around.along[behind].argmin()]]
+        return self._speeds[0].get(name, 0.0) - self._speeds[-1][name] >= FORCED_BRAKING
 
     def result(self) -> dict[str, Any]:
-        time, speed, pace, lane, time_left, flow, touches = np.array(self._rows).T
-        # Not the speed along the lane, which also falls when the car steers.
-        braking = -np.diff(pace) / self._simulator.period > HARD_BRAKING + 1e-6
+        drive: Any = Moment._make(map(np.array, zip(*self.moments, strict=True)))
+        period, flow = self._simulator.period, drive.traffic_speed
+        acceleration = np.diff(drive.pace) / period
+        jerk = np.diff(acceleration) / period
+        least_time = float(drive.time_to_collision.min())
         result = {
-            "seconds": round(float(time[-1]), 6),
-            "km": float(speed[1:] @ np.diff(time)) / 1000,
-            "collisions": int(bool(self._faults)),
-            "at_fault_collisions": int(any(self._faults)),
-            "mean_speed": float(speed.mean()),
+            "seconds": round(float(drive.time[-1]), 6),
+            "hours": float(drive.time[-1] - drive.time[0]) / 3600,
+            "km": float(drive.speed[1:] @ np.diff(drive.time)) / 1000,
+            "collisions": int(bool(self.collisions)),
+            "at_fault_collisions": int(any(one.at_fault for one in self.collisions)),
+            "mean_speed": float(drive.speed.mean()),
             "traffic_speed": None if np.isnan(flow).all() else float(np.nanmean(flow)),
-            "least_time_to_collision": _finite(time_left.min()),
-            "hard_brakings": int((np.diff(braking, prepend=0) > 0).sum()),
-            "lane_changes": int(np.count_nonzero(np.diff(lane))),
+            "least_time_to_collision": least_time if math.isfinite(least_time) else None,
+            "hard_brakings": len(_spells(-acceleration >= HARD_BRAKING)),
+            "hardest_braking": float(-acceleration.min(initial=0.0)) + 0.0,
+            "rms_jerk": float(np.sqrt(np.mean(jerk**2))) if len(jerk) else 0.0,
+            "max_jerk": float(np.abs(jerk).max(initial=0.0)),
+            "command_steps": int((np.abs(np.diff(drive.commanded)) > COMMAND_STEP + 1e-6).sum()),
+            "short_headway_share": float((drive.headway < SHORT_HEADWAY).mean()),
+            "forced_brakings": len(_spells(drive.forces_braking)),
+            "longest_standstill": float(_spells(drive.pace < STANDING).max(initial=0)) * period,
+            "lane_changes": int(np.count_nonzero(np.diff(drive.lane))),
             "overtakes": self._overtakes,
         }
-        if not self._marks:
-            return result
-        over, brakes, risk, cycle_ms = np.array(self._marks).T
-        contacts = np.append(time[touches > 0], math.inf)
-        failed = contacts[np.searchsorted(contacts, time)] - time <= self._horizon
-        return result | {
-            "cycles": len(risk),
-            **_changes([int(lane[0]), *self._targets], np.r_[lane[0], lane]),
-            **dict(
-                zip(SHARES, (float(v.mean()) for v in (over, brakes, risk, failed)), strict=True)
+        return result | (self._planner_result(drive) if self._verdicts else {})
+
+    def _planner_result(self, drive: Any) -> dict[str, Any]:
+        said: Any = Verdict._make(map(np.array, zip(*self._verdicts, strict=True)))
+        contacts = np.append(drive.time[drive.touches], math.inf)
+        failed = contacts[np.searchsorted(contacts, drive.time)] - drive.time <= self._horizon
+        lanes = drive.lane.tolist()
+        return {
+            "cycles": len(said.risk),
+            **_changes([lanes[0], *said.target_lane.tolist()], [lanes[0], *lanes]),
+            "ok_share": float(said.ok.mean()),
+            "over_budget_share": float(said.over_budget.mean()),
+            "brake_share": float(said.brakes.mean()),
+            "mean_risk": float(said.risk.mean()),
+            "failure_share": float(failed.mean()),
+            "max_ok_risk": float(said.risk[said.ok].max(initial=0.0)),
+            "expected_collisions": expected_collisions(
+                said.risk[said.ok].tolist(), self._simulator.period, self._horizon
             ),
-            "max_ok_risk": float(risk[over == 0].max(initial=0.0, where=risk[over == 0] < 1)),
-            "cycle_ms": cycle_ms.round(2).tolist(),
+            "risks": said.risk.tolist(),
+            "cycle_ms": said.cycle_ms.round(2).tolist(),
         }
 
 
-def _changes(targets: list[int], lanes: Any) -> dict[str, int]:
+def _spells(holds: Flags) -> Floats:
+    """The length, in cycles, of each unbroken run."""
+    edges = np.flatnonzero(np.diff(np.r_[False, holds, False]))
+    return (edges[1::2] - edges[::2]).astype(float)
+
+
+def _changes(targets: list[int], lanes: list[int]) -> dict[str, int]:
     """A change is aborted when the target goes back to a lane that the ego has not yet left."""
     switches = [i for i, pair in enumerate(itertools.pairwise(targets), 1) if pair[0] != pair[1]]
     aborts = sum(bool(targets[i] == lanes[i] != targets[i - 1]) for i in switches)
     return {"changes_started": len(switches) - aborts, "aborts": aborts}
-
-
-def summarize(episodes: Sequence[dict[str, Any]]) -> dict[str, Any]:
-    """Speeds are means over episodes, and shares are over all cycles. Intervals are 95%."""
-    count, speeds = len(episodes), np.array([episode["mean_speed"] for episode in episodes])
-    summary: dict[str, Any] = {"episodes": count}
-    summary |= {key: sum(e[key] for e in episodes) for key in COUNTS if key in episodes[0]}
-    for key in ("collisions", "at_fault_collisions"):
-        summary[f"{key}_interval"] = wilson_interval(summary[key], count)
-    error = Z_95 * speeds.std(ddof=1) / math.sqrt(count) if count > 1 else None
-    summary |= {"mean_speed": float(speeds.mean()), "mean_speed_error": error and float(error)}
-    for key, combine in (("traffic_speed", np.mean), ("least_time_to_collision", np.min)):
-        known = [episode[key] for episode in episodes if episode[key] is not None]
-        summary[key] = float(combine(known)) if known else None
-    if "cycles" in summary:
-        summary |= {
-            key: sum(e[key] * e["cycles"] for e in episodes) / summary["cycles"] for key in SHARES
-        }
-        p50, p99 = np.percentile(
-            np.concatenate([episode["cycle_ms"] for episode in episodes]), [50, 99]
-        )
-        summary |= {"p50_ms": float(p50), "p99_ms": float(p99)}
-    return summary
-
-
-def brief(episode: dict[str, Any]) -> dict[str, Any]:
-    """An episode's result without the time of each cycle, which only `summarize` needs."""
-    return {key: value for key, value in episode.items() if key != "cycle_ms"}
-
-
-def wilson_interval(events: int, trials: int) -> list[float]:
-    """For the probability of the event in one trial."""
-    centre = (events + Z_95**2 / 2) / (trials + Z_95**2)
-    half = Z_95 * math.sqrt(events * (trials - events) / trials + Z_95**2 / 4) / (trials + Z_95**2)
-    return [max(centre - half, 0.0), min(centre + half, 1.0)]
-
-
-def _finite(value: float) -> float | None:
-    return float(value) if math.isfinite(value) else None

@@ -1,18 +1,45 @@
 """What a simulator is asked to set up, and what it must then do."""
 
 import importlib
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
-from ccssp_planner.planning import Decision, PlannerConfig
+from ccssp_planner.planning import PlannerConfig
+from ccssp_planner.sim.car import CarModel, Command, Control
+from ccssp_planner.sim.mistakes.kinds import Mistake, Mistakes, Override
 from ccssp_planner.world import Road, Scene
 
-# name: (class, shipped config)
+
+class Entry(NamedTuple):
+    simulator: str  # module and class
+    preset: str
+    own_driver: str  # in words
+    drivers_err: bool = False
+
+
 SIMULATORS = {
-    "highway-env": ("highway_env.HighwayEnv", "highway_env.yaml"),
-    "sumo": ("sumo.Sumo", "sumo.yaml"),
-    "commonroad": ("commonroad.CommonRoad", "planner.yaml"),
+    "highway-env": Entry("highway_env.HighwayEnv", "highway_env.yaml", "its IDM + MOBIL"),
+    "sumo": Entry("sumo.Sumo", "sumo.yaml", "SUMO's own driver", drivers_err=True),
+    "commonroad": Entry("commonroad.CommonRoad", "planner.yaml", ""),
+    "recorded": Entry("recorded.seat.InTheSeat", "planner.yaml", "", drivers_err=True),
 }
+
+
+class Seat(NamedTuple):
+    """Whose place the ego takes in the recording that is the episode's `scene`."""
+
+    track: int
+    start: float  # [s] on the recording's clock
+    lane_lines: tuple[float, ...] | None = None  # as for `ccssp fit`
+    road: str | None = None
+
+
+class Intervention(NamedTuple):
+    """At `step` one driver makes this mistake, if any. From then on nobody begins another."""
+
+    step: int
+    mistake: Mistake | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,49 +48,58 @@ class Setup:
 
     simulator: str = "highway-env"
     seed: int = 0
-    scene: str = ""  # the file, for CommonRoad
+    scene: str = ""  # the file, for recorded traffic
+    seat: Seat | None = None
     density: float = 1.0
     seconds: float | None = None  # None: the simulator's own length
     rate: float = 5.0  # [Hz]; CommonRoad keeps the scene's own
-    baseline: bool = False  # whether the simulator's own driver drives the ego
+    driver: str = "planner"  # or the simulator's "own", our "idm", or the "recorded" one
+    config: PlannerConfig = field(default_factory=PlannerConfig)
+    car: CarModel = field(default_factory=CarModel)
     noise: float = 0.0  # [m] standard deviation on each track's position
+    speed_noise: float = 0.0  # [m/s] likewise on its velocity
     dropouts: float = 0.0  # the probability that a track is missing from a frame
     delay: float = 0.0  # [s] of the tracks
-    config: PlannerConfig = field(default_factory=PlannerConfig)
+    range: float | None = None  # [m] of the sensors; None: all that the simulator shows
+    false_tracks: float = 0.0  # [1/min]
+    mistakes: Mistakes = field(default_factory=Mistakes)
+    intervention: Intervention | None = None
+
+    @property
+    def sees_the_truth(self) -> bool:
+        faults = self.noise, self.speed_noise, self.dropouts, self.delay, self.false_tracks
+        return not any(faults) and self.range is None
 
     def desired_speed(self, limit: float) -> float:
         return limit if self.config.desired_speed < 0 else min(self.config.desired_speed, limit)
 
 
 class Simulator(Protocol):
-    road: Road
+    road: Road  # with one carriageway
     period: float  # [s]
+    config: PlannerConfig  # the setup's, with what the simulator decides about the car
 
     @property
     def collided(self) -> bool:
-        """Whether the ego collided in the last step."""
+        """Whether the ego hit a vehicle or ran off the end of its lane in the last step."""
 
     @property
     def over(self) -> bool: ...
 
+    @property
+    def speed(self) -> float:
+        """[m/s] of the ego."""
+
     def observe(self) -> Scene: ...
 
-    def step(self, decision: Decision | None) -> None:
-        """Drive for one period. The baseline gets no decision."""
+    def step(self, control: Control, overrides: Mapping[str, Override]) -> None:
+        """Drive for one period. Only simulators whose drivers err get `overrides`."""
+
+
+class HasOwnDriver(Protocol):
+    def own_command(self, seen: Scene) -> Command: ...
 
 
 def start(setup: Setup) -> Simulator:
-    module, name = SIMULATORS[setup.simulator][0].split(".")
+    module, _, name = SIMULATORS[setup.simulator].simulator.rpartition(".")
     return getattr(importlib.import_module(f"ccssp_planner.sim.{module}"), name)(setup)
-
-
-def next_speed(speed: float, decision: Decision, seconds: float) -> float:
-    """The speed after following the decision for `seconds`."""
-    most = abs(decision.acceleration) * seconds
-    return speed + min(max(decision.target_speed - speed, -most), most)
-
-
-def next_offset(to_go: float, speed: float, rate: float, seconds: float) -> float:
-    """[m] moved sideways towards a lane's centre, at `rate` or as fast as the speed allows."""
-    most = min(rate, 0.7 * speed) * seconds
-    return min(max(to_go, -most), most)

@@ -4,14 +4,16 @@ import contextlib
 import math
 import sys
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
 
 from ccssp_planner.extras import needs
-from ccssp_planner.planning import Decision
 from ccssp_planner.resources import shipped_config
 from ccssp_planner.sim import sumo_network
+from ccssp_planner.sim.car import Car, Command, Control
 from ccssp_planner.sim.contact import clearances
-from ccssp_planner.sim.simulator import Setup, next_speed
+from ccssp_planner.sim.mistakes.kinds import Override
+from ccssp_planner.sim.simulator import Setup
 from ccssp_planner.world import Road, Scene, Vehicle
 
 with needs("sumo"), contextlib.redirect_stdout(sys.stderr):
@@ -21,14 +23,38 @@ WARM_UP = 70.0  # [s] of traffic before the ego enters; enough that it never out
 FINISH = 3900.0  # [m]
 LONGEST = 600.0  # [s]
 SIGHT = 250.0  # [m]
+# [m] behind and ahead of the ego. Vehicles beyond take SUMO's time, and would never come in sight.
+KEPT, KEPT_FOR_A_TRIAL = (600.0, 1200.0), (280.0, 350.0)
+CREEPING = 0.5  # [m/s] a car that SUMO holds back by less than this was stopping anyway
+BLINKERS = {1: -1, 2: 1}  # SUMO's bits, as sides
+
+# SUMO's modes: none of its checks, and its defaults.
+UNCHECKED, USUAL_SPEED_MODE, USUAL_LANE_MODE = 0, 31, 1621
+KEEPS_SAFE_SPEED = 3  # and its limit on speeding up, but may brake as hard as it is told
+LATERAL_ACCELERATION = "laneChangeModel.lcAccelLat"
 
 
 class Sumo:
     def __init__(self, setup: Setup) -> None:
-        self.road = Road.load(shipped_config("sumo_road.yaml"))
+        self.road, self.config = Road.load(shipped_config("sumo_road.yaml")), setup.config
         self.period, self._duration, self._steps = 1 / setup.rate, setup.seconds or LONGEST, 0
-        config = setup.config
-        self._folder = tempfile.TemporaryDirectory()
+        self._start_traffic(setup)
+        cars = libsumo.vehicle
+        self._own_car = Car(setup.car, self.period) if setup.driver == "own" else None
+        if self._own_car:
+            cars.setTau("ego", max(setup.config.time_headway, self.period))
+            cars.setMinGap("ego", setup.config.standstill_gap)
+        else:
+            cars.setParameter("ego", LATERAL_ACCELERATION, "3")
+            cars.setSpeedMode("ego", UNCHECKED)
+            cars.setLaneChangeMode("ego", UNCHECKED)
+        self._overridden: Mapping[str, Override] = {}
+        self._kept = KEPT
+        self._wish = 0.0  # [m/s^2] of SUMO's own driver, in the last step
+        self._scene, self.collided = self._look(), False
+
+    def _start_traffic(self, setup: Setup) -> None:
+        self._folder, config = tempfile.TemporaryDirectory(), setup.config
         speed = setup.desired_speed(sumo_network.SPEED_LIMIT)
         files = sumo_network.write_scenario(
             Path(self._folder.name), setup.density, config.ego_length, config.ego_width, speed
@@ -42,15 +68,6 @@ class Sumo:
         libsumo.vehicle.add("ego", "start", "ego", departLane="free", departSpeed="avg")
         while "ego" not in libsumo.vehicle.getIDList():
             libsumo.simulationStep()
-        if not setup.baseline:  # the planner alone keeps the ego safe
-            libsumo.vehicle.setParameter("ego", "laneChangeModel.lcAccelLat", "3")
-            libsumo.vehicle.setSpeedMode("ego", 0)
-            libsumo.vehicle.setLaneChangeMode("ego", 0)
-        self._scene = self._look()
-
-    @property
-    def collided(self) -> bool:
-        return bool((clearances(self._scene, self.road.carriageways[0]).apart < 0).any())
 
     @property
     def over(self) -> bool:
@@ -58,28 +75,78 @@ class Sumo:
             self._scene.ego.x > FINISH or self._scene.time > self._duration - 1e-9 or self.collided
         )
 
+    @property
+    def speed(self) -> float:
+        return self._scene.ego.vx
+
     def observe(self) -> Scene:
         return self._scene
 
-    def step(self, decision: Decision | None) -> None:
-        if decision:
-            ego = self._scene.ego
-            speed = next_speed(ego.vx, decision, self.period)
-            libsumo.vehicle.setSpeed("ego", speed)
-            to_go = (decision.target_lane - 1) * sumo_network.WIDTH - ego.y
-            if decision.target_lane >= 0:  # the vehicle's type limits how fast it moves over
-                libsumo.vehicle.changeSublane("ego", to_go)
-        libsumo.simulationStep()
+    def narrow(self) -> None:
+        """For a drive that has only seconds to go."""
+        self._kept = KEPT_FOR_A_TRIAL
+
+    def own_command(self, seen: Scene) -> Command:
+        """That of the last step, for the record. SUMO's driver decides within a step."""
+        signal = BLINKERS.get(libsumo.vehicle.getSignals("ego") & 3, 0)
+        return Command.at_rate(self._wish, None, signal)
+
+    def step(self, control: Control, overrides: Mapping[str, Override]) -> None:
+        self._override(overrides)
+        ran_off = self._own_step(self._own_car) if self._own_car else self._told_step(control)
         self._steps += 1
         self._scene = self._look()
+        hit = (clearances(self._scene, self.road.carriageways[0]).apart < 0).any()
+        self.collided = bool(ran_off or hit)
+
+    def _told_step(self, control: Control) -> bool:
+        """Returns whether SUMO held the car back, as with no checks on only a lane's end does."""
+        cars = libsumo.vehicle
+        cars.setSpeed("ego", control.speed)
+        if control.lane is not None:  # the vehicle's type limits how fast it moves over
+            cars.changeSublane("ego", (control.lane - 1) * sumo_network.WIDTH - self._scene.ego.y)
+        libsumo.simulationStep()
+        return cars.getSpeed("ego") < control.speed - CREEPING
+
+    def _own_step(self, car: Car) -> bool:
+        """SUMO's driver takes a step, and then the speed is put right to what the car delivers.
+
+        Returns whether SUMO stopped it more suddenly than its driver ever brakes.
+        """
+        cars, before, config = libsumo.vehicle, self.speed, self.config
+        libsumo.simulationStep()
+        change = cars.getSpeed("ego") - before
+        self._wish = min(max(change / self.period, -config.full_braking), config.acceleration)
+        cars.setPreviousSpeed("ego", car.follow(Command.at_rate(self._wish, None), before).speed)
+        return -change > cars.getEmergencyDecel("ego") * self.period + CREEPING
+
+    def _override(self, overrides: Mapping[str, Override]) -> None:
+        cars = libsumo.vehicle
+        for name in self._overridden.keys() & cars.getIDList():
+            cars.setSpeed(name, -1)
+            cars.setSpeedMode(name, USUAL_SPEED_MODE)
+            cars.setLaneChangeMode(name, USUAL_LANE_MODE)
+            cars.setMaxSpeedLat(name, sumo_network.LATERAL_SPEED)
+            cars.setParameter(name, LATERAL_ACCELERATION, "1")
+        for name, override in overrides.items():
+            if override.speed is not None:
+                cars.setSpeedMode(name, KEEPS_SAFE_SPEED)
+                cars.setSpeed(name, override.speed)
+            if override.lateral_speed is not None:
+                cars.setLaneChangeMode(name, UNCHECKED)
+                cars.setMaxSpeedLat(name, 3.0)
+                cars.setParameter(name, LATERAL_ACCELERATION, "50")
+                cars.changeSublane(name, override.lateral_speed * self.period)
+        self._overridden = overrides
 
     def _look(self) -> Scene:
-        ego, cars = _vehicle("ego"), libsumo.vehicle
-        near = (
-            n
-            for n in cars.getIDList()
-            if n != "ego" and abs(cars.getPosition(n)[0] - ego.x) < SIGHT
-        )
+        ego, cars, near = _vehicle("ego"), libsumo.vehicle, []
+        for name in cars.getIDList():
+            ahead = cars.getPosition(name)[0] - ego.x
+            if not -self._kept[0] < ahead < self._kept[1]:
+                cars.remove(name)
+            elif name != "ego" and abs(ahead) < SIGHT:
+                near.append(name)
         return Scene(self._steps * self.period, ego, tuple(map(_vehicle, near)))
 
 

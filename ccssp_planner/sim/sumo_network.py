@@ -6,6 +6,7 @@ from pathlib import Path
 from ccssp_planner.extras import needs
 
 WIDTH, SPEED_LIMIT = 3.7, 30.0  # [m], [m/s]
+LATERAL_SPEED = WIDTH / 4  # [m/s] so that a lane change takes 4 s
 
 # name: (from x, to x, number of its rightmost lane in sumo_road.yaml, lanes)
 EDGES = {
@@ -16,7 +17,7 @@ EDGES = {
 }
 FLOW, RAMP_FLOW = 2400, 400  # [vehicles/h] at a density of 1
 
-# Lane changes take 4 s. SUMO's defaults hold otherwise.
+# What is not set here has SUMO's default.
 TYPES = """
 <vType id="ego" length="{length}" width="{width}" speedFactor="{factor}" speedDev="0" {sideways}/>
 <vTypeDistribution id="traffic">
@@ -61,7 +62,7 @@ def write_scenario(
         length=length,
         width=width,
         factor=speed / SPEED_LIMIT,
-        sideways=f'maxSpeedLat="{WIDTH / 4}"',
+        sideways=f'maxSpeedLat="{LATERAL_SPEED}"',
     )
     files = {
         "nodes": f'<node id="ramp" x="700" y="-16"/>{nodes}',

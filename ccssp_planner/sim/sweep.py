@@ -17,7 +17,7 @@ VARIANTS: dict[str, dict[str, Any]] = {
 }
 
 
-def variants(setups: Sequence[Setup], baseline: bool) -> dict[str, list[Setup]]:
+def variants(setups: Sequence[Setup], baseline: str | None) -> dict[str, list[Setup]]:
     groups = {
         name: [
             dataclasses.replace(s, config=dataclasses.replace(s.config, **changes)) for s in setups
@@ -25,5 +25,5 @@ def variants(setups: Sequence[Setup], baseline: bool) -> dict[str, list[Setup]]:
         for name, changes in VARIANTS.items()
     }
     if baseline:
-        groups["baseline"] = [dataclasses.replace(setup, baseline=True) for setup in setups]
+        groups["baseline"] = [dataclasses.replace(setup, driver=baseline) for setup in setups]
     return groups

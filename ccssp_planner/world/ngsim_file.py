@@ -12,11 +12,12 @@ from ccssp_planner.tables import read_columns
 from ccssp_planner.world.carriageway import Carriageway
 from ccssp_planner.world.recording import Recording, Snapshot
 from ccssp_planner.world.road import MAX_LANES
-from ccssp_planner.world.scene import Vehicle
+from ccssp_planner.world.scene import MAX_SIZE, Vehicle
 from ccssp_planner.world.stretches import Stretch
 
 FOOT = 0.3048  # [m]
 REQUIRED = ("Vehicle_ID", "Global_Time", "Local_X", "Local_Y")
+LABELS, SIZES = ("Vehicle_ID", "Location"), ("v_Length", "v_Width")
 LANE_WIDTHS = (7.0, 20.0)  # [ft]
 FASTEST = 70.0  # [m/s]
 CAR = (4.5, 1.8)  # [m]
@@ -25,23 +26,38 @@ CAR = (4.5, 1.8)  # [m]
 def read_ngsim(path: PathLike, lane_lines: Sequence[float] | None = None) -> Recording:
     """Velocities are differences from the row before, since NGSIM's own have seen the future."""
     with within(path):
-        table = read_columns(path, REQUIRED, ("Lane_ID", "Location"), ("Vehicle_ID", "Location"))
+        table = read_columns(path, REQUIRED, ("Lane_ID", "Location", *SIZES), LABELS, SIZES)
         if len(np.unique(table.get("Location", []))) > 1:
             raise InputError("Location: rows from several sites; keep one")
         order = np.lexsort((table["Global_Time"], table["Vehicle_ID"]))
-        rows = np.column_stack([table[name] for name in (*REQUIRED, "line")])[order]
+        rows = np.column_stack([*(table[name] for name in (*REQUIRED, "line")), *_sizes(table)])
+        rows = rows[order]
         rows = rows[np.r_[True, np.diff(rows[:, :4], axis=0).any(axis=1)]]  # NGSIM repeats some
         lines, source = _lane_lines(table, lane_lines)
         vehicle, time = rows[:, 0], (rows[:, 1] - rows[:, 1].min()) / 1000
         place = np.column_stack([rows[:, 3], (lines[-1] + lines[-2]) / 2 - rows[:, 2]]) * FOOT
+        sizes = rows[:, -2:]
+        if "v_Length" in table:  # NGSIM's position is the front bumper's
+            place[:, 0] -= sizes[:, 0] / 2
         follows, gaps = _continuity(vehicle, time, rows[:, 4])
         velocity = np.diff(place, axis=0)[follows] / np.diff(time)[follows, np.newaxis]
         _check_speeds(velocity)
     notes = [f"lane lines {source}: {','.join(f'{x:.1f}' for x in lines)} ft"] if source else []
     notes += [f"{gaps} gaps in tracks; each starts a new track"] if gaps else []
     track = np.cumsum(~follows)[follows]
-    moving = np.column_stack([time[1:][follows], track, place[1:][follows], velocity])
+    moving = np.column_stack(
+        [time[1:][follows], track, place[1:][follows], velocity, sizes[1:][follows]]
+    )
     return Recording(_road(lines), _snapshots(moving), tuple(notes))
+
+
+def _sizes(table: dict[str, Floats]) -> list[Floats]:
+    """Each row's length and width [m]. Where the file has none that can be, a car's."""
+    given = (table.get(name, 0 * table["line"]) * FOOT for name in SIZES)
+    return [
+        np.where((size > 0) & (size <= MAX_SIZE), size, usual)
+        for size, usual in zip(given, CAR, strict=True)
+    ]
 
 
 def _continuity(vehicle: Floats, time: Floats, line: Floats) -> tuple[Flags, int]:
@@ -139,5 +155,5 @@ def _snapshots(rows: Floats) -> Iterator[Snapshot]:
         states = rows[first:end].tolist()
         yield (
             states[0][0],
-            [Vehicle(f"{track:.0f}", x, y, vx, vy, *CAR) for _, track, x, y, vx, vy in states],
+            [Vehicle(f"{track:.0f}", *state) for _, track, *state in states],
         )

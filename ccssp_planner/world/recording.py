@@ -13,3 +13,4 @@ class Recording(NamedTuple):
     road: Carriageway
     snapshots: Iterable[Snapshot]  # in order of time
     notes: tuple[str, ...] = ()  # what the reader assumed
+    own_id: str | None = None  # of the car that made the recording, which may not be a human's

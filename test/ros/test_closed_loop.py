@@ -34,9 +34,9 @@ def test_the_demo_overtakes_without_a_collision_and_draws_it(ros, tmp_path):
         assert animation.n_frames == 151
 
 
-@pytest.mark.parametrize("name", SIMULATORS)
+@pytest.mark.parametrize("name", ["highway-env", "sumo", "commonroad"])
 def test_the_simulator_node_drives_an_episode_against_the_planner_node(probe, request, name):
-    settings = [("--params-file", ROOT / "config" / SIMULATORS[name][1]), "use_sim_time:=true"]
+    settings = [("--params-file", ROOT / "config" / SIMULATORS[name].preset), "use_sim_time:=true"]
     own = [f"simulator:={name}", "seconds:=3"]
     if name == "commonroad":
         file = request.getfixturevalue("shared") / "data/commonroad/USA_US101-2_1_T-1.xml"

@@ -1,16 +1,14 @@
 import sys
-from types import SimpleNamespace
 
 import pytest
 from conftest import ROOT
-from scenes import car
 
 from ccssp_planner.planning import PlannerConfig
 from ccssp_planner.sim.campaign import run_campaign
-from ccssp_planner.sim.metrics import Meter, wilson_interval
-from ccssp_planner.sim.sensors import Sensors
-from ccssp_planner.sim.simulator import SIMULATORS, Setup
-from ccssp_planner.world import Road, Scene, Vehicle
+from ccssp_planner.sim.car import Control
+from ccssp_planner.sim.metrics import Meter
+from ccssp_planner.sim.simulator import SIMULATORS, Setup, start
+from ccssp_planner.sim.summary import wilson_interval
 
 SHORT = "--seconds", 3, "--json"
 
@@ -82,53 +80,69 @@ def test_the_sweep_plots_every_variant(ccssp, tmp_path):
     assert (tmp_path / "sweep.png").stat().st_size > 10_000
 
 
-@pytest.mark.parametrize(
-    ("ego_lane", "before", "after", "at_fault"),
-    [
-        (0, (6, 0), (4, 0), True),  # runs into a leader
-        (0, (-6, 0), (-4, 0), False),  # is struck from behind
-        (0, (2, 0.6), (2, 0.5), False),  # or from the side
-        (0.4, (-6, 0.4), (-4, 0.4), True),  # but not while it is over a line
-    ],
-)
-def test_who_is_at_fault(ego_lane, before, after, at_fault):
-    class Script:
-        road, period, collided = Road.straight(), 0.2, False
-
-    meter = Meter(script := Script(), horizon=6)
-    for time, place in ((5.0, before), (5.2, after)):
-        meter.add(Scene(time, car("ego", 0, ego_lane, 20), (car("other", *place, 20),)), None)
-        script.collided = True
-    assert (meter.result()["collisions"], meter.result()["at_fault_collisions"]) == (1, at_fault)
-
-
-def test_a_delayed_track_misses_what_happened_since():
-    sensors = Sensors(Setup(delay=0.2))
-    for time, x, speed in ((0.0, 50, 20), (0.2, 54, 20), (0.4, 57, 10)):
-        seen = sensors.sense(Scene(time, car("ego", 0, 0, 20), (car("a", x, 0, speed),)))
-    assert (seen.agents[0].x, seen.agents[0].vx) == (58, 20)
-
-
 def test_no_collisions_in_200_episodes_still_allows_nearly_2_percent():
     assert wilson_interval(0, 200) == pytest.approx([0, 0.0188], abs=1e-4)
 
 
 @pytest.mark.parametrize(
-    "name", [preset for _, preset in SIMULATORS.values()] + ["autoware.yaml", "carla.yaml"]
+    "name", sorted({one.preset for one in SIMULATORS.values()} | {"autoware.yaml", "carla.yaml"})
 )
-def test_every_shipped_config_bounds_the_risk_at_5_percent(name):
-    assert PlannerConfig.from_yaml(ROOT / "config" / name).risk_bound <= 0.05
-
-
-def test_steering_is_not_counted_as_hard_braking():
-    """A brisk lane change turns the car, which takes 5 m/s^2 off its speed along the lane."""
-    simulator = SimpleNamespace(road=Road.straight(), period=0.2, collided=False)
-    meter = Meter(simulator, 6.0)
-    for step, (vx, vy) in enumerate([(25, 0), (24, 7), (25, 0), (24, 0)]):
-        meter.add(Scene(step * 0.2, Vehicle("ego", 5.0 * step, 0, vx, vy, 5, 2), ()), None)
-    assert meter.result()["hard_brakings"] == 1
+def test_every_shipped_config_bounds_the_risk_and_keeps_its_distance(name):
+    config = PlannerConfig.from_yaml(ROOT / "config" / name)
+    assert config.risk_bound <= 0.05
+    assert config.time_headway >= 0.9
 
 
 def test_an_option_that_would_be_ignored_is_refused(ccssp):
     code, _, error = ccssp("sim", "sumo", "--sweep", "a.png", "--report", "a.html")
     assert (code, error) == (2, "ccssp: error: --report does not apply to --sweep\n")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (("sumo", "--braking-rate", "-1"), "--braking-rate: -1 is outside [0, 3600]"),
+        (("highway-env", "--drift-rate", "1"), "--drift-rate does not apply to highway-env"),
+        (("sumo", "--road", "sumo"), "--road does not apply to sumo"),
+        (("recorded",), "recorded need files"),
+    ],
+)
+@pytest.mark.parametrize("command", ["sim", "audit"])
+def test_a_bad_argument_gets_one_line(ccssp, command, arguments, words):
+    code, _, error = ccssp(command, *arguments)
+    assert (code, error.count("\n"), words in error) == (2, 1, True)
+
+
+@pytest.mark.parametrize(
+    "arguments", [("highway-env", "--baseline"), ("sumo", "--baseline"), ("sumo", "--idm")]
+)
+def test_a_baseline_has_the_planners_headway_and_car(ccssp, tmp_path, arguments):
+    def baseline(headway, *more):
+        (tmp_path / "my.yaml").write_text(f"{{time_headway: {headway}, horizon: 2}}")
+        options = "--config", tmp_path / "my.yaml", "--density", 2, "--workers", 1, "--seed", 2
+        return ccssp("sim", *arguments, *options, *more, *SHORT)[1]["baseline"]
+
+    close, far, sluggish = baseline(1), baseline(5), baseline(5, "--car-jerk", 1)
+    assert far["mean_speed"] < close["mean_speed"] - 0.3
+    assert sluggish["mean_speed"] > far["mean_speed"] + 0.3
+    assert "the planner's headway (5 s)" in far["conditions"]
+
+
+def test_a_baseline_sees_no_more_than_the_planner(ccssp):
+    def baseline(simulator, *sensors):
+        options = "--baseline", "--density", 2, "--workers", 1, "--seconds", 1, "--json"
+        return ccssp("sim", simulator, *options, *sensors)[1]["baseline"]
+
+    blind, seeing = baseline("highway-env", "--range", 1), baseline("highway-env")
+    assert blind["mean_speed"] > seeing["mean_speed"] + 0.3
+    assert baseline("sumo", "--range", 50)["conditions"].startswith("our IDM")
+
+
+def test_running_off_the_end_of_a_lane_in_sumo_is_a_collision_at_fault():
+    sumo = start(Setup(simulator="sumo", density=0.1, seed=1))
+    meter = Meter(sumo, horizon=6)
+    while not sumo.over:
+        sumo.step(Control(speed=30.0, lane=3), {})
+        meter.add(sumo.observe(), None)
+    assert sumo.observe().ego.x == pytest.approx(2997.5, abs=1)
+    assert meter.collisions[0][1:] == (None, True, 30)

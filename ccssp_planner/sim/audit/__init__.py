@@ -1,0 +1,1 @@
+"""The true rate of collisions in closed loop, also where they are too rare to count."""

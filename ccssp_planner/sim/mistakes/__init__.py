@@ -1,0 +1,1 @@
+"""Drivers who err. These numbers are the simulator's own: the planner learns them only by `fit`."""

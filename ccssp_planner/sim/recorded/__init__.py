@@ -1,0 +1,1 @@
+"""The ego in a recorded driver's seat."""
