@@ -34,8 +34,10 @@ class Outputs:
             "markers": ("markers", "visualization_msgs/msg/MarkerArray"),
             "diagnostics": ("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray"),
         }.items():
+            # With a history of one, Fast DDS asks for each message's acknowledgement at once.
+            depth = 1 if key == "turn_signal" else 10
             try:
-                self._publishers[key] = node.create_publisher(message_class(kind), topic, 10)
+                self._publishers[key] = node.create_publisher(message_class(kind), topic, depth)
             except InputError as error:
                 self.missing.append(f"{topic} is not published: {error}")
         self._signal = TurnSignal.OFF  # as last published

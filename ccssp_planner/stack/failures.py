@@ -4,7 +4,6 @@ import logging
 import threading
 import traceback
 from collections import Counter
-from collections.abc import Hashable
 
 logger = logging.getLogger(__name__)
 
@@ -13,7 +12,7 @@ class FailureLog:
     """A failure that repeats is logged the 1st, 10th, 100th... time. No clock is read."""
 
     def __init__(self) -> None:
-        self._counts: Counter[Hashable] = Counter()
+        self._counts: Counter[tuple[object, ...]] = Counter()
         self._lock = threading.Lock()  # threads that were left behind report here too
 
     def report(self, what: str, error: BaseException) -> None:
