@@ -13,9 +13,22 @@ include(cmake/ros_wheels.cmake)
 
 # Not ament_python_install_package: the message generator has called it under this name.
 install(DIRECTORY ${PROJECT_NAME} DESTINATION "${PYTHON_INSTALL_DIR}" PATTERN __pycache__ EXCLUDE)
-install(PROGRAMS scripts/planner_node scripts/player_node scripts/simulator_node DESTINATION lib/${PROJECT_NAME})
-install(PROGRAMS scripts/ccssp DESTINATION bin)
 install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+
+include(cmake/programs.cmake)
+find_node_python(node_python)
+install_programs(lib/${PROJECT_NAME} planner_node player_node simulator_node replay_setup wait_for_planner)
+install_programs(bin ccssp)
+
+option(CCSSP_COMPILE_KERNELS "Compile the numba kernels while installing" ON)
+if(CCSSP_COMPILE_KERNELS)
+  configure_file(cmake/compile_kernels.cmake.in compile_kernels.cmake @ONLY)
+  install(SCRIPT "${CMAKE_CURRENT_BINARY_DIR}/compile_kernels.cmake")
+endif()
+
+if(BUILD_TESTING)
+  include(cmake/tests.cmake)
+endif()
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

@@ -25,6 +25,7 @@ RUNTIME_FILES = (
     f"lib/{NAME}/*",
     f"share/{NAME}/package.xml",
     f"share/{NAME}/launch/*",
+    f"share/{NAME}/scripts/*",
     "share/ament_index/resource_index/packages/*",
     "share/ament_index/resource_index/rosidl_interfaces/*",
 )
@@ -45,6 +46,8 @@ def run_cmake(stage: Path) -> None:
         f"-DPython3_EXECUTABLE={sys.executable}",
         "-DCMAKE_BUILD_TYPE=Release",
         "-DBUILD_TESTING=OFF",
+        f"-DCCSSP_PYTHON={sys.executable}",
+        "-DCCSSP_COMPILE_KERNELS=OFF",  # the stage is thrown away, and the cache would go with it
         "-DUNITY_TYPESUPPORT=ON",
     ]
     with tempfile.TemporaryDirectory() as build:

@@ -1,19 +1,27 @@
-"""The planner beside Autoware. planner.launch.py's other arguments apply too."""
+"""The planner beside Autoware."""
 
+import sys
 from pathlib import Path
 
-from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription
-from launch.launch_description_sources import PythonLaunchDescriptionSource
-from launch.substitutions import LaunchConfiguration
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch_ros.actions import Node
 
-from launch import LaunchDescription
+from launch import LaunchContext, LaunchDescription
+
+sys.path.append(str(Path(__file__).parent))
+from ccssp_launch import planner_arguments, planner_node
+
+
+def nodes(context: LaunchContext) -> list[Node]:
+    road = context.launch_configurations["map"]
+    return [planner_node(context, preset="autoware.yaml", road=road)]
 
 
 def generate_launch_description() -> LaunchDescription:
-    planner = IncludeLaunchDescription(
-        PythonLaunchDescriptionSource(str(Path(__file__).with_name("planner.launch.py"))),
-        launch_arguments=[("preset", "autoware.yaml"), ("road", LaunchConfiguration("map"))],
-    )
     return LaunchDescription(
-        [DeclareLaunchArgument("map", description="lanelet2_map.osm"), planner]
+        [
+            DeclareLaunchArgument("map", description="lanelet2_map.osm, or a road file"),
+            *planner_arguments(without=("preset", "road")),
+            OpaqueFunction(function=nodes),
+        ]
     )

@@ -1,26 +1,30 @@
-"""The planner beside CARLA's ROS bridge. planner.launch.py's other arguments apply too."""
+"""The planner beside CARLA's ROS bridge."""
 
+import sys
 from pathlib import Path
 
-from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription
-from launch.launch_description_sources import PythonLaunchDescriptionSource
-from launch.substitutions import LaunchConfiguration
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
+from launch_ros.actions import Node
 
-from launch import LaunchDescription
+from launch import LaunchContext, LaunchDescription
 
-PLANNER = str(Path(__file__).with_name("planner.launch.py"))
+sys.path.append(str(Path(__file__).parent))
+from ccssp_launch import planner_arguments, planner_node
+
+
+def nodes(context: LaunchContext) -> list[Node]:
+    road = context.launch_configurations["map"]
+    return [planner_node(context, preset="carla.yaml", road=road)]
 
 
 def generate_launch_description() -> LaunchDescription:
-    arguments = [("preset", "carla.yaml"), ("road", LaunchConfiguration("map"))]
     return LaunchDescription(
         [
             DeclareLaunchArgument("map", description="The town as a Lanelet2 map or a road file"),
             DeclareLaunchArgument(
                 "use_sim_time", default_value="true", description="Follow /clock"
             ),
-            IncludeLaunchDescription(
-                PythonLaunchDescriptionSource(PLANNER), launch_arguments=arguments
-            ),
+            *planner_arguments(without=("preset", "road", "use_sim_time")),
+            OpaqueFunction(function=nodes),
         ]
     )

@@ -1,54 +1,99 @@
 """The live planner on a bag, played by ros2 bag or by the player node. Ends when the bag does."""
 
+import atexit
+import json
+import shutil
+import subprocess
+import sys
+import tempfile
 from pathlib import Path
+from typing import Any
 
-from launch.action import Action
-from launch.actions import (
-    DeclareLaunchArgument,
-    ExecuteProcess,
-    IncludeLaunchDescription,
-    OpaqueFunction,
-    Shutdown,
-)
-from launch.launch_description_sources import PythonLaunchDescriptionSource
-from launch.substitutions import LaunchConfiguration
+from launch.actions import DeclareLaunchArgument, ExecuteProcess, LogInfo, OpaqueFunction
+from launch.events.process import ProcessExited
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
+from launch_ros.substitutions import ExecutableInPackage
 
-from launch import LaunchContext, LaunchDescription
+from launch import Action, LaunchContext, LaunchDescription
+
+sys.path.append(str(Path(__file__).parent))
+from ccssp_launch import PACKAGE, end_launch, parameter_flags, planner_arguments, planner_node
+
+FOR_PLAYER = ("bag", "preset", "config", "ego_topic", "tracks_topic")
+FOR_SETUP = (*FOR_PLAYER, "player", "namespace")
+
+
+def read_setup(context: LaunchContext) -> dict[str, Any]:
+    """Who plays the bag, and how. That takes the package's readers, and so the nodes' Python."""
+    program = ExecutableInPackage(package=PACKAGE, executable="replay_setup").perform(context)
+    flags = [f"--{name}={context.launch_configurations[name]}" for name in FOR_SETUP]
+    scratch = tempfile.mkdtemp(prefix="ccssp_replay_")
+    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+    result = subprocess.run(
+        [program, *flags, f"--scratch={scratch}"], capture_output=True, text=True
+    )
+    if result.returncode:
+        raise RuntimeError(result.stderr.strip() or f"{program} exited with {result.returncode}")
+    sys.stderr.write(result.stderr)  # its warnings
+    return json.loads(result.stdout)
+
+
+def rosbag2_player(context: LaunchContext, command: list[str]) -> Node:
+    """ros2 bag play waits for nobody, so it starts only once the planner is up."""
+
+    def play(event: ProcessExited, context: LaunchContext) -> list[Action]:
+        if event.returncode or context.is_shutdown:
+            return end_launch(event, context)
+        return [ExecuteProcess(cmd=command, output="screen", on_exit=end_launch)]
+
+    return Node(
+        package=PACKAGE,
+        executable="wait_for_planner",
+        namespace=context.launch_configurations["namespace"] or None,
+        output="screen",
+        on_exit=play,
+    )
+
+
+def own_player(context: LaunchContext) -> Node:
+    given = context.launch_configurations
+    return Node(
+        package=PACKAGE,
+        executable="player_node",
+        namespace=given["namespace"] or None,
+        ros_arguments=parameter_flags({name: given[name] for name in FOR_PLAYER}),
+        output="screen",
+        on_exit=end_launch,
+    )
 
 
 def actions(context: LaunchContext) -> list[Action]:
-    bag, player = (LaunchConfiguration(name).perform(context) for name in ("bag", "player"))
-    arguments = {"use_sim_time": "true"}
-    if player == "rosbag2":
-        command = ["ros2", "bag", "play", bag, "--clock", "100", "--delay", "3"]
-        source = ExecuteProcess(cmd=command, output="screen", on_exit=Shutdown())
-    else:  # the player finds the inputs in the bag and converts them, in the planner's place
-        given = {
-            name: LaunchConfiguration(name, default="").perform(context)
-            for name in ("bag", "config", "ego_topic", "tracks_topic")
-        }
-        arguments["inputs_from_player"] = "true"
-        source = Node(
-            package="ccssp_planner",
-            executable="player_node",
-            namespace=LaunchConfiguration("namespace"),
-            parameters=[
-                {name: ParameterValue(text, value_type=str) for name, text in given.items() if text}
-            ],
-            output="screen",
-            on_exit=Shutdown(),
-        )
-    planner = PythonLaunchDescriptionSource(str(Path(__file__).with_name("planner.launch.py")))
-    return [IncludeLaunchDescription(planner, launch_arguments=arguments.items()), source]
+    setup = read_setup(context)
+    planner = planner_node(
+        context,
+        setup["parameters"],
+        preset=setup["carried"] or context.launch_configurations["preset"],
+        use_sim_time="true",
+        planner_required="true",
+    )
+    return [
+        *(LogInfo(msg=note) for note in setup["notes"]),
+        planner,
+        rosbag2_player(context, setup["command"]) if setup["command"] else own_player(context),
+    ]
 
 
 def generate_launch_description() -> LaunchDescription:
     return LaunchDescription(
         [
             DeclareLaunchArgument("bag", description="rosbag2 folder or file"),
-            DeclareLaunchArgument("player", default_value="rosbag2", choices=["rosbag2", "node"]),
+            DeclareLaunchArgument(
+                "player",
+                default_value="rosbag2",
+                choices=["rosbag2", "node"],
+                description="The player node also takes over where ros2 bag cannot play the bag.",
+            ),
+            *planner_arguments(without=("use_sim_time", "planner_required")),
             OpaqueFunction(function=actions),
         ]
     )

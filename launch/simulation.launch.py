@@ -1,57 +1,67 @@
 """The planner in closed loop with a simulator. Ends when the episode does."""
 
+import sys
 from pathlib import Path
 
-from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, OpaqueFunction, Shutdown
-from launch.launch_description_sources import PythonLaunchDescriptionSource
+from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
 
-from ccssp_planner.sim.simulator import SIMULATORS
 from launch import LaunchContext, LaunchDescription
 
-ARGUMENTS = {
+sys.path.append(str(Path(__file__).parent))
+from ccssp_launch import PACKAGE, end_launch, parameter_flags, planner_arguments, planner_node
+
+PRESETS = {"highway-env": "highway_env.yaml", "sumo": "sumo.yaml", "commonroad": "planner.yaml"}
+NUMBERS = {
     "seed": ("0", "Seed of the traffic"),
     "density": ("1.0", "Density of the traffic"),
     "seconds": ("0", "Length of the episode; 0 is the simulator's own"),
     "real_time_factor": ("1.0", "Simulated seconds a second; 0 is as fast as possible"),
 }
+TOPICS = {"ego_topic": "ego/odometry", "tracks_topic": "agents/tracks"}
 
 
-def nodes(context: LaunchContext) -> list[IncludeLaunchDescription | Node]:
-    name, scene = (LaunchConfiguration(key).perform(context) for key in ("simulator", "scene"))
-    arguments = [("preset", SIMULATORS[name][1]), ("use_sim_time", "true")]
-    planner = IncludeLaunchDescription(
-        PythonLaunchDescriptionSource(str(Path(__file__).with_name("planner.launch.py"))),
-        launch_arguments=arguments + ([("road", scene)] if scene else []),
+def nodes(context: LaunchContext) -> list[Node]:
+    given = context.launch_configurations
+    planner = planner_node(
+        context,
+        preset=PRESETS[given["simulator"]],
+        road=given["scene"] or given["road"],
+        use_sim_time="true",
+        planner_required="true",
     )
-    settings = {key: LaunchConfiguration(key) for key in ARGUMENTS}
     simulator = Node(
-        package="ccssp_planner",
+        package=PACKAGE,
         executable="simulator_node",
-        namespace=LaunchConfiguration("namespace"),
-        parameters=[settings | {"simulator": name, "scene": ParameterValue(scene, value_type=str)}],
+        namespace=given["namespace"] or None,
+        parameters=[{name: LaunchConfiguration(name) for name in NUMBERS}],
+        ros_arguments=parameter_flags({name: given[name] for name in ("simulator", "scene")}),
+        remappings=[(usual, given[name]) for name, usual in TOPICS.items() if given[name]],
         output="screen",
-        on_exit=Shutdown(),
+        on_exit=end_launch,
     )
     return [planner, simulator]
 
 
 def generate_launch_description() -> LaunchDescription:
-    declared = [
-        DeclareLaunchArgument(key, default_value=v, description=text)
-        for key, (v, text) in ARGUMENTS.items()
+    numbers = [
+        DeclareLaunchArgument(name, default_value=default, description=meaning)
+        for name, (default, meaning) in NUMBERS.items()
     ]
     return LaunchDescription(
         [
             DeclareLaunchArgument(
-                "simulator", default_value="highway-env", choices=list(SIMULATORS)
+                "simulator",
+                default_value="highway-env",
+                choices=list(PRESETS),
+                description="The simulator, which also chooses the preset.",
             ),
             DeclareLaunchArgument(
                 "scene", default_value="", description="The file, for commonroad"
             ),
-            *declared,
+            *numbers,
+            *planner_arguments(without=("preset", "use_sim_time", "planner_required")),
             OpaqueFunction(function=nodes),
         ]
     )

@@ -4,14 +4,14 @@ Whatever stack wrote the bag, they go out in this package's own types and with t
 centre, so the planner needs neither that stack's messages nor its preset.
 """
 
-import time
 from typing import Any
 
 from ccssp_planner.documents import number
 from ccssp_planner.errors import InputError
-from ccssp_planner.planning.config import known_settings, layered_config
+from ccssp_planner.planning.config import known_settings
 from ccssp_planner.replay.bag import open_bag
 from ccssp_planner.replay.playback import JUMP, clocked
+from ccssp_planner.ros.replay_setup import stack_config
 from ccssp_planner.ros.runtime import new, ros_context
 from ccssp_planner.ros.sensor_node import SensorNode
 from ccssp_planner.stack import messages
@@ -22,12 +22,14 @@ from ccssp_planner.world.scene import advanced
 
 DEFAULTS: dict[str, Any] = {
     "bag": "",
+    "preset": "",
     "config": "",
     "speed": 1.0,
     "ego_topic": "",
     "tracks_topic": "",
 }
 CLOCK_PERIOD = 10_000_000  # [ns]
+JUMP_BACK = 10**9  # [ns] a stamp further back means that the simulator was restarted
 SETTLE = 1.0  # [s] for discovery to finish at the start, and for the last decision at the end
 
 
@@ -41,16 +43,17 @@ def run() -> None:
         with open_bag(
             values["bag"], values["ego_topic"], values["tracks_topic"], values["config"]
         ) as bag:
-            config = layered_config(bag.adapter.preset, values["config"])
+            config = stack_config(bag, values["preset"], values["config"])
             node.get_logger().info("waiting for the planner, which needs use_sim_time")
             while not (node.is_heard() and node.count_publishers("maneuver")):
                 node.spin(0.1)
-            time.sleep(SETTLE)
+            node.sleep(SETTLE)
             clock, ego = None, None
             for now, arrival in clocked(bag.arrivals()):
-                clock = now if clock is None or abs(now - clock) > JUMP else clock
+                if clock is None or not -JUMP_BACK <= now - clock <= JUMP:
+                    clock = now
                 while clock < now:  # each tick follows all that was logged up to it
-                    time.sleep(CLOCK_PERIOD / 1e9 / speed)
+                    node.sleep(CLOCK_PERIOD / 1e9 / speed)
                     node.tick(clock)
                     clock += CLOCK_PERIOD
                 if arrival.is_ego:
@@ -68,8 +71,8 @@ def run() -> None:
                         messages.tracks_message(new, header, Scene(stamp, own, others))
                     )
             if clock is not None:
-                time.sleep(CLOCK_PERIOD / 1e9 / speed)
+                node.sleep(CLOCK_PERIOD / 1e9 / speed)
                 node.tick(clock)
             for warning in bag.warnings:
                 node.get_logger().warning(warning)
-        time.sleep(SETTLE)
+        node.sleep(SETTLE)

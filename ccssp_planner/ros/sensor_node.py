@@ -1,10 +1,12 @@
 """A node that stands in for a vehicle: it publishes the planner's inputs, and the clock."""
 
+import time
 from typing import Any
 
 import rclpy
 from rclpy.node import Node
 
+from ccssp_planner.ros import interrupts
 from ccssp_planner.ros.runtime import message_class, new
 from ccssp_planner.stack.adapters import ADAPTERS, ODOMETRY
 from ccssp_planner.stack.messages import time_message
@@ -31,4 +33,12 @@ class SensorNode(Node):
         self._ticks.publish(new("rosgraph_msgs/msg/Clock", clock=time_message(new, nanoseconds)))
 
     def spin(self, seconds: float) -> None:
+        interrupts.check()
         rclpy.spin_once(self, timeout_sec=seconds)
+
+    def sleep(self, seconds: float) -> None:
+        """Like `spin`, it is a place where Ctrl-C ends the node."""
+        end = time.monotonic() + seconds
+        while (left := end - time.monotonic()) > 0:
+            interrupts.check()
+            time.sleep(min(left, interrupts.CHECK_PERIOD))
