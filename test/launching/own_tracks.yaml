@@ -1,3 +1,0 @@
-tracks_type: ccssp
-tracks_topic: agents/tracks
-ego_topic: ego/odometry

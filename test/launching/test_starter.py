@@ -1,0 +1,79 @@
+"""The shell script that starts each program on a Python that has numba."""
+
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+import pytest
+from conftest import ROOT
+
+CMAKE = shutil.which("cmake", path=f"{Path(sys.executable).parent}:{os.environ['PATH']}")
+pytestmark = pytest.mark.skipif(not CMAKE, reason="needs CMake")
+
+PROJECT = """cmake_minimum_required(VERSION 3.21)
+project(ccssp_planner NONE)
+include(cmake/programs.cmake)
+find_node_python(node_python)
+install_programs(lib/ccssp_planner show)
+"""
+SHOW = "import sys\nprint(sys.prefix, *sys.argv[1:], sep='|')\n"
+
+
+def environment(folder, *modules):
+    """A Python that can import `modules`, which are empty: they are only looked for."""
+    venv.create(folder, symlinks=True)
+    for module in modules:
+        (next(folder.glob("lib/*/site-packages")) / f"{module}.py").touch()
+    return folder
+
+
+@pytest.fixture
+def bare(tmp_path):
+    return environment(tmp_path / "bare")
+
+
+@pytest.fixture
+def full(tmp_path):
+    return environment(tmp_path / "it's $a venv", "numba", "highspy")
+
+
+def path_with(active):
+    return {"PATH": f"{active}/bin:/usr/bin:/bin"}
+
+
+def install(prefix, bare, active):
+    """As colcon does when CMake has found the system's Python."""
+    source = prefix.with_name("source")
+    (source / "scripts").mkdir(parents=True)
+    (source / "scripts/show").write_text(SHOW)
+    (source / "CMakeLists.txt").write_text(PROJECT)
+    (source / "cmake").symlink_to(ROOT / "cmake")
+    options = [f"-DCMAKE_INSTALL_PREFIX={prefix}", f"-DPython3_EXECUTABLE={bare}/bin/python3"]
+    for arguments in (["-B", "build", *options], ["--install", "build"]):
+        subprocess.run([CMAKE, *arguments], cwd=source, env=path_with(active), check=True)
+
+
+def start(prefix, active):
+    command = [prefix / "lib/ccssp_planner/show", "a b", ""]
+    return subprocess.run(command, env=path_with(active), capture_output=True, text=True)
+
+
+def test_the_builds_environment_need_not_be_active_later(tmp_path, bare, full):
+    install(tmp_path / "install", bare, active=full)
+    assert start(tmp_path / "install", active=bare).stdout == f"{full}|a b|\n"
+
+
+def test_the_environment_that_pip_installed_into_need_not_be_active(bare, full):
+    install(full, bare, active=bare)
+    assert start(full, active=bare).stdout == f"{full}|a b|\n"
+
+
+def test_after_a_build_without_numba_the_active_environment_is_used(tmp_path, bare, full):
+    install(tmp_path / "install", bare, active=bare)
+    assert start(tmp_path / "install", active=full).stdout == f"{full}|a b|\n"
+    refused = start(tmp_path / "install", active=bare)
+    assert refused.returncode == 2
+    assert refused.stderr.startswith("show: error: numba and highspy are in neither")
