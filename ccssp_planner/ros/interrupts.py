@@ -7,6 +7,7 @@ a flag, and each loop calls `check`. This file imports no ROS: it is in force be
 
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent import futures
@@ -61,12 +62,23 @@ def deferred() -> Iterator[None]:
         yield
         return
     before = {number: signal.getsignal(number) for number in (*_endings(), signal.SIGALRM)}
+    report = sys.unraisablehook
+
+    def insist_again(lost: Any) -> None:
+        """An exception cannot leave a finaliser or a callback from C. Python would print it."""
+        if issubclass(lost.exc_type, KeyboardInterrupt):
+            signal.setitimer(signal.ITIMER_REAL, CHECK_PERIOD)
+        else:
+            report(lost)
+
     _handle(_request)
+    sys.unraisablehook = insist_again
     try:
         yield
     finally:
         ignore()
         _requested = _forced = False
+        sys.unraisablehook = report
         for number, handler in before.items():
             signal.signal(number, handler)
 

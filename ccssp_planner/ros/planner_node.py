@@ -168,14 +168,17 @@ class PlannerNode(LifecycleNode):
 
     def _configure(self) -> None:
         config = current_config(self)
-        with within("road"):
-            road = Road.straight()
-            if config.road:
-                road = interrupts.abandonable(lambda: Road.load(config.road))
         adapter = ADAPTERS[config.tracks_type]
         with within("tracks_type"):
             message_class(adapter.message_type)
-        cycle = self._cycle = Cycle(road, config, adapter, worker=self._worker)
+
+        def build_cycle() -> Cycle:
+            """A large map takes long, and any road compiles kernels on the first start."""
+            with within("road"):
+                road = Road.load(config.road) if config.road else Road.straight()
+            return Cycle(road, config, adapter, worker=self._worker)
+
+        cycle = self._cycle = interrupts.abandonable(build_cycle)
         for source, kind, receive in (
             (cycle.ego, ODOMETRY, cycle.on_odometry),
             (cycle.tracks, adapter.message_type, cycle.on_tracks),

@@ -7,10 +7,19 @@ from benchmarks.interrupts import campaign
 
 # The real node, which sends itself Ctrl-C at a moment that a random one would seldom hit.
 WHILE_RCLPY_CONVERTS_A_MESSAGE = f"""
-import signal
-from ccssp_planner.msg import Maneuver
-read = Maneuver.risk.fget
-Maneuver.risk = Maneuver.risk.getter(lambda m: signal.raise_signal(signal.SIGINT) or read(m))
+import signal, sys, traceback
+from std_msgs.msg import Float64
+sys.argv += ["-r", "desired_speed:=velocity_limit"]  # so that it has a message to receive
+build = Float64.__init__
+def interrupted(message, **fields):
+    if not fields:  # called from C
+        try:
+            signal.raise_signal(signal.SIGINT)
+        except KeyboardInterrupt:  # pybind11 would make an error of it
+            traceback.print_exc()
+            raise
+    build(message, **fields)
+Float64.__init__ = interrupted
 {PLANNER}
 """
 WHILE_KERNELS_LOAD_FOR_EVER = f"""
@@ -19,11 +28,16 @@ from ccssp_planner.planning import planner
 planner.load_kernels = lambda: os.kill(os.getpid(), signal.SIGINT) or time.sleep(999)
 {PLANNER}
 """
+# The first KeyboardInterrupt is lost in the finaliser, as it would be in one of numba's callbacks.
 IN_CODE_THAT_NEVER_CHECKS = """
 import signal, time
 from ccssp_planner.ros.runtime import ros_context
+class Slow:
+    def __del__(self):
+        signal.raise_signal(signal.SIGTERM)
+        time.sleep(999)
 with ros_context([]):
-    signal.raise_signal(signal.SIGTERM)
+    Slow()
     time.sleep(999)
 """
 
