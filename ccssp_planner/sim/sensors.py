@@ -5,7 +5,7 @@ import dataclasses
 import math
 import random
 from collections import deque
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ccssp_planner.sim.simulator import Setup
 from ccssp_planner.world import Scene, Vehicle
@@ -51,14 +51,14 @@ class Sensors:
 
     def _blurred(self, agent: Vehicle) -> Vehicle:
         gauss, noise, speed_noise = self._rng.gauss, self._setup.noise, self._setup.speed_noise
-        changes = {}
+        changes: dict[str, Any] = {"heading": heading_of(agent) or None}
         if noise:
             changes |= {"x": gauss(agent.x, noise), "y": gauss(agent.y, noise)}
             changes["position_stddev"] = math.hypot(agent.position_stddev, noise)
         if speed_noise:
             changes |= {"vx": gauss(agent.vx, speed_noise), "vy": gauss(agent.vy, speed_noise)}
             changes["speed_stddev"] = math.hypot(agent.speed_stddev, speed_noise)
-        return Vehicle(**vars(agent) | changes | {"heading": heading_of(agent) or None})
+        return dataclasses.replace(agent, **changes)
 
     def _false_tracks(self, truth: Scene) -> list[Vehicle]:
         rng, ego = self._rng, truth.ego

@@ -5,7 +5,7 @@ import pickle
 import traceback
 import warnings
 from collections.abc import Callable
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from ccssp_planner.errors import InputError
 
@@ -37,4 +37,4 @@ def forked(work: Callable[[], Result]) -> Result:
     result, failure = pickle.loads(answer) if answer else (None, f"it ended with status {status}")
     if failure:
         raise RuntimeError(f"a forked trial failed: {failure}")
-    return result
+    return cast(Result, result)

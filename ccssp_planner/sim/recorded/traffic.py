@@ -4,6 +4,7 @@ Each has a clock of its own, which runs slow while it is held back and never cat
 has been held back is off the record, so those behind it brake for it in turn.
 """
 
+import dataclasses
 from collections.abc import Mapping
 
 import numpy as np
@@ -40,6 +41,10 @@ class ReplayedTraffic:
             (5, count)
         )
         self._names = _unique_names(paths.vehicles)
+        self._as_first_seen = [
+            dataclasses.replace(vehicle, id=name, destinations=())
+            for vehicle, name in zip(paths.vehicles, self._names, strict=True)
+        ]
         self._tracks = {name: track for track, name in enumerate(self._names)}
         self._enter_and_leave(None)
 
@@ -51,11 +56,7 @@ class ReplayedTraffic:
         place = road.to_map(station, self._lateral[near])
         rows = np.column_stack([place, velocity.real, velocity.imag, heading]).tolist()
         return tuple(
-            Vehicle(
-                **vars(self._paths.vehicles[track])
-                | {"id": self._names[track], "x": x, "y": y, "vx": vx, "vy": vy}
-                | {"heading": yaw, "destinations": ()}
-            )
+            dataclasses.replace(self._as_first_seen[track], x=x, y=y, vx=vx, vy=vy, heading=yaw)
             for track, (x, y, vx, vy, yaw) in zip(near.tolist(), rows, strict=True)
         )
 
@@ -139,8 +140,8 @@ class ReplayedTraffic:
 
     def _enter_and_leave(self, ego: LaneEgo | None) -> None:
         """As their tracks begin and end. One that would appear on top of the ego stays out."""
-        tracks = np.flatnonzero(self._waiting & (self._paths.first <= self._time + 1e-6))
-        tracks = tracks.astype(np.int32)
+        due = self._waiting & (self._paths.first <= self._time + 1e-6)
+        tracks = np.flatnonzero(due).astype(np.int32)
         self._waiting[tracks], self._clock[tracks] = False, self._time
         state = self._paths.at(tracks, self._clock[tracks])
         self._station[tracks], self._lateral[tracks] = state.station, state.lateral
