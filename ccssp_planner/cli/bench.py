@@ -1,34 +1,51 @@
-"""Rebuild the paper's table, or time whole planning cycles."""
+"""Rebuild the paper's table, time whole planning cycles, or drive the R157 grids."""
 
 import argparse
 import dataclasses
 from contextlib import nullcontext
 from typing import Any
 
-from ccssp_planner.cli.console import add_output, bounded, note, refuse, show
+from ccssp_planner.cli import bench_r157
+from ccssp_planner.cli.console import add_force, bounded, ending_in, note, refuse, show
 from ccssp_planner.errors import InputError
 from ccssp_planner.extras import needs
 
 METHODS = ("auto", "ilp", "lp", "rounding")
 GAP = 0.01
+TIME_LIMIT = 10.0  # [s]
 HEADER = " h    Δ  method    status      objective    bound    risk     gap   seconds"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("benchmark", choices=("grid", "highway", "cycle"))
-    parser.add_argument("--config", metavar="F", help="parameter file, for cycle")
+    parser.add_argument("benchmark", choices=("grid", "highway", "cycle", "r157"))
+    parser.add_argument("--config", metavar="F", help="parameter file, for cycle and r157")
     parser.add_argument("--horizons", type=int, nargs="+", metavar="H", help="default: the paper's")
     parser.add_argument("--methods", choices=METHODS, nargs="+", default=METHODS)
     parser.add_argument("--gap", type=bounded(float, 0, 1), default=GAP, help="to prove")
     parser.add_argument(
-        "--time-limit", type=bounded(float, 0, 1e6), default=10.0, metavar="S",
+        "--time-limit", type=bounded(float, 0, 1e6), default=TIME_LIMIT, metavar="S",
         help="for each solve (default: 10)",
     )  # fmt: skip
-    parser.add_argument("--seed", type=bounded(int, 0, 2**31), default=0, help="the first to try")
-    add_output(parser, "rounding.png")
+    parser.add_argument(
+        "--seed", type=bounded(int, 0, 2**31), default=0,
+        help="the first to try; for r157, that of the sample",
+    )  # fmt: skip
+    bench_r157.add_arguments(parser)
+    parser.add_argument(
+        "-o", "--output", type=ending_in(".png"), metavar="F.png",
+        help="default: rounding.png or r157.png, or the next free name",
+    )  # fmt: skip
+    add_force(parser)
 
 
 def run(options: argparse.Namespace) -> None:
+    if options.benchmark == "r157":
+        refuse(options, "bench r157", horizons=None, methods=METHODS, gap=GAP)
+        if options.time_limit != TIME_LIMIT:
+            raise InputError("--time-limit does not apply to bench r157")
+        bench_r157.run(options)
+        return
+    refuse(options, f"bench {options.benchmark}", **bench_r157.OWN_DEFAULTS)
     if options.benchmark == "cycle":
         refuse(options, "bench cycle", horizons=None, gap=GAP, seed=0, output=None)
         _cycle(options)
