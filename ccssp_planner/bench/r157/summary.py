@@ -7,7 +7,7 @@ import numpy as np
 from ccssp_planner.arrays import Flags
 from ccssp_planner.bench.r157.comparison import Comparison, Crashes
 from ccssp_planner.bench.r157.scenarios import Cases, CutIns, CutOuts, parameters
-from ccssp_planner.sim.metrics import wilson_interval
+from ccssp_planner.sim.summary import wilson_interval
 
 
 def summarise(comparison: Comparison) -> dict[str, Any]:
