@@ -13,14 +13,15 @@ from scipy import optimize, special
 
 from ccssp_planner.arrays import Floats
 from ccssp_planner.bench.cycle import traffic
-from ccssp_planner.cli.traffic_arguments import add_traffic_arguments, read_samples
+from ccssp_planner.cli.traffic_arguments import add_traffic_arguments, read_observed
 from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.prediction.evidence import gather
 from ccssp_planner.prediction.fitting import fit
 from ccssp_planner.prediction.forecast import forecast
 from ccssp_planner.prediction.intention import over_the_line
-from ccssp_planner.prediction.samples import Samples
+from ccssp_planner.prediction.samples import Observed, Samples
 from ccssp_planner.prediction.scoring import QUESTION, lane_change_scores, score
+from ccssp_planner.prediction.surprise_counts import Tally
 from ccssp_planner.prediction.tracking import Tracks, update_tracks
 from ccssp_planner.world import Road
 
@@ -50,17 +51,19 @@ def milliseconds_for_50_vehicles() -> float:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser()
     add_traffic_arguments(parser)
-    samples = read_samples(parser.parse_args())
-    fold_of = np.unique(samples.track, return_inverse=True)[1] % FOLDS
+    samples = read_observed(parser.parse_args(), clean_copies=True).samples
+    everything, samples = samples, samples.originals()
     predicted = {name: np.zeros(samples.to_line.shape) for name in ("model", "logistic")}
     for fold in range(FOLDS):
-        left_out = fold_of == fold
-        train, test = (samples.subset(np.flatnonzero(rows)) for rows in (~left_out, left_out))
-        model = fit(train, "")
+        left_out = samples.track % FOLDS == fold
+        train = everything.subset(np.flatnonzero(everything.track % FOLDS != fold))
+        test = samples.subset(np.flatnonzero(left_out))
+        model = fit(Observed(train, Tally()), "")
         state = forecast(test.traffic, test.evidence, model, 1.0, QUESTION).state
         predicted["model"][left_out] = over_the_line(state[:, QUESTION])
-        predicted["logistic"][left_out] = logistic(train, test)
-        own, other = score(test, model), lane_change_scores(test, predicted["logistic"][left_out])
+        predicted["logistic"][left_out] = logistic(train.originals(), test)
+        own = score(Observed(test, Tally()), model)
+        other = lane_change_scores(test, predicted["logistic"][left_out])
         print(
             f"fold {fold}: skill {own['brier_skill']:.3f} (logistic {other['brier_skill']:.3f}), "
             f"coverage {own['coverage_99']:.2%}"

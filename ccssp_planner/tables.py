@@ -6,7 +6,8 @@ import itertools
 import math
 import re
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,21 +24,31 @@ GROUPED = {
 }
 
 
+class Table(NamedTuple):
+    columns: dict[str, Floats]
+    labels: dict[str, list[str]]  # by column: the text that each of its numbers stands for
+
+
 def read_columns(
     path: PathLike,
     required: Sequence[str],
     optional: Sequence[str] = (),
     labels: Sequence[str] = (),
     lenient: Sequence[str] = (),
-) -> dict[str, Floats]:
+    headerless: Sequence[str] = (),
+) -> Table:
     """Columns by name, in any letter case, and the `line` of each row.
 
     Those in `labels` may hold text, which is numbered in order of appearance. In those that
-    are `lenient`, a cell that is no number is NaN.
+    are `lenient`, a cell that is no number is NaN. A file of nothing but numbers is taken to begin
+    with the `headerless` columns.
     """
     text = read_text(path, MAX_BYTES)
     lines = io.StringIO(text, newline="")
-    skipped, delimiter, header = _header(list(itertools.islice(lines, HEADER_WITHIN)), required)
+    first_lines = list(itertools.islice(lines, HEADER_WITHIN))
+    skipped, delimiter, header = _without_header(first_lines, headerless) or _header(
+        first_lines, required
+    )
     places = {}
     for name in (*required, *optional):
         if header.count(_key(name)) > 1:
@@ -45,22 +56,26 @@ def read_columns(
         if _key(name) in header:
             places[name] = header.index(_key(name))
     lines.seek(0)
-    rows = csv.reader(
-        itertools.islice(lines, skipped, None), delimiter=delimiter, skipinitialspace=True
-    )
+    body: Iterable[str] = itertools.islice(lines, skipped, None)
+    if delimiter == " ":
+        body = (" ".join(line.split()) for line in body)
+    rows = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
     columns = {name: array("d") for name in (*places, "line")}
-    numbers, mark = dict[str, int](), _decimal_mark(text, delimiter)
+    numbers: dict[str, dict[str, int]] = {name: {} for name in labels}
+    mark = _decimal_mark(text, delimiter)
     try:
         for row in rows:
             if not "".join(row).strip() or _key(
                 row[min(places[required[0]], len(row) - 1)]
             ) == _key(required[0]):
                 continue  # blank, or the header again where files were joined
+            if not columns["line"] and _is_units(row):
+                continue
             columns["line"].append(line := rows.line_num + skipped)
             for name, place in places.items():
                 cell = row[place].strip() if place < len(row) else ""
                 if name in labels and cell:
-                    columns[name].append(numbers.setdefault(cell, len(numbers)))
+                    columns[name].append(numbers[name].setdefault(cell, len(numbers[name])))
                 elif name in lenient:
                     columns[name].append(_parsed(cell, mark))
                 else:
@@ -69,7 +84,25 @@ def read_columns(
         raise InputError(f"line {rows.line_num + skipped}: {error}") from None
     if not columns["line"]:
         raise InputError("no rows below the header")
-    return {name: np.frombuffer(values) for name, values in columns.items()}
+    found = {name: np.frombuffer(values) for name, values in columns.items()}
+    return Table(found, {name: list(texts) for name, texts in numbers.items()})
+
+
+def _is_units(row: list[str]) -> bool:
+    """Such as `ms` and `ft/s2`, where numbers would be."""
+    return not any(re.match(r"\s*[-+.]?\d", cell) for cell in row)
+
+
+def _without_header(lines: list[str], names: Sequence[str]) -> tuple[int, str, list[str]] | None:
+    first = next((line for line in lines if line.strip()), "")
+    for delimiter, cells in ((" ", first.split()), (",", first.split(","))):
+        if (
+            names
+            and len(cells) >= len(names)
+            and not math.isnan(sum(_parsed(c, ".") for c in cells))
+        ):
+            return 0, delimiter, list(map(_key, names))
+    return None
 
 
 def _key(name: str) -> str:

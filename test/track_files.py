@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from ccssp_planner.world.recording import Reading
+
 FOOT = 0.3048
 LANE = 12 * FOOT
-LINES = (0.0, 12.0, 24.0)
+LINES = Reading(lane_lines=(0.0, 12.0, 24.0))
 
 
 def write_tracks(path, vehicles, seconds):

@@ -5,7 +5,7 @@ from contextlib import nullcontext
 from typing import Any
 
 from ccssp_planner.cli.console import add_output, show
-from ccssp_planner.cli.traffic_arguments import add_traffic_arguments, read_samples
+from ccssp_planner.cli.traffic_arguments import add_traffic_arguments, read_observed
 from ccssp_planner.extras import needs
 
 ROWS = {
@@ -34,7 +34,7 @@ def run(options: argparse.Namespace) -> None:
     model = DriverModel.load(options.model)
     plot = options.output or (None if options.json else free_name("reliability.png"))
     with output_file(plot, options.force) if plot else nullcontext() as draft:
-        scores = score(read_samples(options), model)
+        scores = score(read_observed(options), model)
         if draft:
             save_reliability_plot(scores, draft)
     both = scores, scores["constant_velocity"]
@@ -45,7 +45,20 @@ def run(options: argparse.Namespace) -> None:
     for ahead in scores["position_rms"]:
         errors = [own["position_rms"][ahead] for own in both]
         lines.append(_line(f"position error at {ahead} s [m]", errors, ".2f"))
-    show(options, scores | {"plot": plot and str(plot)}, [*lines, f"reliability diagram: {plot}"])
+    lines += ["", "speed [m/s]      samples  predicted  crossed  calibration error"]
+    lines += [
+        "{speeds[0]:>3} to {speeds[1]:<8}{samples:>9,}{predicted_crossings:>11.0f}{crossings:>9}"
+        "{calibration_error:>19.4f}".format(**band)
+        for band in scores["by_speed"]
+    ]
+    lines += ["", "surprise           hours   expected     seen"]
+    lines += [
+        f"{name.replace('_', ' '):<15}{own['hours']:>9.2f}{own['expected']:>11.1f}{own['seen']:>9}"
+        for name, own in scores["surprises"].items()
+    ]
+    show(
+        options, scores | {"plot": plot and str(plot)}, [*lines, "", f"reliability diagram: {plot}"]
+    )
 
 
 def _line(label: str, values: list[Any], style: str) -> str:

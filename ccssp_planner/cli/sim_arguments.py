@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ccssp_planner.cli.console import add_campaign, bounded, ending_in, note, refuse
-from ccssp_planner.cli.traffic_arguments import add_lane_arguments
+from ccssp_planner.cli.traffic_arguments import add_lane_arguments, reading
 from ccssp_planner.errors import InputError
 
 if TYPE_CHECKING:
@@ -159,7 +159,7 @@ def _refuse_what_would_be_ignored(options: argparse.Namespace) -> None:
     if name == "recorded":
         refuse(options, "recorded traffic", density=1.0)
     else:
-        refuse(options, name, lane_lines=None, road=None)
+        refuse(options, name, lane_lines=None, road=None, site=None)
     if not SIMULATORS[name].drivers_err:
         names = ["mistakes", *(f"{kind}_rate" for kind in MISTAKES), "braking_range", "gap_range"]
         refuse(options, f"{name}, whose drivers do not err", give_way=None, **dict.fromkeys(names))
@@ -193,9 +193,8 @@ def _episodes(options: argparse.Namespace, seeds: range) -> list[dict[str, Any]]
     from ccssp_planner.sim.recorded.choosing import choose_seats
     from ccssp_planner.sim.recorded.paths import load_paths
 
-    lanes = tuple(options.lane_lines) if options.lane_lines else None, options.road
-    seats = choose_seats(files, seeds, options.seconds, *lanes)
-    for line in (line for file in files for line in load_paths(file, *lanes).notes):
+    seats = choose_seats(files, seeds, options.seconds, reading(options))
+    for line in (line for file in files for line in load_paths(file, reading(options)).notes):
         note(line)
     return [
         {"scene": file, "seat": seat, "seed": seed}

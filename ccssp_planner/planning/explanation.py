@@ -32,7 +32,7 @@ def on_the_map(
     model: HighwayModel, paths: Paths, ego: Ego, road: Carriageway
 ) -> tuple[tuple[PlanBranch, ...], tuple[Prediction, ...]]:
     """The ego's paths, and the other vehicles' expected ones."""
-    _, vehicles, obstacles = model.surroundings
+    vehicles, obstacles = model.surroundings.vehicles, model.surroundings.obstacles
     moves, shifts = model.lattice.move[paths.actions], model.lattice.shift[paths.actions]
     own = len(moves)
     ahead, lateral = np.empty((2, own + vehicles, moves.shape[1] + 1))
@@ -69,7 +69,7 @@ def _condition(model: HighwayModel, step: int, mode: int, usual: int) -> str:
 def _predictions(
     model: HighwayModel, ego: Ego, road: Carriageway, x: Coordinates, y: Coordinates
 ) -> tuple[Prediction, ...]:
-    names, count, obstacles = model.surroundings
+    names, count, obstacles, _ = model.surroundings
     renumbered = road.number(ego.lane, ego.station) - ego.lane
     lanes = road.lane_at(obstacles.lateral[:count, 0, 0]).tolist()
     lanes = [max(lane + renumbered, -1) if lane < road.lanes else -1 for lane in lanes]

@@ -1,7 +1,7 @@
 """The ego's choices across the road: lanes, and the phases of a change between them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -56,11 +56,14 @@ def lateral_shifts(
     lane: int,
     centres: Floats,
     commitment: Commitment,
-    time: float,
+    waits: Mapping[int, float],
     config: PlannerConfig,
 ) -> Shifts:
-    """Every state within the horizon, for an ego at `lateral`, whose centre is in `lane`."""
-    return _Builder(lateral, lane, centres.tolist(), commitment, time, config).build()
+    """Every state within the horizon, for an ego at `lateral`, whose centre is in `lane`.
+
+    A change to a side may start after waits[side] seconds.
+    """
+    return _Builder(lateral, lane, centres.tolist(), commitment, waits, config).build()
 
 
 class _Builder:
@@ -70,12 +73,12 @@ class _Builder:
         lane: int,
         centres: list[float],
         commitment: Commitment,
-        time: float,
+        waits: Mapping[int, float],
         config: PlannerConfig,
     ) -> None:
         self._lateral, self._lane, self._centres = lateral, lane, centres
         self._commitment, self._config = commitment, config
-        self._waits = {side: commitment.wait(side, time, config) / config.step for side in (1, -1)}
+        self._waits = {side: seconds / config.step for side, seconds in waits.items()}
         self._change_steps = math.ceil(config.lane_change_duration / config.step - 1e-9)
         self._last_start = max(
             min(config.steps - 1, int(config.lane_change_window / config.step)),

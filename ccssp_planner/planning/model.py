@@ -16,7 +16,7 @@ from ccssp_planner.planning.lengthwise import Settings
 from ccssp_planner.planning.longitudinal import Moves, longitudinal_moves
 from ccssp_planner.planning.obstacles import Ego, Surroundings
 from ccssp_planner.planning.sideways import Views, term_weights
-from ccssp_planner.prediction.forecast import error_distribution
+from ccssp_planner.prediction.motion import error_distribution
 from ccssp_planner.ssp.graph import Graph
 
 

@@ -11,8 +11,9 @@ from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.prediction.evidence import Evidence, gather, with_destinations
-from ccssp_planner.prediction.forecast import ERROR_RANGE, forecast
-from ccssp_planner.prediction.tracking import Traffic
+from ccssp_planner.prediction.forecast import forecast
+from ccssp_planner.prediction.motion import ERROR_RANGE
+from ccssp_planner.prediction.traffic import Traffic
 from ccssp_planner.world import Vehicle
 from ccssp_planner.world.carriageway import Carriageway
 
@@ -63,6 +64,7 @@ class Surroundings(NamedTuple):
     names: tuple[str, ...]
     vehicles: int  # the obstacles that are vehicles come first
     obstacles: Obstacles
+    has_sudden_leader: bool  # a track that may well be a ghost, and is no reason to signal yet
 
 
 def surroundings(
@@ -118,6 +120,7 @@ def surroundings(
         tuple(names[index] for index in kept.tolist()),
         int(kept.searchsorted(len(traffic.ids))),
         Obstacles._make(array.take(kept, axis=0) for array in obstacles),
+        bool((in_lane & (ahead > 0) & (everything.is_sudden > 0)).any()),
     )
 
 

@@ -75,7 +75,7 @@ class Planner:
         if isinstance(ego, Decision):
             return ego
         screened = screen(scene.agents)
-        around = self._predict(scene.time, ego, screened.agents)
+        around = self._predict(scene, ego, screened.agents)
         model, allowed = self._build(scene.time, ego, around, bool(screened.invalid))
         choice, solve_time = self._solve(model, allowed, deadline)
         return self._commit(scene.time, ego, model, allowed, choice, screened, solve_time)
@@ -141,10 +141,10 @@ class Planner:
         against = vehicle.heading is not None and math.cos(vehicle.heading - heading) < -0.5
         return lateral, speed, outside, against and speed < REVERSING
 
-    def _predict(self, time: float, ego: Ego, agents: list[Vehicle]) -> Surroundings:
+    def _predict(self, scene: Scene, ego: Ego, agents: list[Vehicle]) -> Surroundings:
         road, config = self.carriageway, self.config
         tracks, traffic = update_tracks(
-            self.memory.tracks, float(time), agents, road, config.track_memory
+            self.memory.tracks, float(scene.time), agents, road, config.track_memory, scene.ego
         )
         self._remember(tracks=tracks)
         signalling = self.memory.commitment.side != 0
@@ -154,9 +154,12 @@ class Planner:
         self, time: float, ego: Ego, around: Surroundings, half_blind: bool
     ) -> tuple[HighwayModel, Flags]:
         road, config = self.carriageway, self.config
-        shifts = lateral_shifts(
-            ego.lateral, ego.lane, road.centres, self.memory.commitment, time, config
-        )
+        commitment = self.memory.commitment
+        hesitates = around.has_sudden_leader and not commitment.side
+        waits = {
+            side: commitment.wait(side, time, config) + hesitates * config.step for side in (1, -1)
+        }
+        shifts = lateral_shifts(ego.lateral, ego.lane, road.centres, commitment, waits, config)
         model = build_model(ego, shifts, around, self._drivers.tail, config)
         return model, allowed_actions(model, ego, road, config, half_blind)
 

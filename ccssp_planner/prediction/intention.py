@@ -1,13 +1,20 @@
 """Each driver as a Markov chain: keep the lane, deviate to one side, then change or return."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import kernel
 from ccssp_planner.prediction.driver_model import DriverModel
-from ccssp_planner.prediction.evidence import FEATURES, FIRST_CONTEXT, Evidence
+from ccssp_planner.prediction.evidence import (
+    FIRST_CONTEXT,
+    LATERAL_SPEED,
+    OFFSET,
+    STEERING,
+    Evidence,
+)
 
 # The chain's states. A pair holds the one for the left, then the one for the right.
 KEEPING = 0
@@ -18,44 +25,57 @@ STATES = 7
 
 # A fit can make a brisk cut-in from the "wrong" side look too unlikely to react to. These weights,
 # for the constant, the offset and the lateral speed, give 1% at 0.5 m/s from a lane's centre and
-# 10% from 0.85 m/s. The cap keeps tracking noise from spoiling the calibration.
+# 10% from 0.85 m/s. For a crawling vehicle on a clean track, its steering counts as lateral speed.
 LEAST_CHANGING = (-8.5, 3.5, 7.5)
-LEAST_CHANGING_CAP = -2.2
+LEAST_CHANGING_CAP = (-2.2, 1.0)  # for a noisy track, where it is often noise, and a clean one
+
+
+class Rates(NamedTuple):
+    """The DriverModel's numbers of the same names."""
+
+    deviate_rate: float
+    clean_deviate_share: float
+    return_rate: float
+    change_rate: float
+    finish_rate: float
 
 
 def chain(evidence: Evidence, model: DriverModel, step: float, steps: int) -> tuple[Floats, Floats]:
     """The probabilities [vehicle, step, state] from now on, and [vehicle, state, next state]."""
-    scores = log_odds(evidence.features, np.array([model.odds[name] for name in FEATURES]))
-    scores = np.maximum(scores, least_log_odds(evidence.features))
-    rates = np.array([model.deviate_rate, model.return_rate, model.change_rate, model.finish_rate])
-    return run_chain(scores, evidence.able, evidence.told, rates, step, steps)
+    scores = log_odds(evidence.features.clip(*model.limits), evidence.clean, model.weights)
+    _raise_to_floor(scores, evidence.features, evidence.clean)
+    rates = Rates._make(float(getattr(model, name)) for name in Rates._fields)
+    return run_chain(scores, evidence, rates, step, steps)
 
 
 @kernel
-def log_odds(features: Floats, weights: Floats) -> Floats:
+def log_odds(features: Floats, clean: Floats, weights: Floats) -> Floats:
     """[vehicle, side, (deviating now, changing now, starting to deviate later)].
 
     The context that makes a deviation likely now also makes one likely to start.
     """
     scores = np.zeros((len(features), 2, 3))
     for one, side, feature in np.ndindex(features.shape):
-        value = features[one, side, feature]
-        scores[one, side, 0] += value * weights[feature, 0]
-        scores[one, side, 1] += value * weights[feature, 1]
-        scores[one, side, 2] += value * weights[feature, 0] * (feature >= FIRST_CONTEXT)
+        for state in range(2):
+            noisy, when_clean = weights[0, feature, state], weights[1, feature, state]
+            part = features[one, side, feature] * (noisy + clean[one] * (when_clean - noisy))
+            scores[one, side, state] += part
+            if state == 0 and feature >= FIRST_CONTEXT:
+                scores[one, side, 2] += part
     return scores
 
 
 @kernel
-def least_log_odds(features: Floats) -> Floats:
-    """A floor under log_odds: what brisk motion towards a line earns, whatever a fit says."""
-    floor = np.full((len(features), 2, 3), -np.inf)
+def _raise_to_floor(scores: Floats, features: Floats, clean: Floats) -> None:
+    """To what brisk motion towards a line earns, whatever a fit says."""
+    constant, by_offset, by_speed = LEAST_CHANGING
+    noisy_cap, clean_cap = LEAST_CHANGING_CAP
     for one, side in np.ndindex(len(features), 2):
-        earned = 0.0
-        for feature, weight in enumerate(LEAST_CHANGING):
-            earned += weight * features[one, side, feature]
-        floor[one, side, 1] = min(earned, LEAST_CHANGING_CAP)
-    return floor
+        own = features[one, side]
+        speed = own[LATERAL_SPEED] + clean[one] * own[STEERING]
+        earned = constant + by_offset * own[OFFSET] + by_speed * speed
+        floor = min(earned, noisy_cap + clean[one] * (clean_cap - noisy_cap))
+        scores[one, side, 1] = max(scores[one, side, 1], floor)
 
 
 def over_the_line(state: Floats) -> Floats:
@@ -65,10 +85,11 @@ def over_the_line(state: Floats) -> Floats:
 
 @kernel
 def run_chain(
-    scores: Floats, able: Floats, told: Floats, rates: Floats, step: float, steps: int
+    scores: Floats, evidence: Evidence, rates: Rates, step: float, steps: int
 ) -> tuple[Floats, Floats]:
     """No state is skipped within a step, so a change always blocks both lanes for a while."""
-    deviate, returns, change, finish = rates
+    able, told = evidence.able, evidence.told
+    returns, change, finish = rates.return_rate, rates.change_rate, rates.finish_rate
     decides = -math.expm1(-(returns + change) * step) / (returns + change)
     finishes = -math.expm1(-finish * step)
     state, transition = (
@@ -78,6 +99,7 @@ def run_chain(
     for one in range(len(able)):
         now, matrix, total = state[one, 0], transition[one], 1.0
         matrix[KEEPING, KEEPING] = 1.0
+        deviate = rates.deviate_rate * rates.clean_deviate_share ** evidence.clean[one]
         for side in range(2):
             deviating, changing, changed = DEVIATING[side], CHANGING[side], CHANGED[side]
             if math.isnan(told[one, side]):

@@ -1,5 +1,6 @@
 """How well a DriverModel predicts recorded traffic, beside a constant-velocity forecast."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -8,16 +9,20 @@ from ccssp_planner.arrays import Floats
 from ccssp_planner.errors import InputError
 from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.prediction.evidence import SIDES
-from ccssp_planner.prediction.forecast import ERROR_RANGE, error_distribution, forecast
+from ccssp_planner.prediction.forecast import forecast
 from ccssp_planner.prediction.intention import over_the_line
-from ccssp_planner.prediction.samples import AHEAD, Samples
+from ccssp_planner.prediction.motion import ERROR_RANGE, error_distribution
+from ccssp_planner.prediction.samples import AHEAD, Observed, Samples
+from ccssp_planner.prediction.surprise_counts import Tally
 
 QUESTION = 3  # [s] will the centre be over the line by then?
 BINS = 10
+SPEED_BANDS = (0, 5, 10, 20, 30, 150)  # [m/s]
 ALARM = 0.5  # probability from which a prediction counts as a warning
 
 
-def score(samples: Samples, model: DriverModel) -> dict[str, Any]:
+def score(observed: Observed, model: DriverModel) -> dict[str, Any]:
+    samples = observed.samples
     if np.isnan(samples.crossed[:, QUESTION - 1]).all():
         raise InputError(f"no track has a lane beside it and lasts {QUESTION} s")
     future = forecast(samples.traffic, samples.evidence, model, 1.0, len(AHEAD))
@@ -28,8 +33,11 @@ def score(samples: Samples, model: DriverModel) -> dict[str, Any]:
     inside = (samples.travel >= lowest) & (samples.travel <= travel + z * spread)
 
     steady = samples.traffic.lateral_speed[:, np.newaxis] * SIDES * QUESTION > samples.to_line
+    predicted = over_the_line(future.state[:, QUESTION])
     return {
-        **lane_change_scores(samples, over_the_line(future.state[:, QUESTION])),
+        **lane_change_scores(samples, predicted),
+        "by_speed": _by_speed(samples, predicted),
+        "surprises": _surprises(observed.surprises, model),
         "coverage_99": float(inside[~np.isnan(samples.travel)].mean()),
         "position_rms": _rms(samples, travel),
         "constant_velocity": {
@@ -61,6 +69,28 @@ def lane_change_scores(samples: Samples, predicted: Floats) -> dict[str, Any]:
     }
 
 
+def _by_speed(samples: Samples, predicted: Floats) -> list[dict[str, Any]]:
+    keys, bands = ("samples", "predicted_crossings", "crossings", "calibration_error"), []
+    asked = ~np.isnan(samples.crossed[:, QUESTION - 1]).all(axis=1)
+    speed = np.abs(samples.traffic.speed)
+    for low, high in itertools.pairwise(SPEED_BANDS):
+        if len(rows := np.flatnonzero(asked & (speed >= low) & (speed < high)).astype(np.int32)):
+            scores = lane_change_scores(samples.subset(rows), predicted[rows])
+            bands.append({"speeds": [low, high]} | {key: scores[key] for key in keys})
+    return bands
+
+
+def _surprises(tally: Tally, model: DriverModel) -> dict[str, dict[str, float]]:
+    return {
+        name.removesuffix("_rate"): {
+            "hours": hours,
+            "expected": hours * getattr(model.surprises, name),
+            "seen": tally.events[name],
+        }
+        for name, hours in tally.hours.items()
+    }
+
+
 def _warning_time(samples: Samples, alarmed: Any) -> float | None:
     """The mean time [s] for which the alarm had been on, unbroken, when a line was crossed."""
     times = []
@@ -77,6 +107,6 @@ def _warning_time(samples: Samples, alarmed: Any) -> float | None:
 
 def _rms(samples: Samples, travel: Floats) -> dict[str, float | None]:
     """[m] by seconds ahead."""
-    errors = {f"{k}": (samples.travel - travel)[:, k - 1] for k in (1, 3, 6)}
+    errors = {f"{k}": (samples.travel - travel)[:, k - 1] for k in range(1, len(AHEAD) + 1)}
     known = {ahead: error[~np.isnan(error)] for ahead, error in errors.items()}
     return {ahead: float(np.sqrt(np.mean(e**2))) if len(e) else None for ahead, e in known.items()}

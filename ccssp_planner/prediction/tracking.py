@@ -1,170 +1,239 @@
-"""What is remembered of each track from one cycle to the next. Only the past is ever used."""
+"""What is remembered of each track from one cycle to the next, and how far it is trusted."""
 
 import math
 import operator
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ccssp_planner.arrays import Floats, Indices
 from ccssp_planner.compiled import kernel
-from ccssp_planner.world.carriageway import Carriageway
-from ccssp_planner.world.scene import Vehicle, advanced
+from ccssp_planner.prediction import track_filter as column
+from ccssp_planner.prediction.track_filter import BORN, COLUMNS, FIRST_TRUST, SEEN, VX, VY, X, Y
+from ccssp_planner.prediction.traffic import Traffic
+from ccssp_planner.world.carriageway import Carriageway, LanePositions
+from ccssp_planner.world.scene import Vehicle, aged
 
-SAME_VEHICLE = 2.5  # [m] from where a track was expected; further off, its id has been reused
+SAME_VEHICLE = 2.5  # [m] from where a track was expected; further off, it is another vehicle
 LONGEST_GAP = 1.5  # [s] after which a track's history no longer applies
 HEADING_NOISE = 0.15  # [rad] a box this close to its lane's heading counts as aligned
 STRAIGHTENS = 5.0  # [m/s]
 MOST_STDDEV = 3.0  # [m, m/s] trackers mark "unknown" with huge variances, which would hide a car
-MOST_ACCELERATION = 10.0  # [m/s^2]
 
-# Time constants of the filters [s]. They hold at any frame rate.
-LATERAL_TIME, LATERAL_SPEED_TIME, ACCELERATION_TIME = 0.25, 0.1, 0.6
-DRIFT_TIMES = (1.5, 8.0, 25.0)  # a drift is the distance from the mean lateral position over these
+# A track is clean up to the first of each pair, and noisy from the second.
+ROUGHNESS = (0.15, 0.3)  # [m/s^2]
+REPORTED_SPEED_NOISE = (0.15, 0.5)  # [m/s]
+REPORTED_POSITION_NOISE = (0.3, 1.0)  # [m]
 
-# Columns of Tracks.rows
-BORN, SEEN, X, Y, VX, VY, SPEED, LATERAL, LATERAL_SPEED, ACCELERATION, DRIFTS = range(11)
-COLUMNS = DRIFTS + len(DRIFT_TIMES)
-
-_MEASURED = operator.attrgetter(
-    *("x", "y", "vx", "vy", "length", "width", "heading"),
-    *("position_stddev", "speed_stddev", "existence", "follows_lanes"),
-)
+# Real vehicles come into view from afar, or from behind another. Ghosts appear anywhere.
+PLAIN_VIEW = 130.0  # [m]
+HIDES = 1.0  # [m] by which a line of sight may miss a box that still hides what is beyond
+TRUST_IN_PLAIN_VIEW = 0.1
+TRUSTED_AFTER = 0.4  # [s]
 
 
 class Tracks(NamedTuple):
     vehicles: tuple[Vehicle, ...] = ()  # as last seen
-    rows: Floats = np.empty((0, COLUMNS))
+    rows: Floats = np.empty((0, COLUMNS))  # see track_filter
+    has_looked: bool = False  # whether there was an earlier frame, in which a track was absent
 
 
-class Traffic(NamedTuple):
-    """The other vehicles in lane coordinates, one array entry each."""
+class Reports(NamedTuple):
+    """Vehicles' fields as columns. A heading that was not given is NaN."""
 
-    ids: tuple[str, ...]
-    station: Floats  # [m]
-    lateral: Floats  # [m] filtered
-    speed: Floats  # [m/s]
-    lateral_speed: Floats  # [m/s] filtered
-    acceleration: Floats  # [m/s^2] filtered
-    drift: Floats  # [m] over each of DRIFT_TIMES
-    slow_drift: Floats
-    lasting_drift: Floats
-    length: Floats  # [m] along the lane
-    width: Floats  # [m] across it
-    position_stddev: Floats  # [m]
-    speed_stddev: Floats  # [m/s]
+    x: Floats
+    y: Floats
+    vx: Floats
+    vy: Floats
+    length: Floats
+    width: Floats
+    heading: Floats
+    position_stddev: Floats
+    speed_stddev: Floats
     existence: Floats
-    follows_lanes: Floats  # 1 or 0
+    follows_lanes: Floats
 
     @classmethod
-    def of(cls, ids: Sequence[str], **columns: ArrayLike) -> "Traffic":
-        """Columns that are left out describe a certain vehicle at rest."""
-        given: dict[str, Any] = {"existence": 1.0, "follows_lanes": 1.0} | columns
-        blank = np.zeros(len(ids))
-        return cls(tuple(ids), *(blank + given.get(name, 0.0) for name in cls._fields[1:]))
+    def of(cls, vehicles: Sequence[Vehicle]) -> "Reports":
+        table = np.array([*map(_FIELDS, vehicles)], dtype=float).reshape(-1, len(cls._fields))
+        return cls._make(table.T.copy())
 
-    @classmethod
-    def joined(cls, *parts: "Traffic") -> "Traffic":
-        columns = zip(*(part[1:] for part in parts), strict=True)
-        return cls(
-            tuple(name for part in parts for name in part.ids), *map(np.concatenate, columns)
-        )
+
+_FIELDS = operator.attrgetter(*Reports._fields)
 
 
 def update_tracks(
-    tracks: Tracks, time: float, seen: Sequence[Vehicle], road: Carriageway, memory: float
+    tracks: Tracks,
+    time: float,
+    seen: Sequence[Vehicle],
+    road: Carriageway,
+    memory: float,
+    ego: Vehicle | None = None,
 ) -> tuple[Tracks, Traffic]:
-    """Filter each track, and carry a vehicle on for `memory` seconds when it drops out."""
+    """Filter each track, and carry a trusted one on for `memory` seconds when it drops out.
+
+    Without an `ego` to have seen them from, all tracks are trusted at once.
+    """
     places = {vehicle.id: row for row, vehicle in enumerate(tracks.vehicles)}
-    before = [places.pop(vehicle.id, -1) for vehicle in seen]
-    missing = _missing(tracks, list(places.values()), time, seen, memory)
-    guessed = [advanced(tracks.vehicles[row], time - tracks.rows[row, SEEN]) for row in missing]
-    measured = np.array([*map(_MEASURED, (*seen, *guessed))], dtype=float).reshape(-1, 11)
-    located = road.locate_states(measured[:, :4])
-    earlier = np.array(before + missing, dtype=np.int32)
-    rows, columns = _filter(tracks.rows, earlier, len(seen), time, measured, np.array(located))
-    vehicles = (*seen, *(tracks.vehicles[row] for row in missing))
-    return Tracks(vehicles, rows), Traffic(tuple(vehicle.id for vehicle in vehicles), *columns)
-
-
-def _missing(
-    tracks: Tracks, unseen: list[int], time: float, seen: Sequence[Vehicle], memory: float
-) -> list[int]:
-    """The recent ones among the `unseen` rows that have not come back under another id."""
-    recent = [row for row in unseen if 0 < time - tracks.rows[row, SEEN] <= memory]
-    if not recent or not seen:
-        return recent
-    positions, old = np.array([complex(v.x, v.y) for v in seen]), tracks.rows[recent]
-    expected = old[:, X] + 1j * old[:, Y] + (old[:, VX] + 1j * old[:, VY]) * (time - old[:, SEEN])
-    return [
-        row
-        for row, z in zip(recent, expected, strict=True)
-        if np.abs(positions - z).min() > SAME_VEHICLE
-    ]
+    by_id = np.array([places.get(vehicle.id, -1) for vehicle in seen], dtype=np.int32)
+    reports = Reports.of(seen)
+    earlier, missing = _associate(tracks.rows, by_id, reports, time, memory)
+    carried = [tracks.vehicles[row] for row in missing]
+    if carried:
+        ages = time - tracks.rows[missing, SEEN]
+        reports = Reports.of([*seen, *map(aged, carried, ages.tolist())])
+    located = road.locate_states(np.column_stack(reports[:4]))
+    viewpoint = complex(ego.x, ego.y) if ego and tracks.has_looked else complex(math.nan)
+    rows = _filtered(tracks.rows, earlier, missing, time, reports, located, viewpoint)
+    vehicles = (*seen, *carried)
+    traffic = _traffic(rows, len(seen), reports, located)
+    return Tracks(vehicles, rows, True), traffic._replace(ids=tuple(one.id for one in vehicles))
 
 
 @kernel
-def _filter(
-    last_rows: Floats, earlier: Indices, seen: int, time: float, measured: Floats, located: Floats
-) -> tuple[Floats, Floats]:
-    """The tracks' new rows, and the columns of Traffic. Those from `seen` on are carried over."""
-    rows, columns = np.zeros((len(earlier), COLUMNS)), np.empty((14, len(earlier)))
-    for index, row in enumerate(rows):
-        station, lateral, speed, lateral_speed, lane_heading = located[:, index]
-        if index >= seen:
-            row[:] = last_rows[earlier[index]]
+def _associate(
+    rows: Floats, by_id: Indices, reports: Reports, time: float, memory: float
+) -> tuple[Indices, Indices]:
+    """Each report's earlier row or -1, and the rows that have dropped out but are carried on.
+
+    A report continues the track of its id if that fits, or else any other that fits.
+    """
+    earlier, taken = np.full(len(by_id), -1, np.int32), np.zeros(len(rows), np.bool_)
+    for one, row in enumerate(by_id):
+        if row >= 0:
+            taken[row] = True
+            if _fits(rows[row], reports, one, time):
+                earlier[one] = row
+    claimed = np.zeros(len(rows), np.bool_)
+    claimed[earlier[earlier >= 0]] = True
+    for one in range(len(by_id)):
+        for row in range(len(rows) if earlier[one] < 0 else 0):
+            if not claimed[row] and _fits(rows[row], reports, one, time):
+                earlier[one], claimed[row] = row, True
+                break
+    missing, count = np.empty(len(rows), np.int32), 0
+    for row in range(len(rows)):
+        earned = (_trust(rows[row]) - TRUST_IN_PLAIN_VIEW) / (1 - TRUST_IN_PLAIN_VIEW)
+        if not (taken[row] or claimed[row]) and 0 < time - rows[row, SEEN] <= memory * earned:
+            missing[count], count = row, count + 1
+    return earlier, missing[:count].copy()
+
+
+@kernel
+def _fits(last: Floats, reports: Reports, one: int, time: float) -> bool:
+    elapsed = time - last[SEEN]
+    dx = reports.x[one] - last[X] - (reports.vx[one] + last[VX]) / 2 * elapsed
+    dy = reports.y[one] - last[Y] - (reports.vy[one] + last[VY]) / 2 * elapsed
+    return math.hypot(dx, dy) <= SAME_VEHICLE
+
+
+@kernel
+def _trust(row: Floats) -> float:
+    return min(row[FIRST_TRUST] + (row[SEEN] - row[BORN]) / TRUSTED_AFTER, 1.0)
+
+
+@kernel
+def _filtered(
+    last_rows: Floats,
+    earlier: Indices,
+    missing: Indices,
+    time: float,
+    reports: Reports,
+    located: LanePositions,
+    viewpoint: complex,
+) -> Floats:
+    """The rows of the tracks that are seen, then of those that are carried on."""
+    rows = np.zeros((len(earlier) + len(missing), COLUMNS))
+    # Noise is mostly the tracker's, so a new track is taken to be as rough as the others.
+    usual_roughness = last_rows[:, column.ROUGHNESS].mean() if len(last_rows) else 2 * ROUGHNESS[1]
+    for one, before in enumerate(earlier):
+        row, lateral, lateral_speed = rows[one], located.lateral[one], located.lateral_speed[one]
+        row[BORN], row[SEEN], row[column.SPEED] = time, time, located.speed[one]
+        row[X], row[Y] = reports.x[one], reports.y[one]
+        row[VX], row[VY] = reports.vx[one], reports.vy[one]
+        row[column.LATERAL] = row[column.REPORTED_LATERAL] = lateral
+        row[column.LATERAL_SPEED] = row[column.REPORTED_LATERAL_SPEED] = lateral_speed
+        if before >= 0 and _history_applies(last_rows[before], row):
+            column.carry_on(last_rows[before], row)
         else:
-            row[BORN], row[SEEN], row[X : VY + 1] = time, time, measured[index, :4]
-            row[SPEED], row[LATERAL], row[LATERAL_SPEED] = speed, lateral, lateral_speed
-            if earlier[index] < 0 or not _continue(last_rows[earlier[index]], row):
-                row[DRIFTS:] = 0.6 * lateral_speed  # as if it had begun to move a moment ago
-            lateral = row[LATERAL]
-        out = columns[:, index]
-        out[0], out[1], out[2], out[3:8] = station, lateral, speed, row[LATERAL_SPEED:]
-        # A car that is turned at speed is changing lane, and will straighten up as it arrives.
-        turn = measured[index, 6] - lane_heading if abs(speed) < STRAIGHTENS else np.nan
-        out[8], out[9] = _extent(measured[index, 4], measured[index, 5], turn)
-        out[10], out[11] = (
-            min(measured[index, 7], MOST_STDDEV),
-            min(measured[index, 8], MOST_STDDEV),
-        )
-        out[12:] = measured[index, 9:]
-    return rows, columns
+            column.begin(row)
+            row[column.ROUGHNESS] = usual_roughness
+            is_sudden = before < 0 and _is_in_plain_view(reports, one, viewpoint)
+            row[FIRST_TRUST] = TRUST_IN_PLAIN_VIEW if is_sudden else 1.0
+    for place, before in enumerate(missing):
+        for index in range(COLUMNS):
+            rows[len(earlier) + place, index] = last_rows[before, index]
+    return rows
 
 
 @kernel
-def _continue(last: Floats, row: Floats) -> bool:
-    """Blend the measured `row` with the track's last one, unless it is another vehicle."""
+def _history_applies(last: Floats, row: Floats) -> bool:
+    """Lateral positions jump where the ego passes from one carriageway to another."""
     elapsed = row[SEEN] - last[SEEN]
-    dx = row[X] - last[X] - (row[VX] + last[VX]) / 2 * elapsed
-    dy = row[Y] - last[Y] - (row[VY] + last[VY]) / 2 * elapsed
-    expected = last[LATERAL] + row[LATERAL_SPEED] * elapsed
-    if (
-        max(math.hypot(dx, dy), abs(row[LATERAL] - expected)) > SAME_VEHICLE
-        or elapsed > LONGEST_GAP
-    ):
+    expected = last[column.LATERAL] + row[column.LATERAL_SPEED] * elapsed
+    return elapsed <= LONGEST_GAP and abs(row[column.LATERAL] - expected) <= SAME_VEHICLE
+
+
+@kernel
+def _is_in_plain_view(reports: Reports, one: int, viewpoint: complex) -> bool:
+    sight = complex(reports.x[one], reports.y[one]) - viewpoint
+    if not 0 < abs(sight) < PLAIN_VIEW:
         return False
-    row[BORN], row[ACCELERATION:] = last[BORN], last[ACCELERATION:]
-    if elapsed > 0:
-        change = min(
-            max((row[SPEED] - last[SPEED]) / elapsed, -MOST_ACCELERATION), MOST_ACCELERATION
-        )
-        row[ACCELERATION] = _blend(last[ACCELERATION], change, elapsed / ACCELERATION_TIME)
-        row[LATERAL] = _blend(expected, row[LATERAL], elapsed / LATERAL_TIME)
-        row[LATERAL_SPEED] = _blend(
-            last[LATERAL_SPEED], row[LATERAL_SPEED], elapsed / LATERAL_SPEED_TIME
-        )
-        pace = (row[LATERAL] - last[LATERAL]) / elapsed
-        for column, constant in enumerate(DRIFT_TIMES, DRIFTS):
-            row[column] = _blend(last[column], pace * constant, elapsed / constant)
+    for other in range(len(reports.x)):
+        seen = (complex(reports.x[other], reports.y[other]) - viewpoint) * abs(sight) / sight
+        is_between = other != one and 0 < seen.real < abs(sight)
+        if is_between and abs(seen.imag) < reports.width[other] / 2 + HIDES:
+            return False
     return True
 
 
 @kernel
-def _blend(old: float, new: float, time_constants: float) -> float:
-    return new + (old - new) * math.exp(-time_constants)
+def _traffic(rows: Floats, seen: int, reports: Reports, located: LanePositions) -> Traffic:
+    lateral = rows[:, column.LATERAL].copy()
+    length, width, clean, existence = np.empty((4, len(rows)))
+    position_stddev, speed_stddev, is_sudden = np.empty((3, len(rows)))
+    for one, row in enumerate(rows):
+        if one >= seen:
+            lateral[one] = located.lateral[one]
+        # A car that is turned at speed is changing lane, and will straighten up as it arrives.
+        is_slow = abs(located.speed[one]) < STRAIGHTENS
+        turn = reports.heading[one] - located.heading[one] if is_slow else np.nan
+        length[one], width[one] = _extent(reports.length[one], reports.width[one], turn)
+        position_stddev[one] = min(reports.position_stddev[one], MOST_STDDEV)
+        speed_stddev[one] = min(reports.speed_stddev[one], MOST_STDDEV)
+        clean[one] = min(
+            _below(row[column.ROUGHNESS], ROUGHNESS),
+            _below(speed_stddev[one], REPORTED_SPEED_NOISE),
+            _below(position_stddev[one], REPORTED_POSITION_NOISE),
+        )
+        existence[one], is_sudden[one] = reports.existence[one] * _trust(row), _trust(row) < 0.5
+    return Traffic(
+        ids=(),
+        station=located.station,
+        lateral=lateral,
+        speed=located.speed,
+        lateral_speed=rows[:, column.LATERAL_SPEED].copy(),
+        acceleration=rows[:, column.ACCELERATION].copy(),
+        lateral_acceleration=rows[:, column.LATERAL_ACCELERATION].copy(),
+        drift=rows[:, column.DRIFT].copy(),
+        slow_drift=rows[:, column.SLOW_DRIFT].copy(),
+        lasting_drift=rows[:, column.LASTING_DRIFT].copy(),
+        clean=clean,
+        length=length,
+        width=width,
+        position_stddev=position_stddev,
+        speed_stddev=speed_stddev,
+        existence=existence,
+        is_sudden=is_sudden,
+        follows_lanes=reports.follows_lanes,
+    )
+
+
+@kernel
+def _below(value: float, limits: tuple[float, float]) -> float:
+    """1 up to the first limit, and 0 from the second."""
+    return min(max((limits[1] - value) / (limits[1] - limits[0]), 0.0), 1.0)
 
 
 @kernel

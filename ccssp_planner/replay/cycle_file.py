@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ccssp_planner.arrays import Floats
 from ccssp_planner.documents import PathLike, integer, number, read_document, read_text
 from ccssp_planner.errors import InputError, within
 from ccssp_planner.planning import Decision, Planner, PlannerConfig, Status
@@ -16,7 +17,8 @@ from ccssp_planner.planning.commitment import Commitment
 from ccssp_planner.planning.config import known_settings, read_settings
 from ccssp_planner.planning.decision import LANE_UNKNOWN, plain
 from ccssp_planner.planning.memory import Memory
-from ccssp_planner.prediction.tracking import COLUMNS, Tracks
+from ccssp_planner.prediction import track_filter
+from ccssp_planner.prediction.tracking import ROUGHNESS, Tracks
 from ccssp_planner.resources import find
 from ccssp_planner.stack.cycle import Cycle
 from ccssp_planner.world import Road, Scene, Vehicle
@@ -27,7 +29,8 @@ from ccssp_planner.world.scene_file import road_of
 if TYPE_CHECKING:  # ccssp plan reads these files, and must work without the replay extra
     from ccssp_planner.replay.playback import Tick
 
-KEY, VERSION = "saved_cycle", 1
+KEY, VERSION = "saved_cycle", 2
+FIRST_COLUMNS = 13  # of a track's row in version 1
 
 
 class CycleSaver:
@@ -57,6 +60,7 @@ def _as_json(
     else:
         road_entry = read_document(find(road, "road"))
     tracks = {"vehicles": plain(before.tracks.vehicles), "rows": before.tracks.rows.tolist()}
+    tracks["has_looked"] = before.tracks.has_looked
     document = {
         KEY: VERSION,
         "road": road_entry,
@@ -79,8 +83,8 @@ def answer_saved_cycle(path: PathLike, document: Any, config_path: PathLike | No
     """The decision for a saved cycle, with the keys of the config file over its own."""
     changes = known_settings(read_settings(config_path)) if config_path else {}
     with within(path):
-        if document[KEY] != VERSION:
-            raise InputError(f"{KEY}: this release reads version {VERSION}, not {document[KEY]}")
+        if document[KEY] not in (1, VERSION):
+            raise InputError(f"{KEY}: this release reads 1 and {VERSION}, not {document[KEY]}")
         try:
             planner = _planner(path, document, changes)
             planner.memory = _memory(document["memory"], planner.road)
@@ -115,11 +119,12 @@ def _planner(path: PathLike, document: Any, changes: dict[str, Any]) -> Planner:
 def _memory(fields: dict[str, Any], road: Road) -> Memory:
     """Checked, since the planner trusts its memory and the road may have been edited since."""
     vehicles = tuple(map(_vehicle, fields["tracks"]["vehicles"]))
-    rows = np.array(fields["tracks"]["rows"], dtype=float).reshape(len(vehicles), COLUMNS)
+    rows = _rows(fields["tracks"]["rows"]).reshape(len(vehicles), track_filter.COLUMNS)
+    tracks = Tracks(vehicles, rows, bool(fields["tracks"].get("has_looked")))
     if any(map(defect, vehicles)) or not (np.abs(rows) < 1e12).all():
         raise InputError("memory.tracks: a value that no track can have")
     commitment = Commitment(**fields["commitment"])
-    memory = Memory(**fields)._replace(tracks=Tracks(vehicles, rows), commitment=commitment)
+    memory = Memory(**fields)._replace(tracks=tracks, commitment=commitment)
     for name in ("station", "speed", "acceleration"):
         number(getattr(memory, name), f"memory.{name}", -1e12, 1e12)
     index = integer(memory.carriageway or 0, "memory.carriageway", 0, len(road.carriageways) - 1)
@@ -130,6 +135,17 @@ def _memory(fields: dict[str, Any], road: Road) -> Memory:
         for lane in (commitment.target, commitment.target - commitment.side):
             integer(lane, "memory.commitment.target", 0, last)
     return memory
+
+
+def _rows(entry: Any) -> Floats:
+    """Version 1 took every track to be real, and as noisy as its driver model's."""
+    rows = np.array(entry, dtype=float)
+    if rows.shape[-1] == FIRST_COLUMNS:
+        rows = np.pad(rows, ((0, 0), (0, track_filter.COLUMNS - FIRST_COLUMNS)))
+        rows[:, track_filter.REPORTED_LATERAL] = rows[:, track_filter.LATERAL]
+        rows[:, track_filter.REPORTED_LATERAL_SPEED] = rows[:, track_filter.LATERAL_SPEED]
+        rows[:, track_filter.ROUGHNESS], rows[:, track_filter.FIRST_TRUST] = ROUGHNESS[1], 1.0
+    return rows
 
 
 def _vehicle(fields: dict[str, Any]) -> Vehicle:

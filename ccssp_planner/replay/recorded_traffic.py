@@ -12,7 +12,7 @@ from ccssp_planner.stack.inputs import is_same
 from ccssp_planner.world import Road
 from ccssp_planner.world.commonroad_file import read_commonroad
 from ccssp_planner.world.ngsim_file import read_ngsim
-from ccssp_planner.world.recording import Recording, Snapshot
+from ccssp_planner.world.recording import Reading, Recording, Snapshot
 from ccssp_planner.world.scene import advanced, defect
 
 OWN_ID = "recording car"
@@ -27,19 +27,17 @@ def traffic_files(paths: Sequence[str]) -> list[Path]:
     ]
 
 
-def read_traffic(
-    paths: Sequence[str], lane_lines: Sequence[float] | None, road: str | None
-) -> list[Recording]:
-    return [read_recording(file, lane_lines, road) for file in traffic_files(paths)]
+def read_traffic(paths: Sequence[str], reading: Reading) -> list[Recording]:
+    return [read_recording(file, reading) for file in traffic_files(paths)]
 
 
-def read_recording(path: Path, lane_lines: Sequence[float] | None, road: str | None) -> Recording:
+def read_recording(path: Path, reading: Reading) -> Recording:
     if path.suffix.lower() == ".xml":
         scene = read_commonroad(path)
         return Recording(scene.road.carriageways[0], scene.snapshots)
     if path.is_dir() or path.suffix.lower() in (".mcap", ".db3", ".zstd"):
-        return _from_bag(path, road)
-    recording = read_ngsim(path, lane_lines)
+        return _from_bag(path, reading.road)
+    recording = read_ngsim(path, reading.lane_lines, reading.site)
     return recording._replace(notes=tuple(f"{path}: {note}" for note in recording.notes))
 
 

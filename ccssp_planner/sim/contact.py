@@ -52,7 +52,20 @@ class Placed(NamedTuple):
         return Clearances._make(column[1:] for column in self.seen_from(EGO))
 
 
+_latest: list[tuple[Scene, Carriageway, Placed]] = []
+
+
 def place(scene: Scene, road: Carriageway) -> Placed:
+    """A simulator, its episode and the meter each ask about the same scene, so the last is kept."""
+    for known, known_road, placed in _latest:
+        if known is scene and known_road is road:
+            return placed
+    placed = _place(scene, road)
+    _latest[:] = [(scene, road, placed)]
+    return placed
+
+
+def _place(scene: Scene, road: Carriageway) -> Placed:
     everyone = (scene.ego, *scene.agents)
     located = road.locate(everyone)
     return Placed(

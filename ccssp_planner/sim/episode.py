@@ -51,7 +51,7 @@ class Episode:
         """One cycle: sense, decide, measure and, unless that was the last, move everyone."""
         if self.setup.intervention and self.setup.intervention.step == self.steps:
             self.intervene(self.setup.intervention.mistake)
-        frame, command = self._command(self._sensors.sense(self.truth), decide)
+        frame, command = self._command(decide)
         decision, spent = (frame.decision, frame.cycle_ms) if frame else (None, 0.0)
         self.meter.add(self.truth, decision, spent, command)
         self.done, self.heading_for = self.simulator.over, command.lane
@@ -79,9 +79,10 @@ class Episode:
         self.truth = self.simulator.observe()
         self.placed = place(self.truth, self._road)
 
-    def _command(self, seen: Scene, decide: Decide | None) -> tuple[Frame | None, Command]:
+    def _command(self, decide: Decide | None) -> tuple[Frame | None, Command]:
         if self.setup.driver == "recorded":
             return None, Command(0.0, 0.0, None)
+        seen = self._sensors.sense(self.truth)
         if self.setup.driver == "idm":
             return None, self._idm.command(seen)
         if self.setup.driver == "own":

@@ -1,7 +1,6 @@
 """What a driver gets to see of the truth."""
 
 import cmath
-import dataclasses
 import math
 import random
 from collections import deque
@@ -9,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ccssp_planner.sim.simulator import Setup
 from ccssp_planner.world import Scene, Vehicle
-from ccssp_planner.world.scene import advanced, heading_of
+from ccssp_planner.world.scene import aged, changed, heading_of
 
 # A false track is a car at rest, in the ego's lane or the next.
 FALSE_AHEAD = (30.0, 120.0)  # [m]
@@ -39,9 +38,9 @@ class Sensors:
         while len(self._history) > 1 and self._history[1].time <= then + 1e-9:
             self._history.popleft()
         old = self._history[0]  # the last one that is at least `delay` old
-        seen = [advanced(one, truth.time - old.time) for one in old.agents if self._sees(old, one)]
+        seen = [aged(one, truth.time - old.time) for one in old.agents if self._sees(old, one)]
         agents = tuple(map(self._blurred, seen + self._false_tracks(truth)))
-        ego = dataclasses.replace(truth.ego, heading=heading_of(truth.ego))
+        ego = changed(truth.ego, heading=heading_of(truth.ego))
         return Scene(truth.time, ego, agents)
 
     def _sees(self, scene: Scene, agent: Vehicle) -> bool:
@@ -58,7 +57,7 @@ class Sensors:
         if speed_noise:
             changes |= {"vx": gauss(agent.vx, speed_noise), "vy": gauss(agent.vy, speed_noise)}
             changes["speed_stddev"] = math.hypot(agent.speed_stddev, speed_noise)
-        return dataclasses.replace(agent, **changes)
+        return changed(agent, **changes)
 
     def _false_tracks(self, truth: Scene) -> list[Vehicle]:
         rng, ego = self._rng, truth.ego

@@ -9,6 +9,7 @@ from ccssp_planner.planning import PlannerConfig
 from ccssp_planner.sim.car import CarModel, Command, Control
 from ccssp_planner.sim.mistakes.kinds import Mistake, Mistakes, Override
 from ccssp_planner.world import Road, Scene
+from ccssp_planner.world.recording import Reading
 
 
 class Entry(NamedTuple):
@@ -31,8 +32,7 @@ class Seat(NamedTuple):
 
     track: int
     start: float  # [s] on the recording's clock
-    lane_lines: tuple[float, ...] | None = None  # as for `ccssp fit`
-    road: str | None = None
+    reading: Reading = Reading()
 
 
 class Intervention(NamedTuple):

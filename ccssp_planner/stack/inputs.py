@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ccssp_planner.planning import Status
 from ccssp_planner.stack.adapters import Reading
 from ccssp_planner.world import Scene, Vehicle
-from ccssp_planner.world.scene import advanced, defect
+from ccssp_planner.world.scene import aged, defect
 
 WARNING_TIME = 1.0  # [s] for which a passing fault stays in the warnings
 MOTION_BASE = 0.25  # [s] over which velocities are compared with the change in position
@@ -66,7 +66,7 @@ class Input:
     def at(self, now: float) -> tuple[Vehicle, ...]:
         """The vehicles, moved on to `now`."""
         stamp, _, vehicles = self.latest or Reading(now, "", ())
-        return tuple(v if defect(v) else advanced(v, now - stamp) for v in vehicles)
+        return tuple(v if defect(v) else aged(v, now - stamp) for v in vehicles)
 
     def rate(self, now: float) -> float:
         """[Hz] over the last messages; it decays once they stop."""

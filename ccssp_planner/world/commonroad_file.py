@@ -1,7 +1,10 @@
 """Reads a CommonRoad scene, through commonroad-io."""
 
+import gc
 import math
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -33,7 +36,8 @@ def read_commonroad(path: PathLike) -> CommonRoadScene:
         if "<!ENTITY" in read_text(path):
             raise InputError("XML entities are not supported")
         try:
-            scenario, problems = CommonRoadFileReader(str(Path(path))).open()
+            with _without_collecting():
+                scenario, problems = CommonRoadFileReader(str(Path(path))).open()
             return _convert(scenario, list(problems.planning_problem_dict.values()))
         except InputError:
             raise
@@ -41,6 +45,18 @@ def read_commonroad(path: PathLike) -> CommonRoadScene:
             raise InputError(
                 f"not a usable CommonRoad scene: {type(error).__name__}: {error}"
             ) from None
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """The reader makes so many objects that the garbage collector would take much of its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _convert(scenario: Any, problems: list[Any]) -> CommonRoadScene:

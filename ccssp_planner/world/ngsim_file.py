@@ -7,8 +7,8 @@ import numpy as np
 
 from ccssp_planner.arrays import Flags, Floats
 from ccssp_planner.documents import PathLike
-from ccssp_planner.errors import InputError, within
-from ccssp_planner.tables import read_columns
+from ccssp_planner.errors import InputError, unknown, within
+from ccssp_planner.tables import Table, read_columns
 from ccssp_planner.world.carriageway import Carriageway
 from ccssp_planner.world.recording import Recording, Snapshot
 from ccssp_planner.world.road import MAX_LANES
@@ -18,17 +18,28 @@ from ccssp_planner.world.stretches import Stretch
 FOOT = 0.3048  # [m]
 REQUIRED = ("Vehicle_ID", "Global_Time", "Local_X", "Local_Y")
 LABELS, SIZES = ("Vehicle_ID", "Location"), ("v_Length", "v_Width")
+LENIENT = (*SIZES, "Frame_ID")
+# The first columns of NGSIM's original text files, which have no header.
+ORIGINAL = (
+    *("Vehicle_ID", "Frame_ID", "Total_Frames", "Global_Time", "Local_X", "Local_Y", "Global_X"),
+    *("Global_Y", "v_Length", "v_Width", "v_Class", "v_Vel", "v_Acc", "Lane_ID"),
+)
+FRAME = 100  # [ms]
+MOST_PERIODS = 20  # with more, Frame_ID counts something else
+PAUSE = 60_000  # [ms] put between periods
 LANE_WIDTHS = (7.0, 20.0)  # [ft]
 FASTEST = 70.0  # [m/s]
 CAR = (4.5, 1.8)  # [m]
 
 
-def read_ngsim(path: PathLike, lane_lines: Sequence[float] | None = None) -> Recording:
+def read_ngsim(
+    path: PathLike, lane_lines: Sequence[float] | None = None, site: str | None = None
+) -> Recording:
     """Velocities are differences from the row before, since NGSIM's own have seen the future."""
     with within(path):
-        table = read_columns(path, REQUIRED, ("Lane_ID", "Location", *SIZES), LABELS, SIZES)
-        if len(np.unique(table.get("Location", []))) > 1:
-            raise InputError("Location: rows from several sites; keep one")
+        optional = ("Lane_ID", "Location", *LENIENT)
+        table = _one_site(read_columns(path, REQUIRED, optional, LABELS, LENIENT, ORIGINAL), site)
+        periods = _part_periods(table)
         order = np.lexsort((table["Global_Time"], table["Vehicle_ID"]))
         rows = np.column_stack([*(table[name] for name in (*REQUIRED, "line")), *_sizes(table)])
         rows = rows[order]
@@ -44,11 +55,45 @@ def read_ngsim(path: PathLike, lane_lines: Sequence[float] | None = None) -> Rec
         _check_speeds(velocity)
     notes = [f"lane lines {source}: {','.join(f'{x:.1f}' for x in lines)} ft"] if source else []
     notes += [f"{gaps} gaps in tracks; each starts a new track"] if gaps else []
+    notes += [f"{periods} recording periods, read one after another"] if periods > 1 else []
     track = np.cumsum(~follows)[follows]
     moving = np.column_stack(
         [time[1:][follows], track, place[1:][follows], velocity, sizes[1:][follows]]
     )
     return Recording(_road(lines), _snapshots(moving), tuple(notes))
+
+
+def _one_site(table: Table, site: str | None) -> dict[str, Floats]:
+    sites = [name.lower() for name in table.labels["Location"]]
+    if not sites or (site is None and len(set(sites)) == 1):
+        return table.columns
+    if site is None:
+        raise InputError(f"Location: choose one of {', '.join(dict.fromkeys(sites))} with --site")
+    if site.lower() not in sites:
+        raise unknown("site", site, dict.fromkeys(sites))
+    kept = (np.array(sites) == site.lower())[table.columns["Location"].astype(int)]
+    return {name: column[kept] for name, column in table.columns.items()}
+
+
+def _part_periods(table: dict[str, Floats]) -> int:
+    """Give each recording period its own ids and its own time, and return how many there are.
+
+    NGSIM starts Frame_ID and Vehicle_ID afresh in each, and one begins before the last has ended.
+    """
+    if "Frame_ID" not in table or not np.isfinite(table["Frame_ID"]).all():
+        return 1
+    starts = table["Global_Time"] - FRAME * table["Frame_ID"]
+    known = np.unique(starts)
+    firsts = known[np.r_[True, np.diff(known) > PAUSE]]
+    if len(firsts) == 1 or len(known) > MOST_PERIODS:
+        return 1
+    period, time = firsts.searchsorted(starts, side="right") - 1, table["Global_Time"].copy()
+    for later in range(1, len(firsts)):
+        overlap = time[period < later].max() + PAUSE - time[period == later].min()
+        time[period == later] += max(overlap, 0.0)
+    table["Global_Time"] = time
+    table["Vehicle_ID"] = table["Vehicle_ID"] + period * (table["Vehicle_ID"].max() + 1)
+    return len(firsts)
 
 
 def _sizes(table: dict[str, Floats]) -> list[Floats]:

@@ -14,3 +14,11 @@ class Recording(NamedTuple):
     snapshots: Iterable[Snapshot]  # in order of time
     notes: tuple[str, ...] = ()  # what the reader assumed
     own_id: str | None = None  # of the car that made the recording, which may not be a human's
+
+
+class Reading(NamedTuple):
+    """What the user says of the files, where they do not say it themselves."""
+
+    lane_lines: tuple[float, ...] | None = None  # [ft] of a CSV
+    road: str | None = None  # of a bag
+    site: str | None = None  # in a CSV

@@ -3,10 +3,12 @@
 import dataclasses
 import math
 from dataclasses import dataclass
+from typing import Any
 
 MAX_COORDINATE = 1e9  # [m]
 MAX_SPEED = 150.0  # [m/s]
 MAX_SIZE = 200.0  # [m]
+UNSEEN_ACCELERATION = 1.0  # [m/s^2] standard deviation of what a vehicle does while unobserved
 
 
 @dataclass(frozen=True)
@@ -66,12 +68,34 @@ def defect(vehicle: Vehicle) -> str | None:
     return None
 
 
+def changed(vehicle: Vehicle, **changes: Any) -> Vehicle:
+    """dataclasses.replace, at a fifth of its time: this runs for every track of every cycle."""
+    copy = object.__new__(Vehicle)
+    vars(copy).update(vars(vehicle), **changes)
+    return copy
+
+
 def advanced(vehicle: Vehicle, seconds: float) -> Vehicle:
     """Where the vehicle is after `seconds` at constant velocity."""
     if not seconds:
         return vehicle
     x, y = vehicle.x + vehicle.vx * seconds, vehicle.y + vehicle.vy * seconds
-    return dataclasses.replace(vehicle, x=x, y=y)
+    return changed(vehicle, x=x, y=y)
+
+
+def aged(vehicle: Vehicle, seconds: float) -> Vehicle:
+    """What a report says of the vehicle `seconds` later: it has moved on, and is less certain."""
+    if seconds <= 0:
+        return advanced(vehicle, seconds)
+    unseen = UNSEEN_ACCELERATION * seconds
+    drift = math.hypot(vehicle.speed_stddev, unseen / 2) * seconds
+    return changed(
+        vehicle,
+        x=vehicle.x + vehicle.vx * seconds,
+        y=vehicle.y + vehicle.vy * seconds,
+        position_stddev=min(math.hypot(vehicle.position_stddev, drift), MAX_COORDINATE),
+        speed_stddev=min(math.hypot(vehicle.speed_stddev, unseen), MAX_COORDINATE),
+    )
 
 
 def heading_of(vehicle: Vehicle) -> float:

@@ -22,6 +22,9 @@ def estimate(episodes: Sequence[dict[str, Any]]) -> dict[str, Any]:
     counted = [[1.0] * episode["collisions"] for episode in episodes]
     count = rate_of(counted, [one["hours"] for one in episodes], 1.0)
     observed = _weighted(episodes, kinds) if forces else count
+    parts = {kind: _weighted(episodes, [kind]) for kind in tried}
+    for part in parts.values():  # a part is no more than the whole
+        part["interval"][1] = min(part["interval"][1], observed["interval"][1])
     published = sum(one.get("expected_collisions", 0.0) for one in episodes) / hours
     return {
         "published_per_hour": published if "expected_collisions" in episodes[0] else None,
@@ -29,7 +32,7 @@ def estimate(episodes: Sequence[dict[str, Any]]) -> dict[str, Any]:
         "observed_interval": observed["interval"],
         "observed_events": observed["events"],
         "trials": sum(len(own) for one in episodes for own in one["trials"].values()),
-        "by_kind": {kind: _weighted(episodes, [kind]) for kind in kinds} if forces else {},
+        "by_kind": parts | {UNPROVOKED: _weighted(episodes, [UNPROVOKED])} if forces else {},
         "counted": count,
     }
 

@@ -9,6 +9,7 @@ from ccssp_planner.errors import InputError
 from ccssp_planner.sim.contact import is_past_lane_end
 from ccssp_planner.sim.recorded.paths import Paths, load_paths
 from ccssp_planner.sim.simulator import Seat
+from ccssp_planner.world.recording import Reading
 
 DURATION = 20.0  # [s] of an episode, where the track lasts that long
 SHORTEST = 4.0  # [s] of a track that has a seat
@@ -24,13 +25,12 @@ def choose_seats(
     files: Sequence[str],
     seeds: Sequence[int],
     seconds: float | None,
-    lane_lines: tuple[float, ...] | None,
-    road: str | None,
+    reading: Reading,
 ) -> list[tuple[str, Seat]]:
     """A file and a seat for each seed. Seeds in a row take every driver before any twice."""
     drivers = []
     for file in files:
-        paths = load_paths(file, lane_lines, road)
+        paths = load_paths(file, reading)
         starts = (_starts(paths, track, seconds or DURATION) for track in range(len(paths.first)))
         drivers += [(file, track, times) for track, times in enumerate(starts) if times]
     if not drivers:
@@ -43,7 +43,7 @@ def choose_seats(
     seats = []
     for seed in seeds:
         file, track, times = drivers[seed % len(drivers)]
-        seats.append((file, Seat(track, random.Random(seed).choice(times), lane_lines, road)))
+        seats.append((file, Seat(track, random.Random(seed).choice(times), reading)))
     return seats
 
 

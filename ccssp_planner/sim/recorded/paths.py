@@ -10,7 +10,7 @@ from ccssp_planner.arrays import Floats, Indices
 from ccssp_planner.replay.recorded_traffic import read_recording
 from ccssp_planner.world import Vehicle
 from ccssp_planner.world.carriageway import Carriageway
-from ccssp_planner.world.recording import Recording
+from ccssp_planner.world.recording import Reading, Recording
 
 LONGEST_GAP = 1.0  # [s] in a track, which is bridged
 LARGEST_JUMP = 3.0  # [m] from where a track was expected; further off, it is another vehicle
@@ -46,17 +46,15 @@ class Paths:
         return State._make(np.interp(when, self._clock, column) for column in self._state)
 
 
-def load_paths(file: str, lane_lines: tuple[float, ...] | None, road: str | None) -> Paths:
+def load_paths(file: str, reading: Reading) -> Paths:
     """Kept for a process's later episodes, until the file changes."""
     changed = Path(file).stat().st_mtime_ns if Path(file).exists() else 0
-    return _cached(str(Path(file).absolute()), changed, file, lane_lines, road)
+    return _cached(Path.cwd(), changed, file, reading)
 
 
 @functools.lru_cache(maxsize=32)
-def _cached(
-    whole_path: str, changed: int, file: str, lane_lines: tuple[float, ...] | None, road: str | None
-) -> Paths:
-    return Paths(read_recording(Path(file), lane_lines, road))
+def _cached(folder: Path, changed: int, file: str, reading: Reading) -> Paths:
+    return Paths(read_recording(Path(file), reading))
 
 
 def _rows(recording: Recording, vehicles: list[Vehicle]) -> Floats:

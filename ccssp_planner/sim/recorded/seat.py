@@ -23,7 +23,7 @@ class InTheSeat:
     def __init__(self, setup: Setup) -> None:
         assert setup.seat, "choose_seats gives each setup its seat"
         self._seat, self._is_recorded = setup.seat, setup.driver == "recorded"
-        self._paths = paths = load_paths(setup.scene, setup.seat.lane_lines, setup.seat.road)
+        self._paths = paths = load_paths(setup.scene, setup.seat.reading)
         track, start = setup.seat.track, setup.seat.start
         self.road, self.period, self._steps = Road([paths.road]), 1 / setup.rate, 0
         duration = min(setup.seconds or DURATION, float(paths.last[track]) - start)

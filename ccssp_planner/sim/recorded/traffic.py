@@ -4,7 +4,6 @@ Each has a clock of its own, which runs slow while it is held back and never cat
 has been held back is off the record, so those behind it brake for it in turn.
 """
 
-import dataclasses
 from collections.abc import Mapping
 
 import numpy as np
@@ -14,6 +13,7 @@ from ccssp_planner.sim.lane_ego import LaneEgo
 from ccssp_planner.sim.mistakes.kinds import Override
 from ccssp_planner.sim.recorded.paths import Paths
 from ccssp_planner.world import Vehicle
+from ccssp_planner.world.scene import changed
 
 SIGHT = 250.0  # [m] from the ego, within which vehicles are shown
 REACTION = 0.3  # [s]
@@ -42,7 +42,7 @@ class ReplayedTraffic:
         )
         self._names = _unique_names(paths.vehicles)
         self._as_first_seen = [
-            dataclasses.replace(vehicle, id=name, destinations=())
+            changed(vehicle, id=name, destinations=())
             for vehicle, name in zip(paths.vehicles, self._names, strict=True)
         ]
         self._tracks = {name: track for track, name in enumerate(self._names)}
@@ -56,7 +56,7 @@ class ReplayedTraffic:
         place = road.to_map(station, self._lateral[near])
         rows = np.column_stack([place, velocity.real, velocity.imag, heading]).tolist()
         return tuple(
-            dataclasses.replace(self._as_first_seen[track], x=x, y=y, vx=vx, vy=vy, heading=yaw)
+            changed(self._as_first_seen[track], x=x, y=y, vx=vx, vy=vy, heading=yaw)
             for track, (x, y, vx, vy, yaw) in zip(near.tolist(), rows, strict=True)
         )
 
