@@ -6,6 +6,7 @@ from typing import Any
 
 from ccssp_planner.cli.console import add_output, bounded, labelled, note, show
 from ccssp_planner.extras import needs
+from ccssp_planner.ros import interrupts
 
 PRESET = "highway_env.yaml"
 
@@ -17,11 +18,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    with needs("all"):
+    # A library that is being imported may swallow Ctrl-C, so it is noted and acted on afterwards.
+    with interrupts.deferred(), needs("all"):
         from tqdm import tqdm
 
         from ccssp_planner.report.animation import save_animation
         from ccssp_planner.ros.closed_loop import drive_live
+
+        interrupts.check()
     from ccssp_planner.output_file import free_name, output_file
     from ccssp_planner.planning.config import layered_config
     from ccssp_planner.resources import shipped_config

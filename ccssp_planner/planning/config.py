@@ -175,7 +175,7 @@ def read_settings(path: PathLike) -> dict[str, Any]:
     with within(path):
         values = dict(_unwrapped(mapping(read_document(file), "")))
         known_settings(values)
-    # launch writes these out as YAML, which takes no subclass of float
+    # rclpy takes no subclass of float as a parameter's value
     values |= {name: float(value) for name, value in values.items() if isinstance(value, float)}
     for name, _, declaration in parameters():
         if declaration.is_path and isinstance(values.get(name), str) and values[name]:

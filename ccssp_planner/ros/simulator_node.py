@@ -56,7 +56,7 @@ class SimulatorNode(SensorNode):
         def decide(scene: Scene) -> Decision:
             nonlocal last, heard
             if real_time_factor:
-                time.sleep(max(started + scene.time / real_time_factor - time.monotonic(), 0.0))
+                self.sleep(max(started + scene.time / real_time_factor - time.monotonic(), 0.0))
             if scene.time and (answer := self._ask(scene, period)):
                 last, heard = answer, time.monotonic()
             elif scene.time and time.monotonic() - heard > SILENCE_TIMEOUT:

@@ -62,6 +62,6 @@ def test_the_default_file_and_the_reference_page_match_the_declarations():
     assert PlannerConfig.from_yaml(ROOT / "config/planner.yaml") == PlannerConfig()
 
 
-def test_settings_are_plain_values_that_launch_can_write_out():
+def test_settings_are_plain_values_that_can_be_written_out():
     settings = read_settings(ROOT / "config/highway_env.yaml")
     assert yaml.safe_load(yaml.dump(settings)) == settings

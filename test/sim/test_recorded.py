@@ -101,7 +101,7 @@ def test_mistakes_come_at_their_rate(tmp_path):
 def test_it_repeats_by_seed_beside_the_driver_and_an_idm(ccssp, tmp_path):
     cars = [(40 * k, k % 2, 20 + k % 2, 4 + k / 4) for k in range(6)]
     file = write_tracks(tmp_path / "tracks.csv", cars, 8)
-    options = file, "--seconds", 3, "--mistakes", 200, "--noise", 0.1, *OPTIONS
+    options = file, "--seconds", 3, "--mistakes", 40, "--noise", 0.1, *OPTIONS
     three = ccssp("sim", "recorded", *options, "--episodes", 3)[1]
     again = ccssp("sim", "recorded", *options, "--episodes", 1, "--seed", 2)[1]
     assert three["runs"][2] == again["runs"][0] != three["runs"][1]

@@ -10,7 +10,7 @@ from ccssp_planner.sim.contact import Placed
 from ccssp_planner.world.carriageway import Carriageway
 
 # [1/h] for each driver, while they have the chance. Half of a lateral one's rate is to each side.
-USUAL_RATES = {"braking": 1.0, "drift": 4.0, "short_gap": 4.0, "pull_out": 10.0}
+USUAL_RATES = {"braking": 5.0, "drift": 20.0, "short_gap": 40.0, "pull_out": 50.0}
 
 SPEED_SHED = (0.3, 1.0)  # the share of its speed that a braking driver loses
 DRIFT = (0.5, 1.0)  # [m] from the lane's centre
