@@ -7,7 +7,7 @@ leader by z times its spread for a fine grid of z, and adds up the z that end in
 import numpy as np
 
 from ccssp_planner.planning import Planner, PlannerConfig
-from ccssp_planner.planning.obstacles import END_MARGIN
+from ccssp_planner.planning.risk.obstacles import END_MARGIN
 from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.prediction.forecast import ERROR_RANGE, HARDEST_BRAKING, error_distribution
 from ccssp_planner.world import Road, Scene, Vehicle

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ccssp_planner.arrays import Flags, Floats, Indices
-from ccssp_planner.planning import longitudinal
-from ccssp_planner.planning.attribution import risk_by_obstacle
+from ccssp_planner.planning.ego import longitudinal
+from ccssp_planner.planning.explain.attribution import risk_by_obstacle
 from ccssp_planner.planning.model import HighwayModel
 from ccssp_planner.ssp.evaluation import first_action_totals
 from ccssp_planner.ssp.methods import run_method

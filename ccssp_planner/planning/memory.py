@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from ccssp_planner.planning.commitment import Commitment
 from ccssp_planner.planning.decision import LANE_UNKNOWN
+from ccssp_planner.planning.ego.commitment import Commitment
 from ccssp_planner.prediction.tracking import Tracks
 
 

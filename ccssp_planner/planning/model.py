@@ -6,16 +6,16 @@ import numpy as np
 
 from ccssp_planner.arrays import Floats, Indices
 from ccssp_planner.compiled import kernel, larger
-from ccssp_planner.planning import hazard
-from ccssp_planner.planning.branching import MODES, branching_drivers, observe
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.planning.costs import own_costs, risk_prices
-from ccssp_planner.planning.lateral import Shifts
-from ccssp_planner.planning.lattice import Lattice, combine
-from ccssp_planner.planning.lengthwise import Settings
-from ccssp_planner.planning.longitudinal import Moves, longitudinal_moves
-from ccssp_planner.planning.obstacles import Ego, Surroundings
-from ccssp_planner.planning.sideways import Views, term_weights
+from ccssp_planner.planning.ego.costs import own_costs, risk_prices
+from ccssp_planner.planning.ego.lateral import Shifts
+from ccssp_planner.planning.ego.lattice import Lattice, combine
+from ccssp_planner.planning.ego.longitudinal import Moves, longitudinal_moves
+from ccssp_planner.planning.risk import hazard
+from ccssp_planner.planning.risk.across import Views, term_weights
+from ccssp_planner.planning.risk.along import Settings
+from ccssp_planner.planning.risk.branching import MODES, branching_drivers, observe
+from ccssp_planner.planning.risk.obstacles import Ego, Surroundings
 from ccssp_planner.prediction.motion import error_distribution
 from ccssp_planner.ssp.graph import Graph
 

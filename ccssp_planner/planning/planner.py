@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 
 from ccssp_planner.arrays import Flags
-from ccssp_planner.planning import explanation
-from ccssp_planner.planning.alternatives import alternatives
-from ccssp_planner.planning.attribution import risk_sources
 from ccssp_planner.planning.choice import Choice, choose
-from ccssp_planner.planning.commitment import Commitment
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.decision import SIGNALS, Decision, Status
+from ccssp_planner.planning.ego.commitment import Commitment
+from ccssp_planner.planning.ego.lateral import lateral_shifts
+from ccssp_planner.planning.ego.rules import allowed_actions
+from ccssp_planner.planning.explain import explanation
+from ccssp_planner.planning.explain.alternatives import alternatives
+from ccssp_planner.planning.explain.attribution import risk_sources
+from ccssp_planner.planning.explain.paths import likely_paths
 from ccssp_planner.planning.fallback import fallback
-from ccssp_planner.planning.lateral import lateral_shifts
 from ccssp_planner.planning.memory import Memory
 from ccssp_planner.planning.model import HighwayModel, build_model
-from ccssp_planner.planning.obstacles import Ego, Surroundings, lane_costs, surroundings
-from ccssp_planner.planning.paths import likely_paths
-from ccssp_planner.planning.rules import allowed_actions
+from ccssp_planner.planning.risk.obstacles import Ego, Surroundings, lane_costs, surroundings
 from ccssp_planner.planning.screening import Screened, ego_defect, screen
 from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.prediction.tracking import update_tracks

@@ -13,9 +13,9 @@ from ccssp_planner.arrays import Floats
 from ccssp_planner.documents import PathLike, integer, number, read_document, read_text
 from ccssp_planner.errors import InputError, within
 from ccssp_planner.planning import Decision, Planner, PlannerConfig, Status
-from ccssp_planner.planning.commitment import Commitment
 from ccssp_planner.planning.config import known_settings, read_settings
 from ccssp_planner.planning.decision import LANE_UNKNOWN, plain
+from ccssp_planner.planning.ego.commitment import Commitment
 from ccssp_planner.planning.memory import Memory
 from ccssp_planner.prediction import track_filter
 from ccssp_planner.prediction.tracking import ROUGHNESS, Tracks

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scenes import car, random_scene, scene, solved
 
-from ccssp_planner.planning.attribution import risk_by_obstacle
+from ccssp_planner.planning.explain.attribution import risk_by_obstacle
 from ccssp_planner.world import Scene, Vehicle
 
 RUNS = 200_000

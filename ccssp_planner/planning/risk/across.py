@@ -6,8 +6,8 @@ import numpy as np
 
 from ccssp_planner.arrays import Floats, Indices
 from ccssp_planner.compiled import kernel
-from ccssp_planner.planning.lateral import Shifts
-from ccssp_planner.planning.obstacles import SIDE_MARGIN, Obstacles
+from ccssp_planner.planning.ego.lateral import Shifts
+from ccssp_planner.planning.risk.obstacles import SIDE_MARGIN, Obstacles
 from ccssp_planner.prediction.intention import CHANGED, CHANGING
 
 SURE, CLEAR = SIDE_MARGIN

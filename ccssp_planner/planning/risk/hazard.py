@@ -9,10 +9,10 @@ import numpy as np
 
 from ccssp_planner.arrays import Floats, Indices
 from ccssp_planner.compiled import inlined, kernel, larger
-from ccssp_planner.planning.lengthwise import Settings, step_of, terms_along
-from ccssp_planner.planning.longitudinal import Moves
-from ccssp_planner.planning.obstacles import Obstacles
-from ccssp_planner.planning.sideways import CUTTING_IN, FRONT, OVERLAP, REAR, TAILGATING, Views
+from ccssp_planner.planning.ego.longitudinal import Moves
+from ccssp_planner.planning.risk.across import CUTTING_IN, FRONT, OVERLAP, REAR, TAILGATING, Views
+from ccssp_planner.planning.risk.along import Settings, step_of, terms_along
+from ccssp_planner.planning.risk.obstacles import Obstacles
 
 Weights = tuple[float, float, float, float, float]  # by term
 

@@ -7,8 +7,8 @@ import numpy as np
 from ccssp_planner.arrays import Floats, Indices
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.planning.obstacles import Ego, Obstacles
-from ccssp_planner.planning.sideways import Views
+from ccssp_planner.planning.risk.across import Views
+from ccssp_planner.planning.risk.obstacles import Ego, Obstacles
 from ccssp_planner.prediction.intention import CHANGED, CHANGING, DEVIATING, STATES
 
 MODES = 4  # of a branching driver: anything else, deviating, changing, changed (to one side)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ccssp_planner.planning import longitudinal
-from ccssp_planner.planning.branching import MODES
 from ccssp_planner.planning.decision import Maneuver, PlanBranch, Prediction
+from ccssp_planner.planning.ego import longitudinal
+from ccssp_planner.planning.explain.paths import Paths
 from ccssp_planner.planning.model import HighwayModel
-from ccssp_planner.planning.obstacles import Ego
-from ccssp_planner.planning.paths import Paths
+from ccssp_planner.planning.risk.branching import MODES
+from ccssp_planner.planning.risk.obstacles import Ego
 from ccssp_planner.prediction.intention import CHANGED, CHANGING
 from ccssp_planner.world.carriageway import Carriageway
 

@@ -5,11 +5,11 @@ import numpy as np
 from ccssp_planner.arrays import Floats, Indices
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.planning.lateral import Shifts
-from ccssp_planner.planning.lattice import Lattice
-from ccssp_planner.planning.lengthwise import LOOKAHEAD_WEIGHT, recovery, short_gap
-from ccssp_planner.planning.longitudinal import FINISH, SPEED_TOLERANCE, Moves
-from ccssp_planner.planning.obstacles import LOOKAHEAD, Ego, Obstacles
+from ccssp_planner.planning.ego.lateral import Shifts
+from ccssp_planner.planning.ego.lattice import Lattice
+from ccssp_planner.planning.ego.longitudinal import FINISH, SPEED_TOLERANCE, Moves
+from ccssp_planner.planning.risk.along import LOOKAHEAD_WEIGHT, recovery, short_gap
+from ccssp_planner.planning.risk.obstacles import LOOKAHEAD, Ego, Obstacles
 
 SPEEDING = 4.0  # metres lost for each one gained above the desired speed
 # A metre's worth in the first step and in the last. Were they equal, closing a gap would be

@@ -5,7 +5,7 @@ import numpy as np
 from ccssp_planner.arrays import Flags
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.model import HighwayModel
-from ccssp_planner.planning.obstacles import Ego
+from ccssp_planner.planning.risk.obstacles import Ego
 from ccssp_planner.world.carriageway import Carriageway
 
 

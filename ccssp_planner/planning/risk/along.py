@@ -11,9 +11,9 @@ import numpy as np
 
 from ccssp_planner.arrays import Floats, Indices
 from ccssp_planner.compiled import inlined, kernel
-from ccssp_planner.planning.longitudinal import Moves
-from ccssp_planner.planning.obstacles import LOOKAHEAD, Obstacles
-from ccssp_planner.planning.sideways import CUTTING_IN, FRONT, OVERLAP, REAR, TAILGATING
+from ccssp_planner.planning.ego.longitudinal import Moves
+from ccssp_planner.planning.risk.across import CUTTING_IN, FRONT, OVERLAP, REAR, TAILGATING
+from ccssp_planner.planning.risk.obstacles import LOOKAHEAD, Obstacles
 from ccssp_planner.prediction.motion import ERROR_RANGE
 
 LOOKAHEAD_WEIGHT = 0.5  # below 1, so that progress now beats progress after the horizon

@@ -5,7 +5,7 @@ import numpy as np
 from ccssp_planner.arrays import Flags, Floats
 from ccssp_planner.planning.choice import Choice
 from ccssp_planner.planning.decision import Alternative, Maneuver
-from ccssp_planner.planning.explanation import ACROSS, maneuver_of
+from ccssp_planner.planning.explain.explanation import ACROSS, maneuver_of
 from ccssp_planner.planning.model import HighwayModel
 from ccssp_planner.ssp.evaluation import first_action_totals
 from ccssp_planner.ssp.flows import follow

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ccssp_planner.arrays import Flags, Floats, Indices
-from ccssp_planner.planning.commitment import Commitment
 from ccssp_planner.planning.config import PlannerConfig
+from ccssp_planner.planning.ego.commitment import Commitment
 
 DITHERING = 1.5  # staying put with the signal on costs this many lane changes a horizon
 

@@ -4,10 +4,10 @@ import numpy as np
 
 from ccssp_planner.arrays import Floats, Indices
 from ccssp_planner.compiled import kernel
-from ccssp_planner.planning import hazard
-from ccssp_planner.planning.branching import MODES
 from ccssp_planner.planning.decision import RiskSource
 from ccssp_planner.planning.model import HighwayModel
+from ccssp_planner.planning.risk import hazard
+from ccssp_planner.planning.risk.branching import MODES
 from ccssp_planner.ssp.flows import Column, follow
 
 MAX_SOURCES = 3

@@ -1,0 +1,1 @@
+"""The probability that an action ends in a collision."""
