@@ -1,32 +1,95 @@
 # A driver model, written by ccssp fit.
-version: 1
-source: "The traffic of ccssp sim sumo, seeds 0 to 3"
+version: 2
+source: "The traffic of ccssp sim sumo --mistakes 1, seeds 0 to 17"
 
-deviate_rate: 0.06489            # [1/s] keeping -> deviating, to each side, before context
-return_rate: 0.03482             # [1/s] deviating -> keeping
-change_rate: 0.0326              # [1/s] deviating -> changing
-finish_rate: 0.7814              # [1/s] changing -> in the new lane
-crossing_speed: 0.925            # [m/s] sideways during a change, unless seen to be faster
-acceleration_fade: 0.6527        # [s] time constant with which an acceleration fades
-spread_growth: 1.231             # the power of time by which the spread grows
-spread_per_acceleration: 0.7049  # [s^2] added to it for each m/s^2 of acceleration
-tail: 3.857                      # degrees of freedom of the errors' Student t distribution
+# Rates are for one driver, one side and one hour with the chance. Edit any of them.
+surprises:
+  braking_rate: 16.76            # [1/h] brakes hard, for no cause that shows
+                                 #   152 events in 9 h
+  short_gap_rate: 48.71          # [1/h] moves in less than 1 s ahead of another
+                                 #   140 events in 2.9 h
+  critical_gap_rate: 15.17       # [1/h] moves in so that the other must brake
+                                 #   11 events in 0.68 h
+  pull_out_rate: 0.3             # [1/h] the same from below 5 m/s
+                                 #   the prior, since 2 events in 0.023 h are too few
+  sideswipe_rate: 0.8803         # [1/h] moves into a vehicle alongside
+                                 #   3 events in 2.2 h
+  give_way_share: 0.4586         # of drivers drop back for a car that moves in close
+                                 #   140 events
+  response_time: 0.4557          # [s] until one who must brake for it does so
+                                 #   10 events
+  response_braking: 5.031        # [m/s^2] how hard
+                                 #   10 events
+  # Of hard brakings, those that shed up to 1/3, 2/3 and all of the speed
+  braking_shares:
+    - [0.424, 0.119, 0.0159]     # about 3.75 m/s^2
+    - [0.0675, 0.0981, 0.0589]   # about 5.25 m/s^2
+    - [0.00796, 0.0841, 0.0519]  # about 6.75 m/s^2
+    - [0.000955, 0.0328, 0.0389] # about 8.25 m/s^2
+
+deviate_rate: 0.1227             # [1/s] keeping -> deviating, to each side, before context
+clean_deviate_share: 0.6157      # of that on a clean track, where more of them show already
+return_rate: 0.07679             # [1/s] deviating -> keeping
+change_rate: 0.067               # [1/s] deviating -> changing
+finish_rate: 0.9848              # [1/s] changing -> in the new lane
+crossing_speed: 0.9253           # [m/s] sideways during a change, unless seen to be faster
+acceleration_fade: 0.5168        # [s] time constant with which an acceleration fades
+follow_rate: 0.2726              # [1/s] at which a driver takes on a near leader's speed
+follow_reach: 36.52              # [m] over which that fades
+follow_up_to: 36.44              # [m/s] the speed up to which the data shows it
+spread_growth: 1.268             # the power of time by which the spread grows
+spread_per_acceleration: 0.709   # [s^2] added to it for each m/s^2 of acceleration
+spread_per_following: 2          # the error of each metre that following adds or takes
+tail: 3.013                      # degrees of freedom of the errors' Student t distribution
 
 # Standard deviation of the position 1 s ahead [m], by speed [m/s].
-spread: {0: 0.4537, 5: 0.4543, 10: 0.4548, 20: 0.3949, 30: 0.6755}
+spread: {0: 0.6401, 5: 0.9327, 10: 1.045, 20: 0.3602, 30: 0.7078}
 
 # Log-odds of [deviating, changing] against keeping the lane, for each side.
 odds:
-  constant: [-2.744, -8.808]          # 1
-  offset: [3.136, 7.557]              # from the lane's centre; 1 on the line
-  lateral_speed: [9.255, 13.805]      # [m/s] towards the line
-  drifting_out: [1.907, 5.264]        # the offset, signed by the last seconds' drift
-  moved_out: [4.698, 2.265]           # the offset times the drift over 8 s [m]
-  moved_before: [0.442, 1.026]        # [m] beyond 1 m of drift over 25 s
-  acceleration: [-0.495, 0.006]       # [m/s^2]
-  leftwards: [-0.817, -1.878]         # 1 for the left side, -1 for the right
-  speed: [-0.429, 0.559]              # [10 m/s] below 15 m/s, as a negative number
-  blocked: [-0.243, -2.275]           # 1 with a vehicle alongside there
-  slow_leader: [0.676, 0.491]         # [m/s] by which a near leader is slower
-  faster_lane: [0.581, 1.471]         # [m/s] by which a near leader there is faster
-  lane_ends: [-4.326, 7.290]          # 1 where its own lane ends, fading over 100 m
+  constant: [-3.899, -10.520]             # 1
+  offset: [3.015, 9.959]                  # from the lane's centre; 1 on the line
+  lateral_speed: [4.035, 10.027]          # [m/s] towards the line
+  steering: [-7.083, 3.319]               # [m/s] what that would gain at 8 m/s, for a slower vehicle
+  lateral_acceleration: [9.565, 8.260]    # [m/s^2] towards the line
+  drifting_out: [26.329, 25.819]          # the offset, signed by the last seconds' drift
+  moved_out: [-6.637, -7.785]             # the offset times the drift over 8 s [m]
+  moved_before: [0.484, 0.546]            # [m] beyond 1 m of drift over 25 s
+  acceleration: [-0.294, -0.496]          # [m/s^2]
+  leftwards: [-0.579, -1.348]             # 1 for the left side, -1 for the right
+  speed: [1.319, 3.914]                   # [10 m/s] below 15 m/s, as a negative number
+  blocked: [-1.877, -5.260]               # 1 with a vehicle alongside there
+  slow_leader: [0.644, -0.068]            # [m/s] by which a near leader is slower
+  faster_lane: [0.645, 0.573]             # [m/s] by which a near leader there is faster
+  lane_ends: [7.189, 10.723]              # 1 where its own lane ends, fading over 100 m
+
+# The same for a clean track. Those above are for a noisy one.
+clean_odds:
+  constant: [-4.129, -9.583]
+  offset: [4.271, 6.159]
+  lateral_speed: [4.250, 7.004]
+  steering: [-23.197, 19.071]
+  lateral_acceleration: [15.554, 36.279]
+  drifting_out: [15.076, 16.215]
+  moved_out: [2.731, 2.771]
+  moved_before: [0.640, 1.005]
+  acceleration: [-0.433, 0.037]
+  leftwards: [-0.515, -0.875]
+  speed: [0.617, 1.510]
+  blocked: [-0.703, -2.761]
+  slow_leader: [0.162, 0.154]
+  faster_lane: [0.548, 1.120]
+  lane_ends: [7.870, 10.306]
+
+# The range that the data covers. Beyond it, a feature counts no further.
+support:
+  lateral_speed: [-0.615, 1.161]
+  steering: [0.000, 0.038]
+  lateral_acceleration: [-0.150, 0.150]
+  drifting_out: [-0.259, 0.931]
+  moved_out: [-0.653, 1.735]
+  moved_before: [0.000, 3.000]
+  acceleration: [-2.000, 1.984]
+  speed: [-0.930, 0.000]
+  slow_leader: [-2.120, 1.750]
+  faster_lane: [-3.403, 3.551]

@@ -1,16 +1,14 @@
-# For ccssp sim sumo, whose drivers are brisk and hardly ever overlook a car beside them.
+# For ccssp sim sumo. Its driver model expects the usual mistakes.
 /**:
   ros__parameters:
     road: sumo_road.yaml
     driver_model: drivers_sumo.yaml
-    overlook_probability: 0.05
     lane_change_window: 4.0  # time to drop back into a gap before a lane ends
     retry_time: 3.0
     acceleration: 2.0
     time_headway: 0.9
     cost_left_lane: 8.0
     cost_right_lane: 8.0
-    cost_collision: 4000.0
     cost_abort: 200.0
     cost_lane_end: 60.0
     deadline: 0.4  # the simulator waits for each decision

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ccssp_planner.arrays import Flags, Floats, Indices
-from ccssp_planner.planning.ego import longitudinal
+from ccssp_planner.planning.ego.longitudinal import BRAKE
+from ccssp_planner.planning.ego.rules import EMERGENCY, slowing_policy
 from ccssp_planner.planning.explain.attribution import risk_by_obstacle
 from ccssp_planner.planning.model import HighwayModel
 from ccssp_planner.ssp.evaluation import first_action_totals
@@ -15,8 +16,9 @@ from ccssp_planner.ssp.outcome import Effort, relative_gap
 from ccssp_planner.ssp.pricing import Pass, cheapest_choice
 
 TIE_BREAK = 1e-12  # weight of the cost when risk is minimised
-UNAVOIDABLE = 0.5  # a least risk above this means a collision
-AS_RISKY = 0.02  # risks this close are beyond what the model can tell apart in a collision
+# Where a collision looms, risks this close are beyond what the model can tell apart.
+AS_RISKY = 1.25  # times
+PRICES = (10.0, 300.0)  # of the whole bound, to try where the search found nothing in its time
 
 
 @dataclass(frozen=True)
@@ -54,26 +56,25 @@ def choose(model: HighwayModel, allowed: Flags, method: str, effort: Effort) -> 
         gap = relative_gap(float(totals[policy[0, 0], 0]), outcome.bound)
         return Choice(policy, totals, 0.0 if outcome.bound == math.inf else min(gap, 1.0), unpriced)
 
+    def priced(cost_weight: float) -> Choice:
+        return evaluated(cheapest_choice(graph, allowed, cost_weight, np.ones(1)).choice[0])
+
     if outcome.policy is not None:
         return evaluated(outcome.policy)
-    safest = evaluated(cheapest_choice(graph, allowed, TIE_BREAK, np.ones(1)).choice[0])
-    if safest.risk > UNAVOIDABLE and not _threat_is_behind(model, safest.policy):
-        braking = evaluated(_hardest_braking(model))
-        if braking.risk <= safest.risk + AS_RISKY:
+    safest, bound = priced(TIE_BREAK), float(graph.bounds[0])
+    if safest.risk <= bound:
+        sensible = (priced(bound / price) for price in PRICES if bound)
+        return next((one for one in sensible if one.risk <= bound), safest)
+    if safest.risk > EMERGENCY and not _threat_is_behind(model, safest.policy):
+        braking = evaluated(slowing_policy(model, BRAKE))
+        if braking.risk <= AS_RISKY * safest.risk:  # for the lowest impact speed
             return braking
     return safest
 
 
 def _threat_is_behind(model: HighwayModel, policy: Indices) -> bool:
-    obstacles, worst = model.surroundings.obstacles, risk_by_obstacle(model, policy).argmax()
-    return obstacles.position[worst, 0] < -obstacles.reach_along[worst] / 2
-
-
-def _hardest_braking(model: HighwayModel) -> Indices:
-    """The policy with the lowest impact speed: it brakes throughout, and starts no change."""
-    lattice = model.lattice
-    commands = model.moves.command[lattice.move]
-    carries_on = np.isin(lattice.shift, model.shifts.state_start)
-    ranks = np.where(carries_on & (commands != longitudinal.SPEED_UP), np.arange(len(commands)), -1)
-    policy = np.maximum.reduceat(ranks, lattice.action_start[:-1]).astype(np.int32)
-    return np.tile(policy, (len(model.graph.value), 1))
+    obstacles, shares = model.surroundings.obstacles, risk_by_obstacle(model, policy)
+    worst = shares.argmax()  # the last share is that of what is out of sight
+    return (
+        worst < len(shares) - 1 and obstacles.position[worst, 0] < -obstacles.reach_along[worst] / 2
+    )

@@ -1,6 +1,8 @@
 """Every parameter, declared once with its unit, range and meaning."""
 
 import dataclasses
+import functools
+import logging
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -41,7 +43,7 @@ class PlannerConfig:
     """The planner's parameters. With the default `cost_progress`, costs are in metres lost."""
 
     # fmt: off
-    risk_bound: float = _number(0.05, "", 0, 1,
+    risk_bound: float = _number(0.001, "", 0, 1,
         "The most collision probability allowed over one horizon (the paper's Delta).")
     harsh_limit: int = _number(-1, "steps", -1, 4,
         "Comfort: how many steps of a plan may slow down faster than `acceleration`. -1: any.")
@@ -60,8 +62,16 @@ class PlannerConfig:
         "Rate of speeding up. Slowing down uses this or twice this.")
     full_braking: float = _number(6.0, "m/s^2", 2, 10,
         "Deceleration of BRAKE.")
+    reaction_time: float = _number(0.3, "s", 0, 3,
+        "From a decision until the car's acceleration follows it: delay plus lag.")
+    jerk_limit: float = _number(12.0, "m/s^3", 1, 1000,
+        "The fastest that the car can build up its braking.")
+    comfortable_jerk: float = _number(2.5, "m/s^3", 0.5, 1000,
+        "The fastest that the commanded acceleration changes, but for BRAKE.")
+    sensor_range: float = _number(200.0, "m", 10, 2000,
+        "How far ahead something at rest is surely tracked.")
     lane_change_duration: float = _number(4.0, "s", 0.5, 8,
-        "How long the car takes to move over; it occupies both lanes meanwhile.")
+        "How long the car takes to move over.")
     signal_time: float = _number(1.0, "s", 0, 3,
         "How long the turn signal leads a lane change.")
     retry_time: float = _number(10.0, "s", 0, 60,
@@ -69,9 +79,10 @@ class PlannerConfig:
 
     cost_progress: float = _cost(1.0, "Each metre lost against the desired speed.")
     cost_maintain: float = _cost(0.0, "A second of MAINTAIN.")
-    cost_speed_up: float = _cost(1.0, "A second of SPEED_UP.")
+    cost_speed_up: float = _cost(0.7, "A second of SPEED_UP.")
     cost_slow_down: float = _cost(1.5, "A second of SLOW_DOWN; four times this at twice the rate.")
     cost_brake: float = _cost(60.0, "A second of BRAKE.")
+    cost_jerk: float = _cost(0.1, "Each m/s^2 between the last command and the first step.")
     cost_left_lane: float = _cost(12.0, "A change to the left.")
     cost_right_lane: float = _cost(13.0, "A change to the right; dearer, to pass on the left.")
     cost_abort: float = _cost(80.0, "Turning back from a change.")
@@ -94,14 +105,14 @@ class PlannerConfig:
         choices=("auto", "ilp", "rounding"))
     gap: float = _number(0.01, "", 0, 1,
         "The solver stops once its policy is proved this close to optimal.")
-    max_passes: int = _number(24, "", 1, 100_000,
+    max_passes: int = _number(10, "", 1, 100_000,
         "The solver stops after this many passes over the graph, so that results repeat.")
     driver_model: str = _other("",
         "File from ccssp fit. Empty: the one fitted to US-101.", is_path=True)
     predict_lane_changes: bool = _other(True,
         "False assumes that everyone keeps their lane, to show what prediction buys.")
     overlook_probability: float = _number(0.2, "", 0, 1,
-        "That a driver who has not begun to move over does so although the ego is in the way.")
+        "No longer used. The driver model's surprises have taken its place.")
     beliefs_from_paths: bool = _other(False,
         "Take who is changing lane from Autoware's predicted paths, where an object has them.")
     track_memory: float = _number(0.8, "s", 0, 5,
@@ -132,6 +143,8 @@ class PlannerConfig:
             object.__setattr__(
                 self, name, _checked(name, getattr(self, name), default, declaration)
             )
+        if self.overlook_probability != PlannerConfig.overlook_probability:
+            _warn_once("overlook_probability is no longer used; see the driver model's surprises")
         if not 2 <= self.steps <= MAX_STEPS:
             raise InputError(
                 f"horizon: {self.horizon:g} s is {self.steps} steps of {self.step:g} s; "
@@ -196,6 +209,11 @@ def parameters() -> Iterator[tuple[str, Any, Declaration]]:
     """Each parameter's name, default and declaration."""
     for entry in dataclasses.fields(PlannerConfig):
         yield entry.name, entry.default, entry.metadata[""]
+
+
+@functools.cache
+def _warn_once(text: str) -> None:
+    logging.getLogger(__name__).warning(text)
 
 
 def _checked(name: str, value: Any, default: Any, declaration: Declaration) -> Any:

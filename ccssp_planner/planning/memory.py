@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ccssp_planner.planning.decision import LANE_UNKNOWN
 from ccssp_planner.planning.ego.commitment import Commitment
+from ccssp_planner.planning.risk.account import Account
 from ccssp_planner.prediction.tracking import Tracks
 
 
@@ -20,6 +21,7 @@ class Memory(NamedTuple):
     speed: float = 0.0  # [m/s] then
     planned: float = -math.inf  # [s] when a policy was last found
     acceleration: float = 0.0  # [m/s^2] that it asked for
+    account: Account = Account()
 
     @property
     def target_lane(self) -> int:

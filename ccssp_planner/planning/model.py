@@ -11,12 +11,16 @@ from ccssp_planner.planning.ego.costs import own_costs, risk_prices
 from ccssp_planner.planning.ego.lateral import Shifts
 from ccssp_planner.planning.ego.lattice import Lattice, combine
 from ccssp_planner.planning.ego.longitudinal import Moves, longitudinal_moves
+from ccssp_planner.planning.ego.response import Nodes, driven_nodes
+from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.risk import hazard
 from ccssp_planner.planning.risk.across import Views, term_weights
-from ccssp_planner.planning.risk.along import Settings
-from ccssp_planner.planning.risk.branching import MODES, branching_drivers, observe
-from ccssp_planner.planning.risk.obstacles import Ego, Surroundings
-from ccssp_planner.prediction.motion import error_distribution
+from ccssp_planner.planning.risk.along import beyond_sight
+from ccssp_planner.planning.risk.branching import MODES, branching_drivers, observe, row_of
+from ccssp_planner.planning.risk.obstacles import Surroundings
+from ccssp_planner.planning.risk.terms import Settings, settings_for
+from ccssp_planner.prediction.driver_model import DriverModel
+from ccssp_planner.ssp.evaluation import execution_risk
 from ccssp_planner.ssp.graph import Graph
 
 
@@ -27,35 +31,35 @@ class HighwayModel:
     graph: Graph
     lattice: Lattice
     moves: Moves
+    nodes: Nodes
     shifts: Shifts
     surroundings: Surroundings
     drivers: Indices  # [driver, (obstacle, side)] that the policy reacts to
     views: Views
     weights: Floats
     settings: Settings
+    unseen: Floats  # [move] the risk from beyond the sensors' range
 
 
 def build_model(
-    ego: Ego, shifts: Shifts, around: Surroundings, tail: float, config: PlannerConfig
+    ego: Ego, shifts: Shifts, around: Surroundings, model: DriverModel, config: PlannerConfig
 ) -> HighwayModel:
     moves = longitudinal_moves(ego.speed, ego.desired_speed, config)
     lattice = combine(moves, shifts, config.harsh_limit)
     drivers = branching_drivers(around.obstacles, ego, shifts.goal[0], config)
     views, mode_transition = observe(around.obstacles, drivers)
-    settings = Settings(
-        error_distribution(tail),
-        ego.desired_speed,
-        config.acceleration,
-        config.full_braking,
-        config.time_headway,
-        config.standstill_gap,
-        config.cost_headway * config.step,
-        config.cost_progress,
-    )
+    settings = settings_for(ego.desired_speed, model, config)
+    nodes = driven_nodes(moves, ego.speed, ego.last_acceleration, config)
     actions = hazard.Actions(lattice.action_start[lattice.layer_start], lattice.move, lattice.shift)
     rows = 1 + MODES * len(drivers)
-    weights = term_weights(around.obstacles, views, shifts, config.overlook_probability)
-    exposure = hazard.exposure(around.obstacles, views, weights, rows, actions, moves, settings)
+    weights = term_weights(around.obstacles, views, shifts)
+    exposure = hazard.exposure(
+        around.obstacles, views, weights, rows, actions, moves, nodes, settings
+    )
+    obstacle_rate = model.surprises.obstacle_rate / 1000
+    unseen = beyond_sight(moves, nodes, obstacle_rate, config.sensor_range, settings)
+    if unseen.any():
+        _either(exposure[0][0], unseen[lattice.move], exposure[0][0])
     own_cost = own_costs(ego, around.obstacles, lattice, moves, shifts, config)
     price = risk_prices(config).repeat(np.diff(actions.layer_start))
     risk, value = _join(*exposure, own_cost, price)
@@ -74,7 +78,9 @@ def build_model(
         cost=too_harsh,
         bounds=np.array([config.risk_bound, config.harsh_probability][: 1 + len(too_harsh)]),
     )
-    return HighwayModel(graph, lattice, moves, shifts, around, drivers, views, weights, settings)
+    return HighwayModel(
+        graph, lattice, moves, nodes, shifts, around, drivers, views, weights, settings, unseen
+    )
 
 
 @kernel
@@ -91,12 +97,12 @@ def _join(
     for mode in range(len(risk)):
         if drivers > 1 and mode % MODES == 0:
             for driver in range(drivers - 1):
-                row = 1 + MODES * driver + mode // MODES ** (drivers - 1 - driver) % MODES
+                row = row_of(driver, mode, drivers)
                 _either(total if driver else risks[0], risks[row], total)
                 so_far, own = worst if driver else crowding[0], crowding[row]
                 for action in range(actions):
                     worst[action] = larger(so_far[action], own[action])
-        row = len(risks) - MODES + mode % MODES if drivers else 0
+        row = row_of(drivers - 1, mode, drivers) if drivers else 0
         _either(total, risks[row] if drivers else np.zeros(actions), risk[mode])
         own, joint, out = crowding[row], risk[mode], value[mode]
         for action in range(actions):
@@ -108,4 +114,4 @@ def _join(
 @kernel
 def _either(one: Floats, other: Floats, out: Floats) -> None:
     for action in range(len(out)):
-        out[action] = one[action] + (1.0 - one[action]) * other[action]
+        out[action] = execution_risk(one[action], other[action])

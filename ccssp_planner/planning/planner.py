@@ -2,8 +2,9 @@
 
 import functools
 import math
+from collections.abc import Sequence
 from time import monotonic
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,18 +14,21 @@ from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.decision import SIGNALS, Decision, Status
 from ccssp_planner.planning.ego.commitment import Commitment
 from ccssp_planner.planning.ego.lateral import lateral_shifts
-from ccssp_planner.planning.ego.rules import allowed_actions
+from ccssp_planner.planning.ego.longitudinal import Moves
+from ccssp_planner.planning.ego.response import ramped
+from ccssp_planner.planning.ego.rules import allowed_actions, with_prudent_start
+from ccssp_planner.planning.ego.state import Ego, lane_costs
 from ccssp_planner.planning.explain import explanation
 from ccssp_planner.planning.explain.alternatives import alternatives
 from ccssp_planner.planning.explain.attribution import risk_sources
 from ccssp_planner.planning.explain.paths import likely_paths
-from ccssp_planner.planning.fallback import fallback
+from ccssp_planner.planning.fallback import fallback, needed_braking
 from ccssp_planner.planning.memory import Memory
 from ccssp_planner.planning.model import HighwayModel, build_model
-from ccssp_planner.planning.risk.obstacles import Ego, Surroundings, lane_costs, surroundings
+from ccssp_planner.planning.risk.obstacles import Surroundings, surroundings
 from ccssp_planner.planning.screening import Screened, ego_defect, screen
 from ccssp_planner.prediction.driver_model import DriverModel
-from ccssp_planner.prediction.tracking import update_tracks
+from ccssp_planner.prediction.tracking import MOST_STDDEV, update_tracks
 from ccssp_planner.ssp.methods import load_solver_kernels
 from ccssp_planner.ssp.outcome import Effort
 from ccssp_planner.world import Road, Scene, Vehicle
@@ -34,6 +38,14 @@ from ccssp_planner.world.road import VERGE
 HIGHS_TIME_LIMIT = 30.0  # [s] for the methods that max_passes does not bound
 MAP_ENDS = "the map ends within the horizon; the road is assumed to carry on straight"
 REVERSING = 1.0  # [m/s] backwards along the lane; any slower counts as at rest
+
+
+class _Observed(NamedTuple):
+    lateral: float  # [m]
+    speed: float  # [m/s]
+    lateral_speed: float  # [m/s]
+    outside: float  # [m] of the road
+    faces_against: bool
 
 
 class Planner:
@@ -81,16 +93,27 @@ class Planner:
         return self._commit(scene.time, ego, model, allowed, choice, screened, solve_time)
 
     def fall_back(
-        self, time: float, status: Status, reason: str, ego: Vehicle | None = None
+        self,
+        time: float,
+        status: Status,
+        reason: str,
+        ego: Vehicle | None = None,
+        agents: Sequence[Vehicle] | None = None,
     ) -> Decision:
-        """Keep the lane and slow down, for a cycle that has no usable scene."""
+        """Keep the lane and slow down, for a cycle that has no usable scene or no plan.
+
+        It brakes as hard as the `agents` demand, or else the vehicles that were last seen.
+        """
+        braking = 0.0
         if ego is not None and not ego_defect(time, ego):
             self._observe(time, ego)
+            known = self.memory.tracks.at(time) if agents is None else screen(agents).agents
+            braking = needed_braking(ego, known, self.carriageway, self.config)
         # One failed solve does not abort a change: the inputs are fine, and so was the last plan.
         recent = 0 <= time - self.memory.planned <= self.config.input_timeout
         if not (status is Status.SOLVER_FAILURE and recent):
             self._remember(commitment=Commitment())
-        return fallback(time, status, reason, self.memory, self.road, self.config)
+        return fallback(time, status, reason, braking, self.memory, self.road, self.config)
 
     @property
     def carriageway(self) -> Carriageway:
@@ -104,7 +127,7 @@ class Planner:
         """The ego in lane coordinates, or the fallback if it is in no lane."""
         if cause := ego_defect(time, vehicle):
             return self.fall_back(time, Status.INVALID_INPUT, cause)
-        lateral, speed, outside, against = self._observe(time, vehicle)
+        lateral, speed, lateral_speed, outside, against = self._observe(time, vehicle)
         if outside > VERGE:
             return self.fall_back(time, Status.OFF_ROAD, f"the ego is {outside:.1f} m off the road")
         if speed < -REVERSING or against:
@@ -116,30 +139,40 @@ class Planner:
         lanes = {lane, lane if commitment.target is None else commitment.target}
         desired = min(road.allowed_speed(one, station, config.acceleration / 2) for one in lanes)
         desired = desired if config.desired_speed < 0 else min(desired, config.desired_speed)
+        elapsed = time - self.memory.planned
         return Ego(
-            *(station, lateral, max(speed, 0.0), lane, float(vehicle.length), float(vehicle.width)),
+            station=station,
+            lateral=lateral,
+            speed=max(speed, 0.0),
+            lateral_speed=lateral_speed,
+            lane=lane,
+            length=float(vehicle.length),
+            width=float(vehicle.width),
+            position_stddev=min(float(vehicle.position_stddev), MOST_STDDEV),
+            speed_stddev=min(float(vehicle.speed_stddev), MOST_STDDEV),
+            last_acceleration=self.memory.acceleration
+            if 0 < elapsed <= _in_force(config)
+            else None,
             desired_speed=desired,
             lane_costs=lane_costs(road, station, lane, desired, config),
         )
 
-    def _observe(self, time: float, vehicle: Vehicle) -> tuple[float, float, float, bool]:
-        """Remember where the ego is.
-
-        Returns its lateral position, its speed, how far it is off the road, and whether it faces
-        against it.
-        """
+    def _observe(self, time: float, vehicle: Vehicle) -> _Observed:
+        """Remember where the ego is."""
         if time < self.memory.seen:
             self.reset()
         before = self.memory
         index = self.road.carriageway_of(vehicle, before.carriageway)
         road = self.road.carriageways[index]
-        station, lateral, speed, _, heading = (float(value[0]) for value in road.locate([vehicle]))
+        station, lateral, speed, sideways, heading = (
+            float(value[0]) for value in road.locate([vehicle])
+        )
         lane, outside = road.nearest_lane(station, lateral)
         if index != before.carriageway:
             self._remember(commitment=before.commitment.renumbered(lane - before.lane, road.lanes))
         self._remember(seen=time, carriageway=index, station=station, lane=lane, speed=abs(speed))
         against = vehicle.heading is not None and math.cos(vehicle.heading - heading) < -0.5
-        return lateral, speed, outside, against and speed < REVERSING
+        return _Observed(lateral, speed, sideways, outside, against and speed < REVERSING)
 
     def _predict(self, scene: Scene, ego: Ego, agents: list[Vehicle]) -> Surroundings:
         road, config = self.carriageway, self.config
@@ -159,16 +192,19 @@ class Planner:
         waits = {
             side: commitment.wait(side, time, config) + hesitates * config.step for side in (1, -1)
         }
-        shifts = lateral_shifts(ego.lateral, ego.lane, road.centres, commitment, waits, config)
-        model = build_model(ego, shifts, around, self._drivers.tail, config)
+        shifts = lateral_shifts(ego, road.centres, commitment, waits, config)
+        model = build_model(ego, shifts, around, self._drivers, config)
+        account = self.memory.account.after(min(time - self.memory.planned, config.horizon), config)
+        self._remember(account=account)
         return model, allowed_actions(model, ego, road, config, half_blind)
 
     def _solve(self, model: HighwayModel, allowed: Flags, deadline: float) -> tuple[Choice, float]:
         config, started = self.config, monotonic()
         if config.method != "auto":
             deadline = min(deadline, started + HIGHS_TIME_LIMIT)
+        prudent = with_prudent_start(model, allowed, self.memory.account.allowance(config))
         choice = choose(
-            model, allowed, config.method, Effort(config.gap, deadline, config.max_passes)
+            model, prudent, config.method, Effort(config.gap, deadline, config.max_passes)
         )
         return choice, monotonic() - started
 
@@ -187,21 +223,26 @@ class Planner:
         move, shift = model.lattice.move[choice.action], model.lattice.shift[choice.action]
         paths = likely_paths(model.graph, choice.policy)
         plan, predictions = explanation.on_the_map(model, paths, ego, road)
-        lane, acceleration = int(shifts.lane[shift]), float(moves.acceleration[move])
+        lane, elapsed = int(shifts.lane[shift]), time - self.memory.planned
+        acceleration, target_speed = _targets(ego, moves, move, elapsed, config)
         sides = shifts.side[model.lattice.shift[paths.actions[0]]].tolist()
         commitment = self.memory.commitment.decided(time, sides, lane, config)
-        self._remember(commitment=commitment, planned=time, acceleration=acceleration)
-        status, reason = _status(choice, screened, config)
+        first_risk, account = float(model.graph.risk[0, 0, choice.action]), self.memory.account
+        status, reason = _status(choice, screened, first_risk <= account.allowance(config), config)
+        account = account.driving(first_risk if status is Status.OK else 0.0, config)
+        self._remember(
+            commitment=commitment, planned=time, acceleration=acceleration, account=account
+        )
         mapped = road.is_mapped(ego.station + np.array([0.0, moves.position[:, 2].max()])).all()
         return Decision(
             time=time,
             maneuver=explanation.maneuver_of(moves.command[move], commitment.side),
             target_lane=road.number(lane, ego.station),
             target_lane_id=road.lane_id(lane, ego.station),
-            target_speed=float(moves.end_speed[move]),
+            target_speed=target_speed,
             acceleration=acceleration,
             turn_signal=SIGNALS[commitment.side],
-            risk=choice.risk,
+            risk=1.0 if screened.invalid else choice.risk,
             risk_bound=config.risk_bound,
             harsh_risk=choice.harsh_risk,
             status=status,
@@ -216,11 +257,32 @@ class Planner:
         )
 
 
-def _status(choice: Choice, screened: Screened, config: PlannerConfig) -> tuple[Status, str]:
+def _in_force(config: PlannerConfig) -> float:
+    """[s] for which a command is taken to hold."""
+    return max(config.input_timeout, 1.5 / config.rate)
+
+
+def _targets(
+    ego: Ego, moves: Moves, move: int, elapsed: float, config: PlannerConfig
+) -> tuple[float, float]:
+    """The acceleration to ask for on the way to that move's, and the speed that it leads to."""
+    wanted = float(moves.acceleration[move])
+    acceleration = ramped(wanted, ego.last_acceleration, elapsed, config)
+    if acceleration == wanted:
+        return wanted, float(moves.end_speed[move])
+    highest = max(ego.speed, ego.desired_speed)
+    return acceleration, min(max(ego.speed + acceleration * config.step, 0.0), highest)
+
+
+def _status(
+    choice: Choice, screened: Screened, is_affordable: bool, config: PlannerConfig
+) -> tuple[Status, str]:
     if screened.invalid:
         return Status.INVALID_INPUT, "; ".join(screened.invalid)
     if not choice.risk <= config.risk_bound:
         return Status.OVER_BUDGET, "no policy meets the risk bound"
+    if not is_affordable:
+        return Status.OVER_BUDGET, "the trip's risk budget is spent"
     if not choice.harsh_risk <= config.harsh_probability:
         return Status.OVER_BUDGET, "no policy was found that meets the comfort bound as well"
     return Status.OK, ""

@@ -3,11 +3,28 @@
 import dataclasses
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ccssp_planner.world.scene import MAX_SIZE, Vehicle, defect
+from ccssp_planner.world.scene import Vehicle, defect
 
-ASSUMED_SIZE = {"length": 5.0, "width": 2.0}  # [m]
+
+class Assumption(NamedTuple):
+    value: float | None
+    words: str
+
+
+ASSUMED = {
+    "length": Assumption(5.0, "a car's size"),
+    "width": Assumption(2.0, "a car's size"),
+    "vx": Assumption(0.0, "a standstill"),
+    "vy": Assumption(0.0, "a standstill"),
+    "heading": Assumption(None, "the lane's heading"),
+    "position_stddev": Assumption(0.5, "0.5 m"),
+    "speed_stddev": Assumption(1.0, "1 m/s"),
+    "existence": Assumption(1.0, "a real vehicle"),
+}
+DETAILS = ("heading", "position_stddev", "speed_stddev", "existence")  # a plan can do without
+SOUND = Vehicle("", 0, 0, 0, 0, 1, 1)
 NAMED = 3  # faults of one kind that are spelled out
 
 
@@ -18,24 +35,34 @@ class Screened(NamedTuple):
 
 
 def screen(agents: Iterable[Vehicle]) -> Screened:
-    """A vehicle whose position and velocity are known is always kept."""
+    """A vehicle whose position is known is always kept."""
     result, ids = Screened([], [], []), set[str]()
     for agent in agents:
         if cause := defect(agent):
-            sizes = {k: v for k, v in ASSUMED_SIZE.items() if not 0 < getattr(agent, k) <= MAX_SIZE}
-            unset = all(getattr(agent, name) == 0 for name in sizes)
-            agent = dataclasses.replace(agent, **sizes)  # type: ignore[arg-type]
+            repairs = _repairs(agent)
+            is_unset = all(getattr(agent, name) == 0 or name in DETAILS for name in repairs)
+            agent = dataclasses.replace(agent, **repairs)
             if defect(agent):
                 result.invalid.append(f"track {agent.id!r}: {cause}")
                 continue
-            faults = result.repaired if unset else result.invalid
-            faults.append(f"track {agent.id!r}: {cause}, so a car's size is assumed")
+            assumed = " and ".join(dict.fromkeys(ASSUMED[name].words for name in repairs))
+            faults = result.repaired if is_unset else result.invalid
+            faults.append(f"track {agent.id!r}: {cause}, so {assumed} is assumed")
         if agent.id in ids:
             result.repaired.append(f"track {agent.id!r}: repeated id")
             agent = dataclasses.replace(agent, id=f"{agent.id}#{len(ids)}")
         ids.add(agent.id)
         result.agents.append(agent)
     return Screened(result.agents, _brief(result.invalid), _brief(result.repaired))
+
+
+def _repairs(agent: Vehicle) -> dict[str, Any]:
+    """An assumed value for each field that is unusable by itself."""
+    return {
+        name: assumption.value
+        for name, assumption in ASSUMED.items()
+        if defect(dataclasses.replace(SOUND, **{name: getattr(agent, name)}))
+    }
 
 
 def ego_defect(time: float, ego: Vehicle) -> str | None:

@@ -17,7 +17,7 @@ STRAIGHTENING = 0.5  # [s] for which even a driver who stays keeps drifting
 
 
 class Forecast(NamedTuple):
-    motion: Motion  # every half step, from now
+    motion: Motion  # every step, from now
     lateral: Floats  # [vehicle, (staying, going left, going right), step] [m]
     state: Floats  # [vehicle, step, state] probability of each state of the driver's chain
     transition: Floats  # [vehicle, state, next state]
@@ -26,7 +26,7 @@ class Forecast(NamedTuple):
 def forecast(
     traffic: Traffic, evidence: Evidence, model: DriverModel, step: float, steps: int
 ) -> Forecast:
-    times = np.arange(2 * steps + 1) * step / 2
+    times = np.arange(steps + 1) * step
     sideways = traffic.lateral, traffic.lateral_speed, traffic.follows_lanes
     lateral = _lateral_paths(*sideways, evidence.goals, model.crossing_speed, step, steps)
     along = motion(traffic, evidence.leaders, model, times)

@@ -6,18 +6,27 @@ from collections.abc import Sequence
 import numpy as np
 
 from ccssp_planner.prediction.surprise_counts import Tally
-from ccssp_planner.prediction.surprises import FIGURES, HARDNESS, PRIOR_SHARES, SHED, Surprises
+from ccssp_planner.prediction.surprises import (
+    FIGURES,
+    GAP_RATES,
+    HARDNESS,
+    PRIOR_SHARES,
+    SHED,
+    Surprises,
+)
 
 RATE_DOUBT = math.log(10)  # standard deviation of a rate's logarithm, before any data
 PRIOR_EVENTS = 5.0  # what the prior of a share, a time or a severity weighs
 ENOUGH = 3  # events, seen or expected by the prior; with fewer, the prior is kept
+UNEXPECTED = 0.03  # events by the prior, against which even two are too many for chance
 
 
 def fit_surprises(tally: Tally) -> Surprises:
-    values, grounds = {}, {}
-    for name in (name for name in FIGURES if name.endswith("_rate")):
+    values, grounds = {}, {"obstacle_rate": "the prior, since tracks do not show it"}
+    for name in ("braking_rate", *GAP_RATES.values()):
         events, hours, prior = tally.events[name], tally.hours.get(name, 0.0), FIGURES[name].prior
-        is_enough = max(events, prior * hours) >= ENOUGH
+        belies_prior = events > 1 and prior * hours < UNEXPECTED
+        is_enough = max(events, prior * hours) >= ENOUGH or belies_prior
         values[name] = likeliest_rate(events, hours, prior) if is_enough else prior
         grounds[name] = _grounds(f"{events} events in {hours:.2g} h", is_enough)
     seen: dict[str, Sequence[float]] = {

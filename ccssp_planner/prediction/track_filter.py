@@ -27,7 +27,7 @@ COURSE_TIME = 2.0  # over which the heading is checked against the course
 
 MOST_ACCELERATION = 10.0  # [m/s^2]
 MOST_ROUGHNESS = 1.0  # [m/s^2] in one frame, so that a brisk lane change is not taken for noise
-FIRST_GUESS_WEIGHS = 0.5  # [s] of a new track's roughness
+FIRST_GUESS_WEIGHS = 0.1  # [s] of a new track's roughness
 SIGNIFICANT = (0.05, 3.0)  # a mismatch counts from so many metres plus so many times the jitter
 
 

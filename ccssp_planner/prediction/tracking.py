@@ -17,6 +17,7 @@ from ccssp_planner.world.scene import Vehicle, aged
 
 SAME_VEHICLE = 2.5  # [m] from where a track was expected; further off, it is another vehicle
 LONGEST_GAP = 1.5  # [s] after which a track's history no longer applies
+REMEMBERED = 10.0  # [s] for which a fallback allows for the vehicles that were last seen
 HEADING_NOISE = 0.15  # [rad] a box this close to its lane's heading counts as aligned
 STRAIGHTENS = 5.0  # [m/s]
 MOST_STDDEV = 3.0  # [m, m/s] trackers mark "unknown" with huge variances, which would hide a car
@@ -37,6 +38,11 @@ class Tracks(NamedTuple):
     vehicles: tuple[Vehicle, ...] = ()  # as last seen
     rows: Floats = np.empty((0, COLUMNS))  # see track_filter
     has_looked: bool = False  # whether there was an earlier frame, in which a track was absent
+
+    def at(self, time: float) -> list[Vehicle]:
+        """The recent ones, moved on."""
+        ages = zip(self.vehicles, (time - self.rows[:, SEEN]).tolist(), strict=True)
+        return [aged(vehicle, age) for vehicle, age in ages if 0 <= age <= REMEMBERED]
 
 
 class Reports(NamedTuple):
@@ -145,8 +151,7 @@ def _filtered(
 ) -> Floats:
     """The rows of the tracks that are seen, then of those that are carried on."""
     rows = np.zeros((len(earlier) + len(missing), COLUMNS))
-    # Noise is mostly the tracker's, so a new track is taken to be as rough as the others.
-    usual_roughness = last_rows[:, column.ROUGHNESS].mean() if len(last_rows) else 2 * ROUGHNESS[1]
+    usual_roughness = _usual_roughness(last_rows)
     for one, before in enumerate(earlier):
         row, lateral, lateral_speed = rows[one], located.lateral[one], located.lateral_speed[one]
         row[BORN], row[SEEN], row[column.SPEED] = time, time, located.speed[one]
@@ -165,6 +170,12 @@ def _filtered(
         for index in range(COLUMNS):
             rows[len(earlier) + place, index] = last_rows[before, index]
     return rows
+
+
+@kernel
+def _usual_roughness(rows: Floats) -> float:
+    """Noise is mostly the tracker's, so no track is taken to be smoother than the usual one."""
+    return rows[:, column.ROUGHNESS].mean() if len(rows) else 2 * ROUGHNESS[1]
 
 
 @kernel
@@ -190,8 +201,8 @@ def _is_in_plain_view(reports: Reports, one: int, viewpoint: complex) -> bool:
 
 @kernel
 def _traffic(rows: Floats, seen: int, reports: Reports, located: LanePositions) -> Traffic:
-    lateral = rows[:, column.LATERAL].copy()
-    length, width, clean, existence = np.empty((4, len(rows)))
+    lateral, usual_roughness = rows[:, column.LATERAL].copy(), _usual_roughness(rows)
+    length, width, clean, noisy, existence = np.empty((5, len(rows)))
     position_stddev, speed_stddev, is_sudden = np.empty((3, len(rows)))
     for one, row in enumerate(rows):
         if one >= seen:
@@ -202,11 +213,14 @@ def _traffic(rows: Floats, seen: int, reports: Reports, located: LanePositions) 
         length[one], width[one] = _extent(reports.length[one], reports.width[one], turn)
         position_stddev[one] = min(reports.position_stddev[one], MOST_STDDEV)
         speed_stddev[one] = min(reports.speed_stddev[one], MOST_STDDEV)
-        clean[one] = min(
-            _below(row[column.ROUGHNESS], ROUGHNESS),
+        as_seen = _below(max(row[column.ROUGHNESS], usual_roughness), ROUGHNESS)
+        as_reported = min(
             _below(speed_stddev[one], REPORTED_SPEED_NOISE),
             _below(position_stddev[one], REPORTED_POSITION_NOISE),
         )
+        clean[one] = min(as_seen, as_reported)
+        watched = min((row[SEEN] - row[BORN]) / TRUSTED_AFTER, 1.0)
+        noisy[one] = max(watched * (1 - as_seen), 1 - as_reported)
         existence[one], is_sudden[one] = reports.existence[one] * _trust(row), _trust(row) < 0.5
     return Traffic(
         ids=(),
@@ -220,6 +234,7 @@ def _traffic(rows: Floats, seen: int, reports: Reports, located: LanePositions) 
         slow_drift=rows[:, column.SLOW_DRIFT].copy(),
         lasting_drift=rows[:, column.LASTING_DRIFT].copy(),
         clean=clean,
+        noisy=noisy,
         length=length,
         width=width,
         position_stddev=position_stddev,

@@ -23,6 +23,7 @@ class Traffic(NamedTuple):
     slow_drift: Floats  # of the last 8 s
     lasting_drift: Floats  # of the last 25 s
     clean: Floats  # 0 for a noisy track, 1 for one whose motion can be taken at its word
+    noisy: Floats  # 1 - clean, once that has been seen or reported; a new track is neither
     length: Floats  # [m] along the lane
     width: Floats  # [m] across it
     position_stddev: Floats  # [m]

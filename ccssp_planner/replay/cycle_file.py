@@ -17,6 +17,7 @@ from ccssp_planner.planning.config import known_settings, read_settings
 from ccssp_planner.planning.decision import LANE_UNKNOWN, plain
 from ccssp_planner.planning.ego.commitment import Commitment
 from ccssp_planner.planning.memory import Memory
+from ccssp_planner.planning.risk.account import Account
 from ccssp_planner.prediction import track_filter
 from ccssp_planner.prediction.tracking import ROUGHNESS, Tracks
 from ccssp_planner.resources import find
@@ -74,7 +75,12 @@ def _as_json(
         "input_warnings": cycle.ego.warnings(decision.time) + cycle.tracks.warnings(decision.time),
         "config": config,
         "driver_model": drivers and read_text(find(drivers, "driver_model")),
-        "memory": before._asdict() | {"tracks": tracks, "commitment": plain(before.commitment)},
+        "memory": before._asdict()
+        | {
+            "tracks": tracks,
+            "commitment": plain(before.commitment),
+            "account": plain(before.account),
+        },
     }
     return json.dumps(document, indent=1) + "\n"
 
@@ -123,8 +129,10 @@ def _memory(fields: dict[str, Any], road: Road) -> Memory:
     tracks = Tracks(vehicles, rows, bool(fields["tracks"].get("has_looked")))
     if any(map(defect, vehicles)) or not (np.abs(rows) < 1e12).all():
         raise InputError("memory.tracks: a value that no track can have")
-    commitment = Commitment(**fields["commitment"])
-    memory = Memory(**fields)._replace(tracks=tracks, commitment=commitment)
+    commitment, account = Commitment(**fields["commitment"]), Account(**fields.get("account", {}))
+    for name, value in vars(account).items():
+        number(value, f"memory.account.{name}", 0)
+    memory = Memory(**fields)._replace(tracks=tracks, commitment=commitment, account=account)
     for name in ("station", "speed", "acceleration"):
         number(getattr(memory, name), f"memory.{name}", -1e12, 1e12)
     index = integer(memory.carriageway or 0, "memory.carriageway", 0, len(road.carriageways) - 1)

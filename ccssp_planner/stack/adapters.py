@@ -108,7 +108,7 @@ def _autoware(item: Any, pose: Any, twist: Any, **more: Any) -> Vehicle | None:
     )
     return _vehicle(
         bytes(item.object_id.uuid).hex(),
-        _planar(pose.pose.position) + offset * forward,
+        _planar(pose.pose.position) + (0 if cmath.isnan(forward) else offset * forward),
         _planar(twist.twist.linear) * forward,
         size,
         heading=yaw,

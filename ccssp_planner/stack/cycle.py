@@ -62,7 +62,7 @@ class Cycle:
         except Exception as error:  # the car still needs an answer
             reason = f"{type(error).__name__}: {error}"
             self._failures.report(f"planning failed at {now:.2f} s", error)
-        return self.planner.fall_back(now, Status.SOLVER_FAILURE, reason, scene.ego)
+        return self.planner.fall_back(now, Status.SOLVER_FAILURE, reason, scene.ego, scene.agents)
 
     def _plan(self, scene: Scene) -> Decision:
         """Plan on a copy, so that a decision which is never published is never remembered."""

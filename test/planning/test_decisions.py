@@ -86,9 +86,10 @@ def test_a_vehicle_on_the_line_blocks_both_lanes(lane, width):
     assert decision.maneuver in SLOWS
 
 
-def test_a_follower_keeps_its_own_distance():
-    decision = decide(scene(car("tailgater", -8, 0, 35), speed=30))
+def test_a_follower_who_keeps_pace_is_no_risk_and_one_who_cannot_stop_is():
+    decision = decide(scene(car("tailgater", -8, 0, 30), speed=30))
     assert (decision.maneuver, decision.risk) == (Maneuver.MAINTAIN, 0)
+    assert decide(scene(car("tailgater", -8, 0, 35), speed=30)).risk > 0.9
 
 
 def test_the_last_layer_counts_being_unable_to_stop():

@@ -8,8 +8,10 @@ from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.ego.lateral import Shifts
 from ccssp_planner.planning.ego.lattice import Lattice
 from ccssp_planner.planning.ego.longitudinal import FINISH, SPEED_TOLERANCE, Moves
-from ccssp_planner.planning.risk.along import LOOKAHEAD_WEIGHT, recovery, short_gap
-from ccssp_planner.planning.risk.obstacles import LOOKAHEAD, Ego, Obstacles
+from ccssp_planner.planning.ego.response import is_ramped
+from ccssp_planner.planning.ego.state import Ego
+from ccssp_planner.planning.risk.crowding import LOOKAHEAD_WEIGHT, recovery, short_gap
+from ccssp_planner.planning.risk.obstacles import LOOKAHEAD, Obstacles
 
 SPEEDING = 4.0  # metres lost for each one gained above the desired speed
 # A metre's worth in the first step and in the last. Were they equal, closing a gap would be
@@ -43,7 +45,10 @@ def own_costs(
     along = config.cost_progress * _metres_lost(
         moves, ego.speed, ego.desired_speed, config.acceleration, config.step
     )
-    if obstacles.follows.any():
+    if ego.last_acceleration is not None and is_ramped(ego.last_acceleration, config):
+        first = slice(moves.layer_start[1])
+        along[first] += config.cost_jerk * np.abs(moves.acceleration[first] - ego.last_acceleration)
+    if (obstacles.following > 0.5).any():
         along += _in_the_way(ego, obstacles, moves, config)
     seconds = np.array([config.step] * FINISH + [LOOKAHEAD_WEIGHT * LOOKAHEAD])
     across = shifts.cost + seconds[:, np.newaxis] * ego.lane_costs[shifts.lane]
@@ -51,11 +56,11 @@ def own_costs(
 
 
 def _in_the_way(ego: Ego, obstacles: Obstacles, moves: Moves, config: PlannerConfig) -> Floats:
-    """[move] for dropping back onto the follower. It is trusted to brake, but should not need to.
+    """[move] for dropping back onto the follower. It will likely brake, but should not need to.
 
     Only the gap that the ego gives up counts, so a fast follower does not chase it along.
     """
-    nearest = np.where(obstacles.follows, obstacles.position[:, 0], -np.inf).argmax()
+    nearest = np.where(obstacles.following > 0.5, obstacles.position[:, 0], -np.inf).argmax()
     speed = min(max(obstacles.speed[nearest, 0], 0.0), ego.speed)
     bumper = obstacles.position[nearest, 0] + obstacles.reach_along[nearest]
     wanted = config.standstill_gap + config.time_headway * speed / 2

@@ -9,7 +9,9 @@ import numpy as np
 from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.ego.commitment import Commitment
+from ccssp_planner.planning.ego.state import Ego
 
+STRAIGHTENING = 2.0  # [m/s^2] with which the car stops moving sideways
 DITHERING = 1.5  # staying put with the signal on costs this many lane changes a horizon
 
 
@@ -34,13 +36,18 @@ class Shifts(NamedTuple):
     cost: Floats
 
 
+KINDS: dict[str, type] = {
+    **dict.fromkeys(("next_state", "lane", "side", "first_layer", "last_layer"), np.int32),
+    **dict.fromkeys(("starts", "at_home"), np.bool_),
+}
+
+
 class _State(NamedTuple):
     lane: int  # that it is in, or heads for
     origin: float  # [m] where it set off from
     done: int  # steps since then
-    left: int  # steps until it arrives
+    steps_to_go: int
     side: int
-    planned: bool  # a change that is yet to start blocks both lanes to its end
     at_home: bool
 
 
@@ -52,31 +59,30 @@ class _Shift(NamedTuple):
 
 
 def lateral_shifts(
-    lateral: float,
-    lane: int,
+    ego: Ego,
     centres: Floats,
     commitment: Commitment,
     waits: Mapping[int, float],
     config: PlannerConfig,
 ) -> Shifts:
-    """Every state within the horizon, for an ego at `lateral`, whose centre is in `lane`.
-
-    A change to a side may start after waits[side] seconds.
-    """
-    return _Builder(lateral, lane, centres.tolist(), commitment, waits, config).build()
+    """Every state within the horizon. A change to a side may start after waits[side] seconds."""
+    return _Builder(ego, centres.tolist(), commitment, waits, config).build()
 
 
 class _Builder:
     def __init__(
         self,
-        lateral: float,
-        lane: int,
+        ego: Ego,
         centres: list[float],
         commitment: Commitment,
         waits: Mapping[int, float],
         config: PlannerConfig,
     ) -> None:
-        self._lateral, self._lane, self._centres = lateral, lane, centres
+        self._lateral, self._lane, self._centres = ego.lateral, ego.lane, centres
+        sideways = ego.lateral_speed
+        self._drifts_to = ego.lateral + sideways * (
+            config.reaction_time + abs(sideways) / (2 * STRAIGHTENING)
+        )
         self._commitment, self._config = commitment, config
         self._waits = {side: seconds / config.step for side, seconds in waits.items()}
         self._change_steps = math.ceil(config.lane_change_duration / config.step - 1e-9)
@@ -86,35 +92,44 @@ class _Builder:
         )
         spacing = (centres[-1] - centres[0]) / (len(centres) - 1) if len(centres) > 1 else 3.7
         self._stride = spacing * config.step / config.lane_change_duration  # [m] a step
-        target = lane if commitment.target is None else commitment.target
+        target = ego.lane if commitment.target is None else commitment.target
         self._root = self._approach(target, 0 if commitment.target is None else commitment.side)
 
     def build(self) -> Shifts:
         states, numbers, depths = [self._root], {self._root: 0}, [0]
-        rows, state_start, steps = [], [0], self._config.steps
+        rows, state_start = [], [0]
+        held = {self._root: (self._lateral, self._lateral)}
         for state, depth in zip(states, depths, strict=True):  # both grow as states are found
-            held = self._span(state) if state is not self._root else (self._lateral,) * 2
             for during, starts, first_layer, cost in self._options(state, depth):
                 if (after := self._advanced(during)) not in numbers:
-                    numbers[after] = len(states)
+                    numbers[after], held[after] = len(states), self._span(after)
                     states.append(after)
                     depths.append(max(depth, first_layer) + 1)
-                last_layer = self._last_start if starts else steps
+                swept = self._span(during)
+                if state is self._root:
+                    swept = min(swept[0], self._drifts_to), max(swept[1], self._drifts_to)
                 rows.append(
-                    (
-                        *(numbers[after], during.lane, during.side, starts, during.at_home),
-                        *(first_layer, last_layer, *self._span(during), *held),
-                        *(self._centres[during.lane], self._position(after), cost),
-                    )
+                    {
+                        "next_state": numbers[after],
+                        "lane": during.lane,
+                        "side": during.side,
+                        "starts": starts,
+                        "at_home": during.at_home,
+                        "first_layer": first_layer,
+                        "last_layer": self._last_start if starts else self._config.steps,
+                        "swept": swept,
+                        "held": held[state],
+                        "goal": self._centres[during.lane],
+                        "end": self._position(after),
+                        "cost": cost,
+                    }
                 )
             state_start.append(len(rows))
-        table = np.array(rows, dtype=float).T.copy()
-        whole = table[:7].astype(np.int32)
-        return Shifts(
-            np.array(state_start, dtype=np.int32),
-            *(whole[0], whole[1], whole[2], whole[3] > 0, whole[4] > 0, whole[5], whole[6]),
-            *(table[7:9].T.copy(), table[9:11].T.copy(), table[11], table[12], table[13]),
-        )
+        columns = {
+            name: np.array([row[name] for row in rows], dtype=KINDS.get(name, float))
+            for name in rows[0]
+        }
+        return Shifts(state_start=np.array(state_start, dtype=np.int32), **columns)
 
     def _options(self, state: _State, depth: int) -> Iterator[_Shift]:
         config, commitment = self._config, self._commitment
@@ -127,7 +142,7 @@ class _Builder:
             yield _Shift(
                 self._approach(state.lane - state.side, -state.side), cost=config.cost_abort
             )
-        elif state is self._root or not state.left:
+        elif state is self._root or not state.steps_to_go:
             for side, wait in self._waits.items():
                 first = wait if state.at_home else 0.0
                 if (
@@ -135,23 +150,24 @@ class _Builder:
                     and max(first, depth) <= self._last_start
                 ):
                     change = _State(
-                        state.lane + side, state.origin, 0, self._change_steps, side, True, False
+                        state.lane + side, state.origin, 0, self._change_steps, side, False
                     )
                     yield _Shift(change, True, math.ceil(first), costs[side])
 
     def _approach(self, lane: int, side: int) -> _State:
         steps = max(math.ceil(abs(self._centres[lane] - self._lateral) / self._stride - 1e-9), 1)
-        return _State(lane, self._lateral, 0, steps, side, False, lane == self._lane)
+        return _State(lane, self._lateral, 0, steps, side, lane == self._lane)
 
     def _advanced(self, state: _State) -> _State:
-        if state.left > 1:
-            return _State(state.lane, state.origin, state.done + 1, state.left - 1, *state[4:])
-        return _State(state.lane, self._centres[state.lane], 0, 0, 0, False, state.at_home)
+        if state.steps_to_go > 1:
+            return state._replace(done=state.done + 1, steps_to_go=state.steps_to_go - 1)
+        return _State(state.lane, self._centres[state.lane], 0, 0, 0, state.at_home)
 
     def _position(self, state: _State) -> float:
         distance = self._centres[state.lane] - state.origin
         return state.origin + math.copysign(min(state.done * self._stride, abs(distance)), distance)
 
     def _span(self, state: _State) -> tuple[float, float]:
-        ends = state.origin if state.planned else self._position(state), self._centres[state.lane]
+        """The lane that it heads for is claimed at once, and the one that it leaves as it goes."""
+        ends = self._position(state), self._centres[state.lane]
         return min(ends), max(ends)

@@ -2,15 +2,26 @@
 
 import numpy as np
 
-from ccssp_planner.arrays import Flags
+from ccssp_planner.arrays import Flags, Indices
+from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
+from ccssp_planner.planning.ego.lattice import Lattice
+from ccssp_planner.planning.ego.longitudinal import BRAKE, FINISH, SLOW_FIRMLY, SPEED_UP
+from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.model import HighwayModel
-from ccssp_planner.planning.risk.obstacles import Ego
+from ccssp_planner.ssp.evaluation import first_action_totals
 from ccssp_planner.world.carriageway import Carriageway
+
+EMERGENCY = 0.02  # the risk of slowing down firmly, above which the first step may be BRAKE
+NEARLY_AS_SAFE = 1.2  # times the least risk of a first step, where none is within the allowance
 
 
 def allowed_actions(
-    model: HighwayModel, ego: Ego, road: Carriageway, config: PlannerConfig, half_blind: bool
+    model: HighwayModel,
+    ego: Ego,
+    road: Carriageway,
+    config: PlannerConfig,
+    half_blind: bool,
 ) -> Flags:
     """[mode, action]. With a vehicle unaccounted for, the first step slows and starts nothing."""
     lattice, first = model.lattice, slice(model.lattice.action_start[1])
@@ -25,6 +36,50 @@ def allowed_actions(
             legal[first] = allowed[first]
         allowed = legal
     return allowed[np.newaxis].repeat(len(model.graph.value), axis=0)
+
+
+def with_prudent_start(model: HighwayModel, allowed: Flags, allowance: float) -> Flags:
+    """The first step brakes fully only in an emergency, and keeps to the trip's `allowance`.
+
+    Where none can keep to it, it is among the least risky.
+    """
+    first = slice(model.lattice.action_start[1])
+    prudent = allowed.copy()
+    gentle = allowed[0, first] & (model.moves.command[model.lattice.move[first]] != BRAKE)
+    if gentle.any() and not _is_emergency(model):
+        prudent[:, first] = gentle
+    risks = model.graph.risk[0, 0, first]
+    least = risks[prudent[0, first]].min(initial=1.0)
+    if allowance < model.graph.bounds[0]:  # or else the bound itself says as much
+        prudent[:, first] &= risks <= (allowance if least <= allowance else NEARLY_AS_SAFE * least)
+    return prudent
+
+
+def slowing_policy(model: HighwayModel, command: int) -> Indices:
+    """[mode, node] always the hardest move up to that command, and no new lane change."""
+    carries_on = np.zeros(len(model.shifts.cost), dtype=np.bool_)
+    carries_on[model.shifts.state_start[:-1]] = True
+    policy = _hardest_moves(model.lattice, model.moves.command, carries_on, command)
+    return np.tile(policy, (len(model.graph.value), 1))
+
+
+@kernel
+def _hardest_moves(lattice: Lattice, commands: Indices, carries_on: Flags, most: int) -> Indices:
+    """A node's moves are in the order of their commands, and its first shift starts nothing."""
+    policy = lattice.action_start[:-1].copy()
+    for node in range(len(policy)):
+        for action in range(lattice.action_start[node], lattice.action_start[node + 1]):
+            if not carries_on[lattice.shift[action]]:
+                break
+            command = commands[lattice.move[action]]
+            if command != SPEED_UP and (command <= most or command == FINISH):
+                policy[node] = action
+    return policy
+
+
+def _is_emergency(model: HighwayModel) -> bool:
+    policy = slowing_policy(model, SLOW_FIRMLY)
+    return bool(first_action_totals(model.graph, policy)[policy[0, 0], 1] > EMERGENCY)
 
 
 def _crosses_solid_line(

@@ -5,13 +5,15 @@ import numpy as np
 from ccssp_planner.arrays import Floats, Indices
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.decision import RiskSource
+from ccssp_planner.planning.ego.response import Nodes
 from ccssp_planner.planning.model import HighwayModel
 from ccssp_planner.planning.risk import hazard
-from ccssp_planner.planning.risk.branching import MODES
+from ccssp_planner.planning.risk.branching import MODES, row_of
 from ccssp_planner.ssp.flows import Column, follow
 
 MAX_SOURCES = 3
-LEAST_RISK = 1e-6  # of a source that is reported
+LEAST_RISK = 1e-9  # of a source that is reported
+UNSEEN = "beyond the sensors' range"
 
 
 def risk_sources(model: HighwayModel, policy: Indices, risk: float) -> tuple[RiskSource, ...]:
@@ -19,20 +21,24 @@ def risk_sources(model: HighwayModel, policy: Indices, risk: float) -> tuple[Ris
     if risk < LEAST_RISK:
         return ()
     expected = risk_by_obstacle(model, policy)
-    shares = expected * risk / expected.sum()
+    shares, names = expected * risk / (expected.sum() or 1.0), (*model.surroundings.names, UNSEEN)
     return tuple(
-        RiskSource(model.surroundings.names[index], float(shares[index]))
+        RiskSource(names[index], float(shares[index]))
         for index in np.argsort(-shares, kind="stable")[:MAX_SOURCES]
         if shares[index] >= LEAST_RISK
     )
 
 
 def risk_by_obstacle(model: HighwayModel, policy: Indices) -> Floats:
-    """[obstacle] the probability of hitting it in the step of the first collision."""
+    """[obstacle] the probability of hitting it in the step of the first collision.
+
+    One more entry at the end is for what is beyond the sensors' range.
+    """
     visits, views = follow(model.graph, policy[np.newaxis]), model.views
     taken, flow = _flow_by_row(visits, len(model.lattice.move), len(model.drivers))
     shares = (_risk_by_view(model, taken) * flow[views.row]).sum(axis=1)
-    return np.bincount(views.obstacle, shares, len(model.surroundings.names)).astype(float)
+    by_obstacle = np.bincount(views.obstacle, shares, len(model.surroundings.names))
+    return np.append(by_obstacle, model.unseen[model.lattice.move[taken]] @ flow[0])
 
 
 @kernel
@@ -51,8 +57,7 @@ def _flow_by_row(visits: Column, actions: int, drivers: int) -> tuple[Indices, F
             column, share = place[visits.action[visit]], visits.flow[visit]
             flow[0, column] += share
             for driver in range(drivers):
-                shown = mode // MODES ** (drivers - 1 - driver) % MODES
-                flow[1 + MODES * driver + shown, column] += share
+                flow[row_of(driver, mode, drivers), column] += share
     return taken[:count], flow
 
 
@@ -60,16 +65,18 @@ def _risk_by_view(model: HighwayModel, taken: Indices) -> Floats:
     """[view, taken action], from a lattice of those actions alone."""
     lattice, own = model.lattice, np.arange(len(taken), dtype=np.int32)
     layer_start = taken.searchsorted(lattice.action_start[lattice.layer_start]).astype(np.int32)
+    move = lattice.move[taken]
+    ends = np.append(model.moves.node[move], model.moves.next_node[move])
+    nodes = Nodes._make(column[ends] for column in model.nodes)
     moves = model.moves._replace(
         layer_start=layer_start,
         node=own,
-        next_node=own,
-        position=model.moves.position[lattice.move[taken]],
-        end_speed=model.moves.end_speed[lattice.move[taken]],
+        next_node=own + np.int32(len(own)),
+        acceleration=model.moves.acceleration[move],
     )
     actions = hazard.Actions(layer_start, own, lattice.shift[taken])
     views = model.views._replace(row=np.arange(len(model.views.row), dtype=np.int32))
     obstacles = model.surroundings.obstacles
     return hazard.exposure(
-        obstacles, views, model.weights, len(views.row), actions, moves, model.settings
+        obstacles, views, model.weights, len(views.row), actions, moves, nodes, model.settings
     )[0]

@@ -4,10 +4,10 @@ import numpy as np
 
 from ccssp_planner.planning.decision import Maneuver, PlanBranch, Prediction
 from ccssp_planner.planning.ego import longitudinal
+from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.explain.paths import Paths
 from ccssp_planner.planning.model import HighwayModel
 from ccssp_planner.planning.risk.branching import MODES
-from ccssp_planner.planning.risk.obstacles import Ego
 from ccssp_planner.prediction.intention import CHANGED, CHANGING
 from ccssp_planner.world.carriageway import Carriageway
 
@@ -38,7 +38,7 @@ def on_the_map(
     ahead, lateral = np.empty((2, own + vehicles, moves.shape[1] + 1))
     ahead[:own, 0], ahead[:own, 1:] = 0.0, model.moves.position[moves, 2]
     lateral[:own, 0], lateral[:own, 1:] = ego.lateral, model.shifts.end[shifts]
-    ahead[own:], lateral[own:] = obstacles.position[:vehicles, ::2], obstacles.lateral[:vehicles, 0]
+    ahead[own:], lateral[own:] = obstacles.position[:vehicles], obstacles.lateral[:vehicles, 0]
     here = road.distance_along(ego.lane, np.array(ego.station))
     points = road.to_map(road.station_at(ego.lane, here + ahead), lateral)
     x, y = (list(zip(*steps, strict=True)) for steps in points.T.tolist())
@@ -75,7 +75,7 @@ def _predictions(
     lanes = [max(lane + renumbered, -1) if lane < road.lanes else -1 for lane in lanes]
     final = obstacles.state[:count, -1].T
     left, right = ((final[a] + final[b]).tolist() for a, b in zip(CHANGING, CHANGED, strict=True))
-    drivers, spreads = model.drivers[:, 0].tolist(), obstacles.spread[:count, ::2].T.tolist()
+    drivers, spreads = model.drivers[:, 0].tolist(), obstacles.spread[:count].T.tolist()
     branching = [index in drivers for index in range(count)]
     return tuple(
         map(Prediction, names, lanes, left, right, branching, x, y, zip(*spreads, strict=True))

@@ -1,4 +1,4 @@
-"""Which of a hazard's terms apply, from where the ego and an obstacle are across the road."""
+"""Each term's part across the road: how surely it applies, from where the two are sideways."""
 
 from typing import NamedTuple
 
@@ -7,75 +7,174 @@ import numpy as np
 from ccssp_planner.arrays import Floats, Indices
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.ego.lateral import Shifts
-from ccssp_planner.planning.risk.obstacles import SIDE_MARGIN, Obstacles
-from ccssp_planner.prediction.intention import CHANGED, CHANGING
+from ccssp_planner.planning.risk import terms
+from ccssp_planner.planning.risk.escape import chance
+from ccssp_planner.planning.risk.obstacles import STAYING, Obstacles
+from ccssp_planner.prediction.intention import CHANGED, CHANGING, DEVIATING
 
-SURE, CLEAR = SIDE_MARGIN
-
-# The terms: meeting side by side, running into it, being run into, and the two kinds of short gap.
-OVERLAP, FRONT, REAR, TAILGATING, CUTTING_IN = range(5)
+# The fitted rates of cutting in are over all drivers. One who drifts is far likelier to.
+WHILE_KEEPING, WHILE_DEVIATING = 0.7, 6.0
+LATER_CHANGE_COSTS = 0.2  # of one that is under way, since that driver will pick a gap
+NEGLIGIBLE = 1e-7  # of a weight in the risk
+NEGLIGIBLE_COST = 2e-3  # of one in the costs
 
 
 class Views(NamedTuple):
     """Obstacles under assumptions about their drivers, each adding to one row of a result."""
 
     obstacle: Indices  # views of one obstacle are adjacent
-    row: Indices
+    row: Indices  # 0 for the drivers that the policy does not watch
     state: Floats  # [view, step, state] the assumed probabilities
 
 
+class Body(NamedTuple):
+    reach: float  # [m] between the centres when the sides touch
+    sway: float  # [m] standard deviation of the room between them
+
+
 @kernel
-def term_weights(obstacles: Obstacles, views: Views, shifts: Shifts, overlooks: float) -> Floats:
-    """[view, layer, shift, term] the probability that the term applies."""
+def contact(low: float, high: float, one: float, other: float, body: Body) -> float:
+    """How surely the ego, between low and high, touches an obstacle between one and other."""
+    clearance = max(min(one, other) - high, low - max(one, other)) - body.reach
+    return chance(-clearance, body.sway)
+
+
+@kernel
+def term_weights(obstacles: Obstacles, views: Views, shifts: Shifts) -> Floats:
+    """[view, layer, shift, term]"""
     layers = views.state.shape[1]
-    out = np.zeros((len(views.obstacle), layers, len(shifts.cost), 5))
-    for view, obstacle in enumerate(views.obstacle):
-        paths, own = obstacles.lateral[obstacle], obstacles.state[obstacle]
-        reach, follows = obstacles.reach_across[obstacle], obstacles.follows[obstacle]
+    out = np.zeros((len(views.obstacle), layers, len(shifts.cost), terms.TERMS))
+    for view, one in enumerate(views.obstacle):
         for layer in range(layers):
-            later, staying = min(layer + 1, layers - 1), 1.0
-            for case in range(5):  # changing or changed, to either side; then staying
-                side, done = case % 2, case // 2
-                if case < 4:
-                    share = views.state[view, layer, CHANGED[side] if done else CHANGING[side]]
-                    before, after = paths[(1 + side) * done, layer], paths[1 + side, later]
-                    staying -= share
-                    # A driver who is changing already presses on, even into the ego's path.
-                    # One who sets off later does so only if they overlook the ego.
-                    moved = own[layer, CHANGING[side]] + own[layer, CHANGED[side]]
-                    presses = overlooks + (1 - overlooks) * own[0, CHANGING[side]] / max(
-                        moved, 1e-300
+            weights, state = out[view, layer], views.state[view, layer]
+            is_watched = views.row[view] > 0 and layer > 0
+            staying = expected_to_stay = 1.0
+            for side in range(2):
+                moved = state[CHANGING[side]] + state[CHANGED[side]]
+                overall = obstacles.state[one, layer, CHANGING[side]]
+                overall += obstacles.state[one, layer, CHANGED[side]]
+                coming = min(obstacles.committed[one, side] * moved / max(overall, 1e-300), moved)
+                staying, expected_to_stay = staying - coming, expected_to_stay - moved
+                _add_path(obstacles, one, 1 + side, layer, shifts, coming, coming, weights)
+                if obstacles.able[one, side]:
+                    _add_chances(obstacles, one, side, layer, shifts, state, weights)
+                    _add_later_change(
+                        obstacles, one, side, layer, shifts, moved - coming, is_watched, weights
                     )
-                else:
-                    share, before, after, presses = staying, paths[0, layer], paths[0, later], 1.0
-                p = share * obstacles.existence[obstacle]
-                if share < 1e-12:
-                    continue
-                for shift in range(len(shifts.cost)):
-                    at_home, goal = shifts.at_home[shift], shifts.goal[shift]
-                    if follows and at_home:
-                        continue
-                    in_goal = _contact(goal, goal, before, after, reach)
-                    swept = _contact(
-                        shifts.swept[shift, 0], shifts.swept[shift, 1], before, after, reach
-                    )
-                    held = _contact(
-                        shifts.held[shift, 0], shifts.held[shift, 1], before, before, reach
-                    )
-                    swept = in_goal if follows else swept  # it gives way in the lane being left
-                    held *= layer > 0 and not (follows and shifts.starts[shift])
-                    from_behind, moving = 0.0 if at_home else in_goal, shifts.side[shift] != 0
-                    collides = p if moving else p * presses
-                    out[view, layer, shift, OVERLAP] += collides * max(swept - held, 0.0)
-                    out[view, layer, shift, FRONT] += collides * swept
-                    out[view, layer, shift, REAR] += p * from_behind
-                    out[view, layer, shift, TAILGATING] += collides * in_goal
-                    out[view, layer, shift, CUTTING_IN] += p * from_behind * moving
+            _add_path(obstacles, one, STAYING, layer, shifts, staying, expected_to_stay, weights)
+            _finish(weights, obstacles.existence[one], layer == layers - 1)
     return out
 
 
 @kernel
-def _contact(low: float, high: float, one: float, other: float, reach: float) -> float:
-    """How surely the ego, between low and high, touches an obstacle between one and other."""
-    clearance = max(min(one, other) - high, low - max(one, other)) - reach
-    return min(max((CLEAR - clearance) / (CLEAR - SURE), 0.0), 1.0)
+def _add_path(
+    obstacles: Obstacles,
+    one: int,
+    path: int,
+    layer: int,
+    shifts: Shifts,
+    share: float,
+    share_of_costs: float,
+    weights: Floats,
+) -> None:
+    """For the obstacle on a path that the plan must reckon with: staying, or clearly changing."""
+    if share < NEGLIGIBLE:
+        return
+    places, body = obstacles.lateral[one, path], _body(obstacles, one)
+    earlier, now, later = (
+        places[max(layer - 1, 0)],
+        places[layer],
+        places[min(layer + 1, len(places) - 1)],
+    )
+    following = obstacles.following[one]
+    for shift in range(len(shifts.cost)):
+        goal = shifts.goal[shift]
+        swept = contact(shifts.swept[shift, 0], shifts.swept[shift, 1], now, later, body)
+        if swept < NEGLIGIBLE:
+            continue
+        held = contact(shifts.held[shift, 0], shifts.held[shift, 1], earlier, now, body)
+        joining = max(swept - held, 0.0)
+        # A follower is forecast as if the ego were not there, so it may seem to pass through it.
+        still_following = min(following, swept)
+        weights[shift, terms.MEETS] += share * (joining if layer else swept)
+        weights[shift, terms.CLOSES] += share * (swept - still_following)
+        weights[shift, terms.LEADER_BRAKES] += share * (swept - still_following)
+        weights[shift, terms.FOLLOWER_CUT_OFF] += share * joining
+        weights[shift, terms.FOLLOWER_LATE] += share * still_following
+        if not (following > 0.5 and shifts.at_home[shift]):
+            in_goal = max(share_of_costs, 0.0) * contact(goal, goal, now, later, body)
+            weights[shift, terms.TAILGATING] += in_goal
+            weights[shift, terms.CROWDING_FOLLOWER] += in_goal if shifts.side[shift] else 0.0
+
+
+@kernel
+def _add_chances(
+    obstacles: Obstacles,
+    one: int,
+    side: int,
+    layer: int,
+    shifts: Shifts,
+    state: Floats,
+    weights: Floats,
+) -> None:
+    """For a driver beside the ego's path, who may yet move into it or may be doing so."""
+    body, place = _body(obstacles, one), obstacles.lateral[one, STAYING, layer]
+    target, committed = obstacles.goal[one, side], obstacles.committed[one]
+    moved = state[CHANGING[side]] + state[CHANGED[side]]
+    deviating = state[DEVIATING[side]]
+    tempted = WHILE_KEEPING * (1 - deviating - moved) + WHILE_DEVIATING * deviating
+    tempted *= 1 - committed[1 - side]
+    suspected = obstacles.suspected[one, side] if layer == 0 else 0.0
+    for shift in range(len(shifts.cost)):
+        low, high = shifts.swept[shift, 0], shifts.swept[shift, 1]
+        would_be_in_path = contact(low, high, target, target, body)
+        if would_be_in_path > 0:
+            beside = would_be_in_path * (1 - contact(low, high, place, place, body))
+            weights[shift, terms.CUTS_IN] += tempted * beside
+            weights[shift, terms.MAY_BE_CUTTING_IN] += suspected * beside
+
+
+@kernel
+def _add_later_change(
+    obstacles: Obstacles,
+    one: int,
+    side: int,
+    layer: int,
+    shifts: Shifts,
+    share: float,
+    is_watched: bool,
+    weights: Floats,
+) -> None:
+    """For an ordinary change, into a gap that will do. A policy that sees it must keep the gap."""
+    body, target = _body(obstacles, one), obstacles.goal[one, side]
+    state = obstacles.state[one]
+    under_way = state[0, CHANGING[side]] / (
+        state[layer, CHANGING[side]] + state[layer, CHANGED[side]] + 1e-300
+    )
+    costs = LATER_CHANGE_COSTS + (1 - LATER_CHANGE_COSTS) * min(under_way, 1.0)
+    for shift in range(len(shifts.cost) if share > NEGLIGIBLE else 0):
+        goal = shifts.goal[shift]
+        in_goal = share * contact(goal, goal, target, target, body)
+        weights[shift, terms.TAILGATING] += in_goal * (1.0 if shifts.side[shift] else costs)
+        weights[shift, terms.CROWDING_FOLLOWER] += in_goal if shifts.side[shift] else 0.0
+        if is_watched and obstacles.position[one, 0] > 0:
+            weights[shift, terms.CLOSES] += in_goal
+
+
+@kernel
+def _finish(weights: Floats, existence: float, is_last: bool) -> None:
+    """The last layer stands for the time after the horizon, which has costs and no risk."""
+    for shift in range(len(weights)):
+        for term in range(terms.TERMS):
+            weight = existence * weights[shift, term]
+            counts = (
+                weight >= NEGLIGIBLE and not is_last
+                if term < terms.RISKS
+                else weight >= NEGLIGIBLE_COST
+            )
+            weights[shift, term] = weight if counts else 0.0
+
+
+@kernel
+def _body(obstacles: Obstacles, one: int) -> Body:
+    return Body(obstacles.reach_across[one], obstacles.sway[one])

@@ -1,180 +1,305 @@
-"""A hazard's terms along the road: what each move risks and costs in an obstacle's lane.
+"""Each term's part along the road: what a move risks and costs if an obstacle is in its path.
 
-An obstacle's position is its expected one plus z times its spread, with one z for the whole
-horizon. A step is charged only for the z with which the two *come to* overlap during it, so one
-persistent error is not counted again at every step.
+The ego *has failed* once even full braking could no longer keep it behind the obstacle. A step is
+charged for coming into that state, not for being in it, so that nothing is counted twice.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ccssp_planner.arrays import Floats, Indices
-from ccssp_planner.compiled import inlined, kernel
+from ccssp_planner.arrays import Flags, Floats, Indices
+from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.ego.longitudinal import Moves
-from ccssp_planner.planning.risk.across import CUTTING_IN, FRONT, OVERLAP, REAR, TAILGATING
-from ccssp_planner.planning.risk.obstacles import LOOKAHEAD, Obstacles
-from ccssp_planner.prediction.motion import ERROR_RANGE
+from ccssp_planner.planning.ego.response import Nodes
+from ccssp_planner.planning.risk import terms
+from ccssp_planner.planning.risk.crowding import crowding_ahead, crowding_behind
+from ccssp_planner.planning.risk.escape import NEVER, chance, needed_gap, too_late
+from ccssp_planner.planning.risk.obstacles import Obstacles
+from ccssp_planner.planning.risk.terms import FOLLOWER_BRAKING, Settings
+from ccssp_planner.prediction.surprises import SLOW
 
-LOOKAHEAD_WEIGHT = 0.5  # below 1, so that progress now beats progress after the horizon
-
-# Of a node: the z below which the obstacle is not clear ahead, the z below which it is clear
-# behind, and their probabilities. Then for a start, 1 / P(apart); for an end, the two gap costs.
-Z_MEETS, Z_LEAVES, MEETS, LEAVES, SCALE, AHEAD, BEHIND = range(7)
-
-
-class Settings(NamedTuple):
-    error_distribution: Floats
-    desired_speed: float
-    acceleration: float
-    full_braking: float
-    time_headway: float
-    standstill_gap: float
-    cost_headway: float  # a step
-    cost_progress: float
-
-
-class Place(NamedTuple):
-    """Where an obstacle may be at one time."""
-
-    centre: float  # [m]
-    floor: float  # [m] it cannot be further back
-    scale: float  # [1/m] of its error
+PATIENT = 12.0  # [s] for a follower to respond in, which is as good as for ever
 
 
 class Step(NamedTuple):
     """One layer's moves. Five or so share each end, so most of the work is done by node."""
 
     layer: int
-    origin: Indices  # [move] in `start`
-    target: Indices  # [move] in `end` and `speed`
-    start: Floats  # [m]
-    middle: Floats  # [move] [m]
-    end: Floats  # [m]
-    speed: Floats  # [m/s] at the end
-    furthest: float  # [m]
-    at_start: Floats  # [node, quantity] room to work in, for one obstacle at a time
-    at_end: Floats
+    origin: Indices  # [move] in `starts`
+    target: Indices  # [move] in `ends`
+    acceleration: Floats  # [move]
+    starts: Nodes
+    ends: Nodes
+
+
+class Other(NamedTuple):
+    """An obstacle at one layer's nodes, which are `reaction_time` later in truth."""
+
+    position: float  # [m]
+    speed: float  # [m/s]
+    slows_at: float  # [m/s^2] as forecast
+    down_to: float  # [m/s]
+    wander: float  # [m]
+    reach: float  # [m] between the centres when the bumpers touch
 
 
 @kernel
-def step_of(moves: Moves, layer: int) -> Step:
+def step_of(moves: Moves, nodes: Nodes, layer: int) -> Step:
     own = slice(moves.layer_start[layer], moves.layer_start[layer + 1])
-    origin, target = (
-        moves.node[own] - moves.node[own].min(),
-        moves.next_node[own] - moves.next_node[own].min(),
+    start, end = moves.node[own], moves.next_node[own]
+    starts, ends = _spanning(nodes, start), _spanning(nodes, end)
+    return Step(layer, start - start.min(), end - end.min(), moves.acceleration[own], starts, ends)
+
+
+@kernel
+def _spanning(nodes: Nodes, used: Indices) -> Nodes:
+    own = slice(used.min(), used.max() + 1)
+    return Nodes(
+        nodes.position[own],
+        nodes.speed[own],
+        nodes.driven_position[own],
+        nodes.driven_speed[own],
+        nodes.ramp[own],
     )
-    start, end, speed = (
-        np.zeros(origin.max() + 1),
-        np.zeros(target.max() + 1),
-        np.zeros(target.max() + 1),
-    )
-    position, end_speed = moves.position[own], moves.end_speed[own]
-    for move in range(len(origin)):
-        start[origin[move]], end[target[move]] = position[move, 0], position[move, 2]
-        speed[target[move]] = end_speed[move]
-    at_start, at_end = np.empty((len(start), BEHIND + 1)), np.empty((len(end), BEHIND + 1))
-    middle = position[:, 1].copy()
-    return Step(layer, origin, target, start, middle, end, speed, end.max(), at_start, at_end)
 
 
 @kernel
 def terms_along(
-    obstacles: Obstacles, obstacle: int, step: Step, settings: Settings, out: Floats
-) -> bool:
-    """Fill out[term, move], unless the two are too far apart for any term."""
-    first, finishes = 2 * step.layer, 2 * step.layer == obstacles.position.shape[1] - 1
-    middle, last = (first, first) if finishes else (first + 1, first + 2)
-    before, after = _place(obstacles, obstacle, first), _place(obstacles, obstacle, last)
-    reach, speed = obstacles.reach_along[obstacle], obstacles.speed[obstacle, last]
-    error = ERROR_RANGE / after.scale
-    rearmost, foremost = min(before.centre, after.centre), max(before.centre, after.centre)
-    possible = max(rearmost - error, min(before.floor, after.floor))
-    at_rest = settings.standstill_gap + obstacles.standoff[obstacle]
-    wanted = at_rest + settings.time_headway * max(settings.desired_speed, speed)
-    if foremost + error + reach + wanted < 0 or (
-        min(possible, rearmost - wanted) - reach > step.furthest and not finishes
-    ):
-        return False
+    obstacles: Obstacles, one: int, step: Step, settings: Settings, wanted: Flags, out: Floats
+) -> None:
+    """Fill in out[term, move] for the wanted[term]. The last layer has only costs."""
+    last = obstacles.position.shape[1] - 1
+    if wanted[terms.TAILGATING] or wanted[terms.CROWDING_FOLLOWER]:
+        _crowding(obstacles, one, min(step.layer + 1, last), step, settings, out)
+    if step.layer == last:
+        return
+    before = _other(obstacles, one, step.layer, settings)
+    after = _other(obstacles, one, step.layer + 1, settings)
+    if wanted[terms.MEETS] or wanted[terms.CLOSES]:
+        _failing(before, after, step, settings.full_braking, out)
+    if wanted[terms.LEADER_BRAKES]:
+        _spread_over_moves(
+            _leader_brakes(after, step.ends, settings), step, out[terms.LEADER_BRAKES]
+        )
+    if wanted[terms.CUTS_IN]:
+        by_node = _cuts_in(after, obstacles.arrives_in[one], step.ends, settings)
+        _spread_over_moves(by_node, step, out[terms.CUTS_IN])
+    if wanted[terms.MAY_BE_CUTTING_IN]:
+        arrives_in = max(obstacles.arriving_in[one] - settings.step - settings.reaction_time, 0.0)
+        by_node = _is_cutting_in(after, arrives_in, step.ends, settings)
+        _spread_over_moves(by_node, step, out[terms.MAY_BE_CUTTING_IN])
+    if wanted[terms.FOLLOWER_CUT_OFF]:
+        _follower_cut_off(obstacles, one, before, step, settings, out[terms.FOLLOWER_CUT_OFF])
+    if wanted[terms.FOLLOWER_LATE]:
+        _follower_late(obstacles, one, before, after, step, settings, out[terms.FOLLOWER_LATE])
 
-    table, starts, ends = settings.error_distribution, step.at_start, step.at_end
-    for node in range(len(starts)):
-        _overlap(table, before, step.start[node], reach, starts, node)
-        starts[node, SCALE] = 1.0 / max(1.0 - starts[node, MEETS] + starts[node, LEAVES], 1e-9)
-    for node in range(len(ends)):
-        end, own_speed = step.end[node], step.speed[node]
-        ahead = after.centre - end
-        gap, follower_speed = abs(ahead) - reach, own_speed if ahead > 0 else max(speed, 0.0) / 2
-        enough = at_rest + settings.time_headway * follower_speed
-        cost = short_gap(gap, enough, settings.cost_headway)
-        if finishes:  # both brake to rest
-            end += max(own_speed**2 - speed * abs(speed), 0.0) / (2 * settings.full_braking)
-            cost += _held_up(gap - at_rest, speed, own_speed, settings) if ahead > 0 else 0.0
-        _overlap(table, after, end, reach, ends, node)
-        ends[node, AHEAD], ends[node, BEHIND] = (cost, 0.0) if ahead > 0 else (0.0, cost)
 
-    between = _place(obstacles, obstacle, middle)
+@kernel
+def _other(obstacles: Obstacles, one: int, layer: int, settings: Settings) -> Other:
+    speeds, late = obstacles.speed[one], settings.reaction_time if layer else 0.0
+    first = min(layer, len(speeds) - 2)
+    slows_at = max(speeds[first] - speeds[first + 1], 0.0) / settings.step
+    down_to = speeds[layer]
+    for later in speeds[layer:]:
+        down_to = min(down_to, later)
+    speed = max(speeds[layer] - slows_at * late, down_to)
+    position = obstacles.position[one, layer] + (speeds[layer] + speed) / 2 * late
+    wander, reach = obstacles.wander[one, layer], obstacles.reach_along[one]
+    return Other(position, speed, slows_at, down_to, wander, reach)
+
+
+@kernel
+def _spread_over_moves(by_node: Floats, step: Step, out: Floats) -> None:
+    for move in range(len(out)):
+        out[move] = by_node[np.uint32(step.target[move])]
+
+
+@kernel
+def _not_clear(other: Other, nodes: Nodes, braking: float, is_now: bool) -> Floats:
+    """[node] that the obstacle is not far enough ahead for the ego to stop behind it."""
+    found = np.empty(len(nodes.position))
+    for node, speed in enumerate(nodes.driven_speed):
+        gap = other.position - nodes.driven_position[node] - other.reach
+        ramp = nodes.ramp[node]
+        most = (speed - min(other.down_to, 0.0)) * (ramp + speed / braking)
+        if not is_now and -NEVER * other.wander < gap < most + NEVER * other.wander:
+            gap -= needed_gap(speed, ramp, braking, other.speed, other.slows_at, other.down_to)
+        found[node] = chance(-gap, other.wander)
+    return found
+
+
+@kernel
+def _failing(before: Other, after: Other, step: Step, braking: float, out: Floats) -> None:
+    """MEETS and CLOSES. Where the ego is now, only touching counts: the move settles the rest."""
+    at_start = _not_clear(before, step.starts, braking, step.layer == 0)
+    at_end = _not_clear(after, step.ends, braking, False)
+    failed = np.empty(len(at_start))
+    for node, position in enumerate(step.starts.driven_position):
+        clear_behind = chance(position - before.position - before.reach, before.wander)
+        failed[node] = max(at_start[node] - clear_behind, 0.0)
     for move in range(len(step.origin)):
         origin, target = np.uint32(step.origin[move]), np.uint32(step.target[move])
-        met, left, scale = starts[origin, MEETS], starts[origin, LEAVES], starts[origin, SCALE]
-        meets, leaves = max(met, ends[target, MEETS]), min(left, ends[target, LEAVES])
-        z = _error(between, step.middle[move] + reach)
-        if z > max(starts[origin, Z_MEETS], ends[target, Z_MEETS]):
-            meets = _probability(table, z)
-        z = _error(between, step.middle[move] - reach)
-        if z < min(starts[origin, Z_LEAVES], ends[target, Z_LEAVES]):
-            leaves = _probability(table, z)
-        out[OVERLAP, move] = met - left
-        out[FRONT, move] = min((meets - met) * scale, 1.0)
-        out[REAR, move] = min((left - leaves) * scale, 1.0)
-        out[TAILGATING, move], out[CUTTING_IN, move] = ends[target, AHEAD], ends[target, BEHIND]
-    return True
+        out[terms.MEETS, move] = failed[origin]
+        comes_to = max(at_end[target] - at_start[origin], 0.0)
+        out[terms.CLOSES, move] = (
+            comes_to / max(1.0 - failed[origin], 1e-9) if step.layer else comes_to
+        )
 
 
 @kernel
-def recovery(shortfall: float, acceleration: float) -> float:
-    """[m] lost after the horizon while speeding up again. A slow leader's loss includes it."""
-    return shortfall * min(abs(shortfall) / (2 * acceleration), LOOKAHEAD)
+def _leader_brakes(other: Other, nodes: Nodes, settings: Settings) -> Floats:
+    """[node] the rate of each class of braking, times the chance that it is too much."""
+    found, classes = np.zeros(len(nodes.position)), settings.brakings
+    moving = min(max(other.speed / SLOW, 0.0), 1.0)
+    for node, speed in enumerate(nodes.driven_speed):
+        gap = other.position - nodes.driven_position[node] - other.reach
+        delay = terms.NOTICES_BRAKING + settings.latency + nodes.ramp[node]
+        if gap < 0 or not moving:
+            continue
+        for kind in range(len(classes) - 1, -1, -1):  # the worst first
+            rate, hardness, shed = classes[kind, 0], classes[kind, 1], classes[kind, 2]
+            down_to = other.speed * (1 - shed)
+            needed = needed_gap(speed, delay, settings.full_braking, other.speed, hardness, down_to)
+            spread = np.sqrt(other.wander**2 + (terms.SEVERITY_SPREAD * needed) ** 2)
+            too_much = chance(needed - gap, spread)
+            if not too_much and kind == len(classes) - 1:
+                break
+            found[node] += moving * settings.step * rate * too_much
+    return found
 
 
 @kernel
-def short_gap(gap: float, wanted: float, cost: float) -> float:
-    """All of `cost` with no gap, falling with the square of the shortfall."""
-    return cost * min(1.0 - gap / wanted, 1.0) ** 2 if gap < wanted else 0.0
-
-
-@inlined
-def _held_up(room: float, speed: float, own_speed: float, settings: Settings) -> float:
-    """The cost after the horizon of a leader at `speed`, with `room` beyond the gap at rest."""
-    blocked = (settings.desired_speed - speed) * LOOKAHEAD + settings.time_headway * max(speed, 0.0)
-    own = max(recovery(settings.desired_speed - own_speed, settings.acceleration), 0.0)
-    return settings.cost_progress * LOOKAHEAD_WEIGHT * max(blocked - room - own, 0.0)
-
-
-@inlined
-def _place(obstacles: Obstacles, obstacle: int, time: int) -> Place:
-    at = obstacle, time
-    return Place(obstacles.position[at], obstacles.least_position[at], 1 / obstacles.spread[at])
+def _is_caught(
+    ahead: float, closing: float, arrives_in: float, room: float, other: Other, spread: float
+) -> float:
+    """That the ego is neither past a driver when they arrive in its path, nor `room` behind."""
+    then = ahead - closing * arrives_in
+    not_past = chance(then + other.reach, spread)
+    clear = (
+        chance(max(ahead - room, then) - other.reach, spread)
+        if closing < 0
+        else chance(ahead - room - other.reach, spread)
+    )
+    return max(not_past - clear, 0.0)
 
 
 @kernel
-def _error(place: Place, position: float) -> float:
-    """The z that puts the obstacle at `position`."""
-    return (position - place.centre) * place.scale if position > place.floor else -ERROR_RANGE
+def _cuts_in(other: Other, arrives_in: float, nodes: Nodes, settings: Settings) -> Floats:
+    """[node] the rate at which a driver there sets off, times the chance of being caught."""
+    found = np.empty(len(nodes.position))
+    slowness = min(max(1.5 - other.speed / SLOW, 0.0), 1.0)
+    critical = slowness * settings.pull_out_rate + (1 - slowness) * settings.critical_gap_rate
+    for node, speed in enumerate(nodes.driven_speed):
+        ahead, closing = other.position - nodes.driven_position[node], speed - other.speed
+        delay = terms.NOTICES_CUT_IN + settings.latency + nodes.ramp[node]
+        room = max(closing, 0.0) * (delay + closing / (2 * settings.full_braking))
+        spread = np.sqrt(other.wander**2 + (terms.TIMING_SPREAD * closing) ** 2)
+        found[node] = _is_caught(ahead, closing, arrives_in, room, other, spread)
+        if found[node]:
+            is_ahead = chance(ahead - other.reach, spread)
+            rate = is_ahead * critical + (1 - is_ahead) * settings.sideswipe_rate
+            found[node] *= settings.step * rate
+    return found
 
 
-@inlined
-def _overlap(table: Floats, place: Place, ego: float, reach: float, out: Floats, node: int) -> None:
-    meets, leaves = _error(place, ego + reach), _error(place, ego - reach)
-    out[node, Z_MEETS], out[node, MEETS] = meets, _probability(table, meets)
-    out[node, Z_LEAVES], out[node, LEAVES] = leaves, _probability(table, leaves)
+@kernel
+def _is_cutting_in(other: Other, arrives_in: float, nodes: Nodes, settings: Settings) -> Floats:
+    """[node] that the ego is caught, if the driver turns out by then to be coming."""
+    found = np.empty(len(nodes.position))
+    for node, speed in enumerate(nodes.driven_speed):
+        ahead, closing = other.position - nodes.driven_position[node], speed - other.speed
+        room = max(closing, 0.0) * (nodes.ramp[node] + closing / (2 * settings.full_braking))
+        spread = np.sqrt(other.wander**2 + (terms.TIMING_SPREAD * closing) ** 2)
+        found[node] = _is_caught(ahead, closing, arrives_in, room, other, spread)
+    return found
 
 
-@inlined
-def _probability(distribution: Floats, z: float) -> float:
-    """Of an error below z."""
-    cells = len(distribution) - 1
-    place = min(max((z + ERROR_RANGE) * (cells / (2 * ERROR_RANGE)), 0.0), cells)
-    cell = np.uint32(np.int32(min(place, cells - 0.5)))
-    low = distribution[cell]
-    return low + (place - cell) * (distribution[cell + np.uint32(1)] - low)
+@kernel
+def _spare(other: Other, position: float, speed: float) -> float:
+    """[m] that a follower has left before it must brake in earnest."""
+    closing = max(other.speed - speed, 0.0)
+    return position - other.position - other.reach - closing**2 / (2 * FOLLOWER_BRAKING)
+
+
+@kernel
+def _follower_cut_off(
+    obstacles: Obstacles, one: int, other: Other, step: Step, settings: Settings, out: Floats
+) -> None:
+    for move in range(len(out)):
+        origin, target = np.uint32(step.origin[move]), np.uint32(step.target[move])
+        position = step.starts.driven_position[origin]
+        speed = (step.starts.driven_speed[origin] + step.ends.driven_speed[target]) / 2
+        out[move] = 0.0
+        if other.speed > speed and position > other.position:
+            seconds = _spare(other, position, speed) / (other.speed - speed)
+            if seconds < PATIENT:
+                seconds += obstacles.forewarned[one]
+                late = too_late(seconds, settings.response_time, obstacles.response_doubt[one])
+                out[move] = late * chance(position - other.position - other.reach, other.wander)
+
+
+@kernel
+def _follower_late(
+    obstacles: Obstacles,
+    one: int,
+    before: Other,
+    after: Other,
+    step: Step,
+    settings: Settings,
+    out: Floats,
+) -> None:
+    """Charged in the step in which a follower who drove on as forecast would run out of room."""
+    first_gap = -obstacles.position[one, 0] - before.reach
+    for move in range(len(out)):
+        origin, target = np.uint32(step.origin[move]), np.uint32(step.target[move])
+        first, last = step.starts.driven_speed[origin], step.ends.driven_speed[target]
+        had = _spare(before, step.starts.driven_position[origin], first)
+        has = _spare(after, step.ends.driven_position[target], last)
+        out[move] = 0.0
+        if (has > 0 and had > 0) or (had <= 0 and step.layer):
+            continue
+        share = had / (had - has) if had > 0 else 0.0
+        late = settings.reaction_time * (1.0 if step.layer else share)
+        time = settings.step * (step.layer + share) + late
+        closing = max((1 - share) * (before.speed - first) + share * (after.speed - last), 0.1)
+        # It has had cause to respond only since it began to gain on the ego.
+        gained = first_gap - closing**2 / (2 * FOLLOWER_BRAKING)
+        gaining_for = max(2 * gained / closing, closing / max(-step.acceleration[move], 0.5))
+        seconds = min(time, gaining_for) + obstacles.forewarned[one] * min(time, 1.0)
+        misses = too_late(seconds, settings.response_time, obstacles.response_doubt[one])
+        out[move] = obstacles.unprepared[one] * misses
+
+
+@kernel
+def _crowding(
+    obstacles: Obstacles, one: int, layer: int, step: Step, settings: Settings, out: Floats
+) -> None:
+    position, speed = obstacles.position[one, layer], obstacles.speed[one, layer]
+    at_rest, is_last = settings.standstill_gap + obstacles.standoff[one], layer == step.layer
+    ahead, behind = np.zeros((2, len(step.ends.position)))
+    for node, own_speed in enumerate(step.ends.speed):
+        apart = position - step.ends.position[node]
+        gap = abs(apart) - obstacles.reach_along[one]
+        if apart > 0:
+            ahead[node] = crowding_ahead(gap, at_rest, own_speed, speed, is_last, settings)
+        else:
+            behind[node] = crowding_behind(gap, at_rest, own_speed, speed, settings)
+    _spread_over_moves(ahead, step, out[terms.TAILGATING])
+    _spread_over_moves(behind, step, out[terms.CROWDING_FOLLOWER])
+
+
+@kernel
+def beyond_sight(
+    moves: Moves, nodes: Nodes, rate: float, sight: float, settings: Settings
+) -> Floats:
+    """[move] that something at rest comes into `sight` too late. `rate` is for each metre."""
+    found = np.zeros(len(moves.node))
+    for move, node in enumerate(moves.next_node):
+        speed = nodes.driven_speed[node]
+        stopping = speed * (
+            settings.latency + nodes.ramp[node] + speed / (2 * settings.full_braking)
+        )
+        driven = max(nodes.position[node] - nodes.position[moves.node[move]], 0.0)
+        found[move] = min(rate * driven, 1.0) * chance(stopping - sight, terms.RANGE_SPREAD * sight)
+    return found

@@ -5,16 +5,23 @@ import math
 import numpy as np
 
 from ccssp_planner.arrays import Floats, Indices
-from ccssp_planner.compiled import kernel
+from ccssp_planner.compiled import inlined, kernel
 from ccssp_planner.planning.config import PlannerConfig
+from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.risk.across import Views
-from ccssp_planner.planning.risk.obstacles import Ego, Obstacles
+from ccssp_planner.planning.risk.obstacles import Obstacles
 from ccssp_planner.prediction.intention import CHANGED, CHANGING, DEVIATING, STATES
 
 MODES = 4  # of a branching driver: anything else, deviating, changing, changed (to one side)
 BEHIND = 0.2  # how much a driver behind the ego matters, against one as far ahead
 LEAVING = 0.3  # likewise a move away from the ego's lane, against one towards it
 ACROSS = 3.0  # [m] over which a driver's importance fades sideways
+
+
+@inlined
+def row_of(driver: int, mode: int, drivers: int) -> int:
+    """Of that branching driver's view, in that joint mode. The first is the leading digit."""
+    return 1 + MODES * driver + mode // MODES ** (drivers - 1 - driver) % MODES
 
 
 def branching_drivers(
@@ -37,9 +44,9 @@ def _importance(obstacles: Obstacles, stride: float, goal: float, headway: float
     importance = np.zeros((len(obstacles.state), 2))
     for one, state in enumerate(obstacles.state):
         for step in range(len(state)):
-            ahead = obstacles.position[one, 2 * step] - stride * step
+            ahead = obstacles.position[one, step] - stride * step
             clear = max(abs(ahead) - obstacles.reach_along[one], 0.0)
-            nearness = math.exp(-clear / (obstacles.spread[one, 2 * step] + headway))
+            nearness = math.exp(-clear / (obstacles.spread[one, step] + headway))
             nearness *= BEHIND if ahead < 0 < clear else 1.0
             for side in range(2):
                 changed = state[step, CHANGED[side]]

@@ -3,18 +3,18 @@
 Both are sums of terms, each the product of a part along the road and a part across it.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ccssp_planner.arrays import Floats, Indices
-from ccssp_planner.compiled import inlined, kernel, larger
+from ccssp_planner.arrays import Flags, Floats, Indices
+from ccssp_planner.compiled import kernel, larger
 from ccssp_planner.planning.ego.longitudinal import Moves
-from ccssp_planner.planning.risk.across import CUTTING_IN, FRONT, OVERLAP, REAR, TAILGATING, Views
-from ccssp_planner.planning.risk.along import Settings, step_of, terms_along
+from ccssp_planner.planning.ego.response import Nodes
+from ccssp_planner.planning.risk.across import Views
+from ccssp_planner.planning.risk.along import step_of, terms_along
 from ccssp_planner.planning.risk.obstacles import Obstacles
-
-Weights = tuple[float, float, float, float, float]  # by term
+from ccssp_planner.planning.risk.terms import RISKS, TERMS, Settings
 
 
 class Actions(NamedTuple):
@@ -31,6 +31,7 @@ def exposure(
     rows: int,
     actions: Actions,
     moves: Moves,
+    nodes: Nodes,
     settings: Settings,
 ) -> tuple[Floats, Floats]:
     """[row, action] the risk from a row's views, and the worst of their crowding costs.
@@ -44,24 +45,43 @@ def exposure(
         if low == high:
             continue
         own = slice(actions.layer_start[layer], actions.layer_start[layer + 1])
-        step, along = step_of(moves, layer), np.empty((5, high - low))
+        step, along = step_of(moves, nodes, layer), np.empty((TERMS, high - low))
         # A table of every shift with every move adds up faster than the list of actions.
         shifts, cell = _cells(weights, layer, actions.shift[own], actions.move[own], low, high)
-        table, known, matters = np.zeros((2, len(shifts), high - low)), -1, False
+        table, total = np.zeros((2, len(shifts), high - low)), np.empty(high - low)
+        known, matters, across = -1, np.zeros(TERMS, np.bool_), np.empty(TERMS)
         for view, obstacle in enumerate(views.obstacle):
-            across, row = weights[view, layer], views.row[view]
+            if obstacle != known:
+                known = obstacle
+                _mark_wanted(weights, views, view, layer, shifts, matters)
+                terms_along(obstacles, obstacle, step, settings, matters, along)
+                for term in range(TERMS):
+                    matters[term] = matters[term] and along[term].any()
             for place, shift in enumerate(shifts):
-                if across[shift, FRONT] == 0:
-                    continue
-                if obstacle != known:
-                    known = obstacle
-                    matters = terms_along(obstacles, obstacle, step, settings, along)
-                if matters:
-                    _add(along, _of(across, shift), table[0, place], table[1, place])
+                for term in range(TERMS):
+                    across[term] = weights[view, layer, shift, term] if matters[term] else 0.0
+                if _sum_terms(along, across, 0, RISKS, total):
+                    _add_risk(total, table[0, place])
+                if _sum_terms(along, across, RISKS, TERMS, total):
+                    _add_crowding(total, table[1, place])
+            row = views.row[view]
             if view + 1 == len(views.row) or views.row[view + 1] != row:
                 _take_out(table[0].ravel(), cell, risk[row, own])
                 _take_out(table[1].ravel(), cell, crowding[row, own])
     return risk, crowding
+
+
+@kernel
+def _mark_wanted(
+    weights: Floats, views: Views, first: int, layer: int, shifts: Indices, wanted: Flags
+) -> None:
+    """The terms that have a weight in any view of the same obstacle, from the `first` on."""
+    wanted[:], view = False, first
+    while view < len(weights) and views.obstacle[view] == views.obstacle[first]:
+        for shift in shifts:
+            for term in range(TERMS):
+                wanted[term] |= weights[view, layer, shift, term] > 0
+        view += 1
 
 
 @kernel
@@ -75,7 +95,7 @@ def _cells(
     for action, one in enumerate(shift):
         if place_of[one] < 0:
             place, distinct[count] = 0, one
-            while not _alike(weights, layer, distinct[place], one):
+            while place < count and not _alike(weights, layer, distinct[place], one):
                 place += 1
             place_of[one], count = place, max(count, place + 1)
         cell[action] = place_of[one] * (high - low) + move[action] - low
@@ -84,7 +104,7 @@ def _cells(
 
 @kernel
 def _alike(weights: Floats, layer: int, one: int, other: int) -> bool:
-    for view in range(len(weights) if one != other else 0):
+    for view in range(len(weights)):
         for term in range(weights.shape[3]):
             if weights[view, layer, one, term] != weights[view, layer, other, term]:
                 return False
@@ -92,24 +112,35 @@ def _alike(weights: Floats, layer: int, one: int, other: int) -> bool:
 
 
 @kernel
+def _sum_terms(along: Floats, across: Floats, first: int, end: int, total: Floats) -> bool:
+    """Fill in total[move] over those terms, unless none applies."""
+    found = False
+    for term in range(first, end):
+        weight = across[term]
+        if weight > 0 and found:
+            for move in range(len(total)):
+                total[move] += weight * along[term, move]
+        elif weight > 0:
+            for move in range(len(total)):
+                total[move] = weight * along[term, move]
+            found = True
+    return found
+
+
+@kernel
+def _add_risk(more: Floats, risk: Floats) -> None:
+    for move in range(len(risk)):
+        risk[move] += (1.0 - risk[move]) * min(more[move], 1.0)
+
+
+@kernel
+def _add_crowding(more: Floats, crowding: Floats) -> None:
+    for move in range(len(crowding)):
+        crowding[move] = larger(crowding[move], more[move])
+
+
+@kernel
 def _take_out(table: Floats, cell: Indices, out: Floats) -> None:
     for action in range(len(out)):
         out[action] = table[np.uint32(cell[action])]
     table[:] = 0.0
-
-
-@kernel
-def _add(along: Floats, across: Weights, risk: Floats, crowding: Floats) -> None:
-    """Two loops, because the compiler vectorises only one that touches few arrays."""
-    for move in range(len(risk)):
-        r = along[OVERLAP, move] * across[OVERLAP] + along[FRONT, move] * across[FRONT]
-        risk[move] += (1.0 - risk[move]) * min(r + along[REAR, move] * across[REAR], 1.0)
-    for move in range(len(risk) if across[TAILGATING] or across[CUTTING_IN] else 0):
-        cost = along[TAILGATING, move] * across[TAILGATING]
-        crowding[move] = larger(crowding[move], cost + along[CUTTING_IN, move] * across[CUTTING_IN])
-
-
-@inlined
-def _of(across: Floats, shift: Any) -> Weights:
-    """A row as plain numbers, so that a loop over moves keeps them in registers."""
-    return across[shift, 0], across[shift, 1], across[shift, 2], across[shift, 3], across[shift, 4]

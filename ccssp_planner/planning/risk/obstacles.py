@@ -9,55 +9,61 @@ import numpy as np
 from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
+from ccssp_planner.planning.ego.state import Ego
+from ccssp_planner.planning.risk import intent
+from ccssp_planner.planning.risk.escape import NEVER, chance
 from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.prediction.evidence import Evidence, gather, with_destinations
 from ccssp_planner.prediction.forecast import forecast
-from ccssp_planner.prediction.motion import ERROR_RANGE
+from ccssp_planner.prediction.intention import CHANGING
+from ccssp_planner.prediction.surprises import SLOW
 from ccssp_planner.prediction.traffic import Traffic
 from ccssp_planner.world import Vehicle
 from ccssp_planner.world.carriageway import Carriageway
 
-END_MARGIN = 0.5  # [m] nearer than this, bumper to bumper, counts as a collision
-SIDE_MARGIN = (0.1, 0.4)  # [m] side by side: certain contact at the first, none from the second
-LEAST_WIDTH = 1.8  # [m] a motorcycle on the line takes up both lanes, as a car does
+STAYING = 0  # the first of an obstacle's lateral paths; then it changes left, or right
 LOOKAHEAD = 10.0  # [s] after the horizon, over which a slow leader is held against its lane
-LANE_END_TIME = 30.0  # [s] before the end of a lane, from when it is worth leaving
 PULL_OUTS = 2  # room for this many is left at the end of a lane, since one may be aborted
-# Drivers behind who can see the signal are less likely to speed up into the ego. It also makes
-# carrying on with a change easier than starting one, which keeps noise from aborting it. Any change
-# is signalled before it starts, so one that cannot wait, out of a lane that ends, counts on it too.
-SIGNALLED_SPREAD = 0.5
+LEAST_WIDTH = 1.8  # [m] of what the ego comes up behind: a motorcycle may use a car's room
 WALL_SPREAD = 0.1  # [m] of where a lane ends
-
-
-class Ego(NamedTuple):
-    """The ego in lane coordinates."""
-
-    station: float  # [m]
-    lateral: float  # [m]
-    speed: float  # [m/s]
-    lane: int
-    length: float  # [m]
-    width: float  # [m]
-    desired_speed: float  # [m/s]
-    lane_costs: Floats  # [lane] of each second there
+ABSORBED_AFTER = 1.0  # [s] in which the ego responds to a position error, which so stops growing
+SWAY = (0.05, 0.003)  # [m] and [s]: the room at the side varies by that, plus that times the speed
+FILTERED = 0.5  # of a reported position error, that is left in a filtered lateral position
+STEERS_IN = 0.3  # [s] that building up a lateral speed loses
+SLOW_CROSSING = 0.6  # of the usual lateral speed, for a driver who pulls out of a queue
+USUAL_ROOM = (0.3, 1.8)  # [m] that a driver has to cross before they touch the ego
+RESPONSE_DOUBT = (0.25, 0.4)  # standard deviation of the logarithm of a follower's response time,
+HEEDLESS = (3.0, 8.0)  # [m/s] at these closing speeds: one who comes up fast may not be looking
+UNPREPARED = 0.3  # of followers who keep pace; the others are watching the road ahead as well
+SIGNAL_WARNS = 0.5  # [s] that a follower gains from the ego's signal
+RESPONDING = 1.5  # [m/s^2] a follower who slows so hard has responded already
 
 
 class Obstacles(NamedTuple):
     """Arrays over obstacles; see Forecast. Positions are of centres, from the ego's, now."""
 
-    position: Floats  # [obstacle, half step] [m]
-    least_position: Floats
-    spread: Floats
-    speed: Floats
+    position: Floats  # [obstacle, step] [m]
+    speed: Floats  # [obstacle, step] [m/s]
+    spread: Floats  # [obstacle, step] [m] of the forecast
+    wander: Floats  # [obstacle, step] [m] the part of it that the ego cannot respond to in time
     lateral: Floats  # [obstacle, path, step] [m]
+    goal: Floats  # [obstacle, side] [m] the centre of the lane there
+    able: Flags  # [obstacle, side] to change into it
     state: Floats  # [obstacle, step, state]
     transition: Floats
     reach_along: Floats  # [m] distance between centres at which the two touch
     reach_across: Floats
+    sway: Floats  # [m] standard deviation of the room at the side
     standoff: Floats  # [m] to keep to it, on top of the usual gap
     existence: Floats
-    follows: Flags  # behind the ego in its lane
+    committed: Floats  # [obstacle, side] see intent.belief
+    suspected: Floats
+    arrives_in: Floats  # [s] from setting off until it is in the ego's path
+    arriving_in: Floats  # [s] from now, if it has set off already
+    following: Floats  # how surely it is behind the ego and in its path, now
+    forewarned: Floats  # [s] by which it is ahead in responding to the ego
+    response_doubt: Floats
+    unprepared: Floats  # that it has not seen for itself what the ego is braking for
 
 
 class Surroundings(NamedTuple):
@@ -88,59 +94,111 @@ def surroundings(
         evidence = Evidence._make(
             map(np.concatenate, zip(evidence, gather(walls, road), strict=True))
         )
-    future = forecast(everything, evidence, model, config.step, config.steps)
-    names, motion = everything.ids, future.motion
-    is_wall = np.arange(len(names)) >= len(traffic.ids)
-    motion.spread[is_wall] = WALL_SPREAD
-
+    is_wall = np.arange(len(everything.ids)) >= len(traffic.ids)
     distances = road.distance_along(ego.lane, np.append(everything.station, ego.station))
     ahead = distances[:-1] - distances[-1]
-    reach_along = (everything.length + ego.length) / 2 + END_MARGIN
-    reach_across = (np.maximum(everything.width, LEAST_WIDTH) + ego.width) / 2
-    in_lane = np.abs(everything.lateral - road.centres[ego.lane]) < reach_across + SIDE_MARGIN[1]
-    if signalling or _nearness_of_end(road, ego.lane, ego.station, ego.desired_speed):
-        motion.spread[ahead < -reach_along] *= SIGNALLED_SPREAD
+    obstacles = _relative(ego, everything, evidence, ahead, is_wall, model, config, signalling)
+    kept = _within_reach(obstacles, ego, road, config)
+    in_path = np.abs(everything.lateral - ego.lateral) < obstacles.reach_across
+    return Surroundings(
+        names=tuple(everything.ids[index] for index in kept.tolist()),
+        vehicles=int(kept.searchsorted(len(traffic.ids))),
+        obstacles=Obstacles._make(array.take(kept, axis=0) for array in obstacles),
+        has_sudden_leader=bool((in_path & (ahead > 0) & (everything.is_sudden > 0)).any()),
+    )
+
+
+def _relative(
+    ego: Ego,
+    traffic: Traffic,
+    evidence: Evidence,
+    ahead: Floats,
+    is_wall: Flags,
+    model: DriverModel,
+    config: PlannerConfig,
+    signalling: bool,
+) -> Obstacles:
+    future = forecast(traffic, evidence, model, config.step, config.steps)
+    spread, closing = future.motion.spread, ego.speed - traffic.speed
+    spread[is_wall] = WALL_SPREAD
+    wander = np.empty_like(spread)
+    wander[:, 0] = np.hypot(spread[:, 0], ego.position_stddev)
+    absorbed = spread[:, 1] * min(ABSORBED_AFTER / config.step, 1.0)
+    own = math.hypot(ego.position_stddev, ego.speed_stddev * ABSORBED_AFTER)
+    wander[:, 1:] = np.hypot(absorbed, own)[:, np.newaxis]
+    reach_along = (traffic.length + ego.length) / 2
+    least_width = LEAST_WIDTH * np.minimum(closing + 1.0, 1.0)
+    reach_across = (np.maximum(traffic.width, least_width) + ego.width) / 2
+    own_sway = math.hypot(SWAY[0] + SWAY[1] * ego.speed, ego.position_stddev)
+    sway = np.hypot(own_sway, FILTERED * traffic.position_stddev)
+    room = np.abs(traffic.lateral - ego.lateral) - reach_across
+    crossing = model.crossing_speed * np.where(traffic.speed < SLOW, SLOW_CROSSING, 1.0)
+    goal = evidence.goals[:, 1:].copy()
+    apart = Apart(ahead, closing, room, goal - ego.lateral, reach_along, reach_across, sway)
+    committed, suspected, following = _in_each_others_way(
+        traffic.without_ids(), future.state, apart, intent.acceptances(model.surprises)
+    )
+    responding = np.clip(-traffic.acceleration / RESPONDING, 0.0, 1.0)
     pull_out = config.acceleration * config.step * config.lane_change_duration  # [m] from rest
-    obstacles = Obstacles(
-        position=ahead[:, np.newaxis] + motion.travel,
-        least_position=ahead[:, np.newaxis] + motion.least_travel,
-        spread=motion.spread,
-        speed=motion.speed,
+    return Obstacles(
+        position=ahead[:, np.newaxis] + future.motion.travel,
+        speed=future.motion.speed,
+        spread=spread,
+        wander=wander,
         lateral=future.lateral,
+        goal=goal,
+        able=evidence.able > 0,
         state=future.state,
         transition=future.transition,
         reach_along=reach_along,
         reach_across=reach_across,
+        sway=sway,
         standoff=np.where(is_wall, PULL_OUTS * pull_out, 0.0),
-        existence=everything.existence,
-        follows=in_lane & (ahead < END_MARGIN - reach_along) & (everything.follows_lanes > 0),
+        existence=traffic.existence,
+        committed=committed,
+        suspected=suspected,
+        arrives_in=STEERS_IN + room.clip(*USUAL_ROOM) / crossing,
+        arriving_in=room.clip(0.0, USUAL_ROOM[1])
+        / np.maximum(crossing, np.abs(traffic.lateral_speed)),
+        following=following,
+        forewarned=np.maximum(
+            responding * model.surprises.response_time, SIGNAL_WARNS * signalling * (1 - following)
+        ),
+        response_doubt=np.interp(-closing, HEEDLESS, RESPONSE_DOUBT),
+        unprepared=np.interp(-closing, (0.0, HEEDLESS[0]), (UNPREPARED, 1.0)),
     )
-    kept = _within_reach(obstacles, ego, road, config)
-    return Surroundings(
-        tuple(names[index] for index in kept.tolist()),
-        int(kept.searchsorted(len(traffic.ids))),
-        Obstacles._make(array.take(kept, axis=0) for array in obstacles),
-        bool((in_lane & (ahead > 0) & (everything.is_sudden > 0)).any()),
-    )
 
 
-def lane_costs(
-    road: Carriageway, station: float, lane: int, desired_speed: float, config: PlannerConfig
-) -> Floats:
-    """[lane] for being away from the preferred one, and in one that ends, seen from `lane`."""
-    costs = np.zeros(road.lanes)
-    if config.preferred_lane >= 0:
-        preferred = config.preferred_lane + lane - road.number(lane, station)
-        costs += config.cost_other_lane * np.abs(np.arange(road.lanes) - preferred)
-    for other in range(road.lanes):
-        costs[other] += config.cost_lane_end * _nearness_of_end(road, other, station, desired_speed)
-    return costs
+class Apart(NamedTuple):
+    """[obstacle] from the ego, now."""
+
+    ahead: Floats  # [m]
+    closing: Floats  # [m/s]
+    room: Floats  # [m] at the side
+    goal: Floats  # [obstacle, side] [m] to the centre of the lane that it would change into
+    reach_along: Floats
+    reach_across: Floats
+    sway: Floats
 
 
-def _nearness_of_end(road: Carriageway, lane: int, station: float, speed: float) -> float:
-    """From 0, LANE_END_TIME or more before the lane's next end, to 1 at it."""
-    ahead = (first - station for first, _ in road.gaps(lane).tolist() if first > station)
-    return max(1 - next(ahead, math.inf) / max(speed, 1.0) / LANE_END_TIME, 0.0)
+@kernel
+def _in_each_others_way(
+    traffic: Traffic, state: Floats, apart: Apart, rarer: tuple[float, float]
+) -> tuple[Floats, Floats, Floats]:
+    """The Obstacles' `committed`, `suspected` and `following`."""
+    committed, suspected = np.empty((2, len(state), 2))
+    following = np.empty(len(state))
+    for one, ahead in enumerate(apart.ahead):
+        sway = apart.sway[one]
+        following[one] = chance(-apart.room[one], sway) if ahead < 0 else 0.0
+        accepts = intent.acceptance(ahead, apart.reach_along[one], apart.closing[one], rarer)
+        for side, sign in enumerate((1, -1)):
+            ego_is_there = chance(apart.reach_across[one] - abs(apart.goal[one, side]), sway)
+            minds = intent.minds_the_gap(sign * traffic.lateral_speed[one], traffic.noisy[one])
+            committed[one, side], suspected[one, side] = intent.belief(
+                state[one, 0, CHANGING[side]], accepts ** (ego_is_there * minds)
+            )
+    return committed, suspected, following
 
 
 def _lane_ends(ego: Ego, road: Carriageway, config: PlannerConfig) -> Traffic | None:
@@ -156,42 +214,40 @@ def _lane_ends(ego: Ego, road: Carriageway, config: PlannerConfig) -> Traffic | 
     if not rows:
         return None
     station, lateral, length = np.array(rows).T
-    return Traffic.of(names, station=station, lateral=lateral, length=length)
+    return Traffic.of(names, station=station, lateral=lateral, length=length, follows_lanes=0.0)
 
 
 def _furthest(ego: Ego, config: PlannerConfig) -> float:
     """[m] beyond which nothing affects the ego's risk or cost."""
     speed = max(ego.speed, ego.desired_speed)
-    beyond = max(speed**2 / (2 * config.full_braking), speed * (LOOKAHEAD + config.time_headway))
+    stopping = speed * (config.reaction_time + 1.0) + speed**2 / (2 * config.full_braking)
+    beyond = max(stopping, speed * (LOOKAHEAD + config.time_headway))
     return speed * config.steps * config.step + beyond + config.standstill_gap + ego.length
 
 
 def _within_reach(
     obstacles: Obstacles, ego: Ego, road: Carriageway, config: PlannerConfig
 ) -> Indices:
-    furthest = _furthest(ego, config)
-    stopping = furthest - max(ego.speed, ego.desired_speed) * LOOKAHEAD / 2
     right, left = min(road.centres[0], ego.lateral), max(road.centres[-1], ego.lateral)
-    return _within(obstacles, furthest, stopping, right, left)
+    return _within(obstacles, _furthest(ego, config), ego.speed, right, left)
 
 
 @kernel
 def _within(
-    obstacles: Obstacles, furthest: float, stopping: float, right: float, left: float
+    obstacles: Obstacles, furthest: float, speed: float, right: float, left: float
 ) -> Indices:
-    """A slow vehicle far ahead matters by its expected position, and the rest by their worst."""
+    """One behind matters if it gets near where the ego is now, or soon could."""
     kept, count = np.empty(len(obstacles.position), np.int32), 0
     for one, reach in enumerate(obstacles.reach_along):
-        position, lateral = obstacles.position[one], obstacles.lateral[one]
-        front, rear, low, high = -np.inf, np.inf, np.inf, -np.inf
-        for time in range(len(position)):
-            front = max(front, position[time] + ERROR_RANGE * obstacles.spread[one, time])
-            rear = min(rear, obstacles.least_position[one, time])
-        for path in lateral:
+        first, last = obstacles.position[one, 0], obstacles.position[one, -1]
+        own_speed, low, high = obstacles.speed[one, -1], np.inf, -np.inf
+        for path in obstacles.lateral[one]:
             low, high = min(low, path[0], path[-1]), max(high, path[0], path[-1])
-        later = position[-1] + obstacles.speed[one, -1] * LOOKAHEAD
-        matters = front > -reach and (rear < stopping + reach or later < furthest + reach)
-        side = obstacles.reach_across[one] + SIDE_MARGIN[1]
-        if matters and high > right - side and low < left + side:
+        gains = max(own_speed - speed, 0.0) * LOOKAHEAD / 2
+        catches_up = max(first, last) + gains + NEVER * obstacles.wander[one, -1] > -reach
+        stopping = speed * LOOKAHEAD / 2
+        is_reached = min(first + stopping, last + own_speed * LOOKAHEAD) < furthest + reach
+        side = obstacles.reach_across[one] + NEVER * obstacles.sway[one]
+        if catches_up and is_reached and high > right - side and low < left + side:
             kept[count], count = one, count + 1
     return kept[:count]

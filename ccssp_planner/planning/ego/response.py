@@ -1,0 +1,84 @@
+"""How the car answers commands: late, and no faster than its limits on jerk allow."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ccssp_planner.arrays import Floats
+from ccssp_planner.compiled import kernel
+from ccssp_planner.planning.config import PlannerConfig
+from ccssp_planner.planning.ego.longitudinal import BRAKE, FINISH, Moves
+
+
+class Nodes(NamedTuple):
+    """Of the longitudinal lattice. The car does `reaction_time` later what the plan says now."""
+
+    position: Floats  # [m] as planned
+    speed: Floats  # [m/s] as planned
+    driven_position: Floats  # [m] where the car is by then
+    driven_speed: Floats  # [m/s]
+    ramp: Floats  # [s] that building up full braking from there would lose
+
+
+class Car(NamedTuple):
+    """The PlannerConfig's numbers of the same names."""
+
+    reaction_time: float
+    jerk_limit: float
+    comfortable_jerk: float
+    full_braking: float
+    step: float
+
+
+def driven_nodes(moves: Moves, speed: float, last: float | None, config: PlannerConfig) -> Nodes:
+    """`last` is the acceleration that was last asked for, if that is still in force."""
+    car = Car._make(float(getattr(config, name)) for name in Car._fields)
+    return _nodes(moves, speed, last or 0.0, is_ramped(last, config), car)
+
+
+def is_ramped(last: float | None, config: PlannerConfig) -> bool:
+    """Whether the next command follows on from the last. Full braking ends at once."""
+    return last is not None and last > -config.full_braking
+
+
+def ramped(wanted: float, last: float | None, elapsed: float, config: PlannerConfig) -> float:
+    """The acceleration to ask for now."""
+    if last is None or not is_ramped(last, config) or wanted <= -config.full_braking:
+        return wanted
+    most = config.comfortable_jerk * elapsed
+    return wanted if abs(wanted - last) <= most else last + math.copysign(most, wanted - last)
+
+
+@kernel
+def _nodes(moves: Moves, speed: float, last: float, is_gentle: bool, car: Car) -> Nodes:
+    """The first step is the one that gets driven, so its ramp counts in full."""
+    count, late, braking = len(moves.node_start) - 1, car.reaction_time, car.full_braking
+    position, planned_speed, driven_position, driven_speed = np.zeros((4, count))
+    ramp = np.full(count, np.inf)
+    planned_speed[0] = driven_speed[0] = speed
+    ramp[0] = 0.0
+    carried = max(last * late, -speed)  # [m/s] that the last command has yet to add
+    for layer in range(len(moves.layer_start) - 1):
+        time = car.step * (layer + 1)
+        carries_for = min(time, speed / braking)  # [s] for which the car surely rolls
+        for move in range(moves.layer_start[layer], moves.layer_start[layer + 1]):
+            if moves.command[move] == FINISH:
+                continue
+            node, rate = moves.next_node[move], moves.acceleration[move]
+            position[node], planned_speed[node] = moves.position[move, 2], moves.end_speed[move]
+            extra = late * (speed + carried / 2) + carried * carries_for
+            faster = carried if time <= carries_for else 0.0
+            if layer == 0:
+                gently = is_gentle and moves.command[move] != BRAKE
+                jerk = car.comfortable_jerk if gently else car.jerk_limit
+                rolls = car.step if planned_speed[node] > 0 else speed / max(-rate, 1e-9)
+                seconds, change = min(abs(rate - last) / jerk, car.step), last - rate
+                lost = change * seconds - math.copysign(jerk * seconds**2 / 2, change)
+                extra += lost * max(rolls - seconds / 3, 0.0)
+                faster += lost if planned_speed[node] > 0 else 0.0
+                rate = last - math.copysign(jerk * seconds, change)
+            driven_position[node] = max(position[node] + extra, 0.0)
+            driven_speed[node] = max(planned_speed[node] + faster, 0.0)
+            ramp[node] = min(ramp[node], (braking + rate) ** 2 / (2 * car.jerk_limit * braking))
+    return Nodes(position, planned_speed, driven_position, driven_speed, ramp)

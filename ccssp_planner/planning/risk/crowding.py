@@ -1,0 +1,54 @@
+"""What a short gap costs. This only chooses among policies: none of it is risk."""
+
+from ccssp_planner.compiled import kernel
+from ccssp_planner.planning.risk.obstacles import LOOKAHEAD
+from ccssp_planner.planning.risk.terms import Settings
+
+LOOKAHEAD_WEIGHT = 0.5  # below 1, so that progress now beats progress after the horizon
+RUSHING = 0.4  # of cost_headway, for each gentle rate that it takes to stay behind a leader
+UNHURRIED = 0.7  # of the gentle rate, which may be needed at no cost
+
+
+@kernel
+def crowding_ahead(
+    gap: float, at_rest: float, speed: float, leader: float, is_last: bool, settings: Settings
+) -> float:
+    cost = short_gap(gap, at_rest + settings.time_headway * speed, settings.cost_headway)
+    if speed > leader:
+        room = max(gap - at_rest, gap / 2, 0.1)
+        needed = min((speed - leader) ** 2 / (2 * room), settings.full_braking)
+        cost += (
+            RUSHING * settings.cost_headway * max(needed / settings.acceleration - UNHURRIED, 0.0)
+        )
+    return cost + (_held_up(gap - at_rest, leader, speed, settings) if is_last else 0.0)
+
+
+@kernel
+def crowding_behind(
+    gap: float, at_rest: float, speed: float, follower: float, settings: Settings
+) -> float:
+    """Of moving in ahead of a driver, who should have room to slow down as drivers usually do."""
+    closing = max(follower - speed, 0.0)
+    slowing = closing * (settings.response_time + closing / (2 * settings.response_braking))
+    wanted = at_rest + settings.time_headway * max(follower, 0.0) / 2 + slowing
+    return short_gap(gap, wanted, settings.cost_headway)
+
+
+@kernel
+def recovery(shortfall: float, acceleration: float) -> float:
+    """[m] lost after the horizon while speeding up again. A slow leader's loss includes it."""
+    return shortfall * min(abs(shortfall) / (2 * acceleration), LOOKAHEAD)
+
+
+@kernel
+def short_gap(gap: float, wanted: float, cost: float) -> float:
+    """All of `cost` with no gap, falling with the square of the shortfall."""
+    return cost * min(1.0 - gap / wanted, 1.0) ** 2 if gap < wanted else 0.0
+
+
+@kernel
+def _held_up(room: float, speed: float, own_speed: float, settings: Settings) -> float:
+    """The cost after the horizon of a leader at `speed`, with `room` beyond the gap at rest."""
+    blocked = (settings.desired_speed - speed) * LOOKAHEAD + settings.time_headway * max(speed, 0.0)
+    own = max(recovery(settings.desired_speed - own_speed, settings.acceleration), 0.0)
+    return settings.cost_progress * LOOKAHEAD_WEIGHT * max(blocked - room - own, 0.0)

@@ -1,0 +1,82 @@
+"""The ways in which one obstacle can cost the ego a collision or a short gap, and their numbers.
+
+Each term is the product of a part along the road, which depends on the ego's move, and a part
+across it, which depends on its shift. docs/model.md explains them under these names.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ccssp_planner.arrays import Floats
+from ccssp_planner.planning.config import PlannerConfig
+from ccssp_planner.prediction.driver_model import DriverModel
+from ccssp_planner.prediction.surprises import HARDNESS, SHED
+
+MEETS = 0  # their paths join where the two overlap, or where the ego can no longer stop
+CLOSES = 1  # the ego comes too near to stop behind it
+LEADER_BRAKES = 2
+CUTS_IN = 3  # a driver who showed no sign of it yet
+MAY_BE_CUTTING_IN = 4  # one who does show signs
+FOLLOWER_CUT_OFF = 5  # their paths join ahead of a driver who then responds too late
+FOLLOWER_LATE = 6  # likewise one who is behind the ego already
+RISKS = 7
+TAILGATING, CROWDING_FOLLOWER = 7, 8  # costs
+TERMS = 9
+
+NOTICES_BRAKING = 0.4  # [s] until the tracks show that a leader brakes in earnest
+NOTICES_CUT_IN = 0.5  # [s] from when a driver sets off
+SEVERITY_SPREAD = 0.15  # of the gap that a class of braking takes, between the class's members
+TIMING_SPREAD = 0.4  # [s] of when a cut-in is noticed, and of when it arrives
+FOLLOWER_BRAKING = 7.0  # [m/s^2] once a follower responds in earnest
+RANGE_SPREAD = 0.05  # of sensor_range, at which something is first seen
+
+
+class Settings(NamedTuple):
+    """Rates are per second. Those without a comment are the config's or the driver model's."""
+
+    step: float
+    full_braking: float
+    reaction_time: float
+    latency: float  # [s] from when something shows in the tracks until the car begins to respond
+    brakings: Floats  # [class, (rate, hardness, share of the speed shed)]
+    critical_gap_rate: float
+    pull_out_rate: float
+    sideswipe_rate: float
+    response_time: float
+    response_braking: float
+    desired_speed: float
+    acceleration: float
+    time_headway: float
+    standstill_gap: float
+    cost_headway: float  # a step
+    cost_progress: float
+
+
+def settings_for(desired_speed: float, drivers: DriverModel, config: PlannerConfig) -> Settings:
+    surprises = drivers.surprises
+    shares = np.ravel(surprises.braking_shares)
+    rates = surprises.braking_rate / 3600 * shares / shares.sum()
+    return Settings(
+        step=config.step,
+        full_braking=config.full_braking,
+        reaction_time=config.reaction_time,
+        latency=latency(config),
+        brakings=np.column_stack([rates, np.repeat(HARDNESS, len(SHED)), SHED * len(HARDNESS)]),
+        critical_gap_rate=surprises.critical_gap_rate / 3600,
+        pull_out_rate=surprises.pull_out_rate / 3600,
+        sideswipe_rate=surprises.sideswipe_rate / 3600,
+        response_time=float(surprises.response_time),
+        response_braking=float(surprises.response_braking),
+        desired_speed=float(desired_speed),
+        acceleration=config.acceleration,
+        time_headway=config.time_headway,
+        standstill_gap=config.standstill_gap,
+        cost_headway=config.cost_headway * config.step,
+        cost_progress=config.cost_progress,
+    )
+
+
+def latency(config: PlannerConfig) -> float:
+    """On average, the next cycle is half a period away."""
+    return config.reaction_time + 0.5 / config.rate

@@ -1,0 +1,166 @@
+"""The risk is small in calm traffic and large in plain danger, and the commands are smooth."""
+
+import dataclasses
+import math
+
+import numpy as np
+import pytest
+from driving import PERIOD, Driver, drive
+from scenes import WIDTH, car, decide, random_scene, scene
+
+from ccssp_planner.planning import Maneuver, Planner, PlannerConfig, Status
+from ccssp_planner.world import Road, Scene
+
+ONE, TWO = Road.straight(1), Road.straight(2)
+
+
+def test_calm_following_is_safe_whatever_the_bound():
+    def settled_risk(bound):
+        config = PlannerConfig(risk_bound=bound)
+        log = drive(ONE, [Driver("leader", 42.5, 0, 25)], seconds=12, config=config)
+        assert {decision.status for decision in log.decisions} == {Status.OK}
+        return np.median([decision.risk for decision in log.decisions[-40:]])
+
+    loose, tight = settled_risk(0.05), settled_risk(1e-4)
+    assert 0 < tight <= 1.01 * loose < 3 * tight < 3e-4
+
+
+def test_passing_a_stopped_queue_at_speed_is_not():
+    queue = [car(str(k), 20 + 7 * k, 1, 0) for k in range(30)]
+    careless = {"risk_bound": 1, "cost_collision": 0}
+    assert decide(scene(*queue, speed=30), 2, **careless).risk > 1e-3
+    assert decide(scene(*queue, speed=30), 2).acceleration < 0
+    assert decide(scene(*queue, speed=8), 2, desired_speed=8).status is Status.OK
+
+
+def test_the_risk_is_continuous_as_the_ego_crosses_the_line():
+    fast = car("fast", -15, 1, 35)
+    risks = [decide(scene(fast, lane=y / WIDTH), 2).risk for y in (1.84, 1.86)]
+    assert risks[0] > 0.1
+    assert risks[1] == pytest.approx(risks[0], abs=0.2)
+
+
+def test_the_risk_is_continuous_as_a_car_that_cuts_in_clears_the_egos_tail():
+    risks = [decide(scene(car("a", x, 0.6, 28, sideways=-1)), 2).risk for x in (-5.1, -4.9)]
+    assert risks[0] > 0.1
+    assert risks[1] == pytest.approx(risks[0], abs=0.2)
+
+
+def test_the_risk_rises_as_a_follower_fails_to_brake_and_the_ego_gets_away_if_it_can():
+    trapped, free = (
+        drive(road, [Driver("a", -90, 0, 38)], speed=30, seconds=13) for road in (ONE, TWO)
+    )
+    risks = [decision.risk for decision in trapped.decisions]
+    assert (risks[0] < 1e-4, risks[95] > 0.1) == (True, True)
+    assert (trapped.collided, free.collided) == (True, False)
+
+
+@pytest.mark.parametrize("field", ["position_stddev", "speed_stddev", "heading", "existence"])
+def test_a_stopped_car_counts_although_a_detail_is_nan(field):
+    decision = decide(scene(dataclasses.replace(car("a", 60, 0, 0), **{field: math.nan})), 1)
+    assert decision.maneuver is Maneuver.BRAKE
+    assert f"{field} is NaN" in decision.warnings[0]
+
+
+def test_a_track_that_cannot_be_placed_makes_the_risk_1():
+    assert decide(scene(car("a", math.nan, 0, 0))).risk == 1
+
+
+def test_the_egos_own_drift_and_uncertainty_count():
+    def risk(**changes):
+        ego = dataclasses.replace(car("ego", 0, 0, 25), **changes)
+        return decide(Scene(0, ego, (car("beside", 0, 1, 25),)), 2).risk
+
+    assert risk() < 1e-4
+    assert risk(vy=2.0) > 0.1
+    assert risk(position_stddev=1.0) > 0.01
+
+
+def test_room_at_the_side_counts_for_less_at_speed():
+    def risk(speed):
+        return decide(scene(car("near", 0, 2.3 / WIDTH, speed), speed=speed), 1).risk
+
+    assert risk(30) > 10 * risk(10) > 0
+
+
+def test_no_time_to_solve_still_gives_a_gentle_plan_within_the_bound():
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        leader, beside = car("a", rng.uniform(35, 60), 0, 24), car("b", rng.uniform(0, 60), 1, 22)
+        decision = Planner(TWO, PlannerConfig(risk_bound=1e-4)).plan(
+            scene(leader, beside), time_limit=0
+        )
+        assert decision.maneuver is not Maneuver.BRAKE
+        assert (decision.risk <= 1e-4) == (decision.status is Status.OK)
+
+
+@pytest.mark.parametrize(("ahead", "rate"), [(400, 1.5), (120, 3.55), (60, 6)])
+def test_a_fallback_brakes_as_the_stopping_distance_demands(ahead, rate):
+    situation = scene(car("stopped", ahead, 0, 0), car("beside", 20, 1, 0))
+    late = Planner(TWO).fall_back(0, Status.SOLVER_FAILURE, "", situation.ego, situation.agents)
+    assert late.acceleration == pytest.approx(-rate, abs=0.05)
+
+
+def test_slow_brakes_make_for_a_longer_gap_and_a_higher_risk():
+    def gap(**settings):
+        leader = Driver("leader", 30, 0, 25)
+        config = PlannerConfig(time_headway=0.5, **settings)
+        return -drive(ONE, [leader], seconds=15, config=config).stations[-1] + leader.station
+
+    careless = {"risk_bound": 1, "cost_collision": 0}
+    quick, slow = (
+        decide(scene(car("a", 35, 0, 25)), 1, reaction_time=t, **careless) for t in (0, 0.8)
+    )
+    assert slow.risk > 5 * quick.risk
+    assert gap(reaction_time=0.8) > gap(reaction_time=0.3) + 5
+
+
+def test_it_slows_to_what_its_sensors_allow():
+    assert decide(scene(speed=30), sensor_range=60).risk_sources[0].id.startswith("beyond")
+    log = drive(ONE, speed=30, seconds=15, config=PlannerConfig(sensor_range=60))
+    assert 18 < log.speeds[-1] < 26
+
+
+def test_a_lower_bound_lengthens_the_gap_step_by_step_and_the_trip_keeps_its_budget():
+    gaps = []
+    for bound in (1e-2, 1e-3, 1e-4, 1e-5):
+        leader = Driver("leader", 45, 0, 25)
+        config = PlannerConfig(risk_bound=bound, time_headway=0.2, cost_collision=0)
+        log = drive(ONE, [leader], seconds=30, config=config)
+        gaps.append(leader.station - log.stations[-1])
+        assert log.speeds[-1] == pytest.approx(25, abs=1.5)
+        assert Maneuver.BRAKE not in {decision.maneuver for decision in log.decisions}
+    assert (np.diff(gaps) > 2).all()
+
+
+def test_replanning_does_not_spend_the_budget_again(monkeypatch):
+    """A plan that drops back later could stay under the bound for ever, at a higher risk now."""
+    from ccssp_planner.planning import planner
+
+    choose, driven = planner.choose, []
+
+    def counting(model, *arguments):
+        choice = choose(model, *arguments)
+        driven.append(model.graph.risk[0, 0, choice.action] * PERIOD / model.settings.step)
+        return choice
+
+    monkeypatch.setattr(planner, "choose", counting)
+    config = PlannerConfig(risk_bound=2e-4, time_headway=0, cost_collision=0)
+    drive(ONE, [Driver("leader", 45, 0, 25)], seconds=40, config=config)
+    assert 0.3 < sum(driven) / (2e-4 * (1 + 40 / 6)) <= 1
+
+
+def test_stop_and_go_is_smooth():
+    def waves(driver, time, ego):
+        driver.speed = 4 - 4 * math.cos(time * math.tau / 20)
+
+    log = drive(ONE, [Driver("leader", 14, 0, 0, waves)], speed=0, seconds=40)
+    commands = [decision.acceleration for decision in log.decisions]
+    assert not log.collided
+    assert np.abs(np.diff(commands)).max() <= 2.5 * PERIOD + 1e-9
+
+
+def test_no_source_of_risk_is_ever_nan():
+    for seed in range(60):
+        decision = decide(random_scene(seed, 20))
+        assert all(0 < source.risk <= 1 + 1e-9 for source in decision.risk_sources)
