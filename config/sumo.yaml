@@ -3,7 +3,7 @@
   ros__parameters:
     road: sumo_road.yaml
     driver_model: drivers_sumo.yaml
-    lane_change_window: 4.0  # time to drop back into a gap before a lane ends
+    lane_change_window: 3.0  # time to drop back into a gap before a lane ends
     retry_time: 3.0
     acceleration: 2.0
     time_headway: 0.9

@@ -18,7 +18,7 @@ from ccssp_planner.ssp.pricing import Pass, cheapest_choice
 TIE_BREAK = 1e-12  # weight of the cost when risk is minimised
 # Where a collision looms, risks this close are beyond what the model can tell apart.
 AS_RISKY = 1.25  # times
-PRICES = (10.0, 300.0)  # of the whole bound, to try where the search found nothing in its time
+BOUND_WORTH = (15.0, 300.0)  # costs that the whole bound is likely to be worth, where it binds
 
 
 @dataclass(frozen=True)
@@ -62,8 +62,8 @@ def choose(model: HighwayModel, allowed: Flags, method: str, effort: Effort) -> 
     if outcome.policy is not None:
         return evaluated(outcome.policy)
     safest, bound = priced(TIE_BREAK), float(graph.bounds[0])
-    if safest.risk <= bound:
-        sensible = (priced(bound / price) for price in PRICES if bound)
+    if safest.risk <= bound:  # the search ran out of time or passes
+        sensible = (priced(bound / price) for price in BOUND_WORTH if bound)
         return next((one for one in sensible if one.risk <= bound), safest)
     if safest.risk > EMERGENCY and not _threat_is_behind(model, safest.policy):
         braking = evaluated(slowing_policy(model, BRAKE))

@@ -105,7 +105,7 @@ class PlannerConfig:
         choices=("auto", "ilp", "rounding"))
     gap: float = _number(0.01, "", 0, 1,
         "The solver stops once its policy is proved this close to optimal.")
-    max_passes: int = _number(10, "", 1, 100_000,
+    max_passes: int = _number(4, "", 1, 100_000,
         "The solver stops after this many passes over the graph, so that results repeat.")
     driver_model: str = _other("",
         "File from ccssp fit. Empty: the one fitted to US-101.", is_path=True)

@@ -52,7 +52,9 @@ def build_model(
     nodes = driven_nodes(moves, ego.speed, ego.last_acceleration, config)
     actions = hazard.Actions(lattice.action_start[lattice.layer_start], lattice.move, lattice.shift)
     rows = 1 + MODES * len(drivers)
-    weights = term_weights(around.obstacles, views, shifts)
+    weights = term_weights(
+        around.obstacles, views, shifts, hazard.used_shifts(actions, len(shifts.cost))
+    )
     exposure = hazard.exposure(
         around.obstacles, views, weights, rows, actions, moves, nodes, settings
     )

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ccssp_planner.arrays import Flags
-from ccssp_planner.planning.choice import Choice, choose
+from ccssp_planner.planning.choice import BOUND_WORTH, Choice, choose
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.decision import SIGNALS, Decision, Status
 from ccssp_planner.planning.ego.commitment import Commitment
@@ -204,7 +204,10 @@ class Planner:
             deadline = min(deadline, started + HIGHS_TIME_LIMIT)
         prudent = with_prudent_start(model, allowed, self.memory.account.allowance(config))
         choice = choose(
-            model, prudent, config.method, Effort(config.gap, deadline, config.max_passes)
+            model,
+            prudent,
+            config.method,
+            Effort(config.gap, deadline, config.max_passes, guesses=BOUND_WORTH),
         )
         return choice, monotonic() - started
 

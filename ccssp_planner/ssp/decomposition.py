@@ -57,7 +57,7 @@ class _Search:
         visits = int(graph.layer_start[-1]) << len(graph.risk)
         self._pool: deque[Column] = deque(maxlen=min(POOL_SIZE, POOL_VISITS // visits + 1))
         self._order = itertools.count(0, -1)  # newest first among equals
-        self._passes = 0
+        self._passes, self._guesses = 0, deque(effort.guesses)
         self._best_value = math.inf
         self._best_policy: Indices | None = None
 
@@ -128,6 +128,8 @@ class _Search:
                 break
             prices, value_weight = mixture.prices, float(mixture.feasible)
             promised = mixture.objective
+            if not mixture.feasible and self._guesses:  # nearer the optimum than the safest policy
+                prices, value_weight = self._guesses.popleft() / self._scales, 1.0
 
         if polish and mixture.feasible:
             self._polish(allowed, policy, totals, mixture.prices)

@@ -17,6 +17,7 @@ class Effort:
     deadline: float = math.inf  # [s] on time.monotonic
     passes: float = math.inf  # over the graph; unlike a deadline, it repeats exactly
     seed: int = 0
+    guesses: tuple[float, ...] = ()  # rising: what a whole bound may be worth, in the objective
 
     @property
     def seconds_left(self) -> float:

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ccssp_planner.arrays import Floats, Indices
+from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.ego.lateral import Shifts
 from ccssp_planner.planning.risk import terms
@@ -27,6 +28,17 @@ class Views(NamedTuple):
     state: Floats  # [view, step, state] the assumed probabilities
 
 
+class EgoPaths(NamedTuple):
+    """The columns of Shifts that matter here, and which of them one layer uses."""
+
+    used: NDArray[np.intp]
+    swept: Floats
+    held: Floats
+    goal: Floats
+    side: Indices
+    at_home: Flags
+
+
 class Body(NamedTuple):
     reach: float  # [m] between the centres when the sides touch
     sway: float  # [m] standard deviation of the room between them
@@ -40,12 +52,17 @@ def contact(low: float, high: float, one: float, other: float, body: Body) -> fl
 
 
 @kernel
-def term_weights(obstacles: Obstacles, views: Views, shifts: Shifts) -> Floats:
-    """[view, layer, shift, term]"""
+def term_weights(obstacles: Obstacles, views: Views, shifts: Shifts, used: Flags) -> Floats:
+    """[view, layer, shift, term], for the used[layer, shift]."""
     layers = views.state.shape[1]
     out = np.zeros((len(views.obstacle), layers, len(shifts.cost), terms.TERMS))
-    for view, one in enumerate(views.obstacle):
-        for layer in range(layers):
+    for layer in range(layers):
+        own = np.flatnonzero(used[layer])
+        ego = EgoPaths(own, shifts.swept, shifts.held, shifts.goal, shifts.side, shifts.at_home)
+        right, left = shifts.swept[own, 0].min(), shifts.swept[own, 1].max()
+        for view, one in enumerate(views.obstacle):
+            if not _could_touch(obstacles, one, right, left):
+                continue
             weights, state = out[view, layer], views.state[view, layer]
             is_watched = views.row[view] > 0 and layer > 0
             staying = expected_to_stay = 1.0
@@ -55,15 +72,23 @@ def term_weights(obstacles: Obstacles, views: Views, shifts: Shifts) -> Floats:
                 overall += obstacles.state[one, layer, CHANGED[side]]
                 coming = min(obstacles.committed[one, side] * moved / max(overall, 1e-300), moved)
                 staying, expected_to_stay = staying - coming, expected_to_stay - moved
-                _add_path(obstacles, one, 1 + side, layer, shifts, coming, coming, weights)
+                _add_path(obstacles, one, 1 + side, layer, ego, coming, coming, weights)
                 if obstacles.able[one, side]:
-                    _add_chances(obstacles, one, side, layer, shifts, state, weights)
+                    _add_chances(obstacles, one, side, layer, ego, state, weights)
                     _add_later_change(
-                        obstacles, one, side, layer, shifts, moved - coming, is_watched, weights
+                        obstacles, one, side, layer, ego, moved - coming, is_watched, weights
                     )
-            _add_path(obstacles, one, STAYING, layer, shifts, staying, expected_to_stay, weights)
-            _finish(weights, obstacles.existence[one], layer == layers - 1)
+            _add_path(obstacles, one, STAYING, layer, ego, staying, expected_to_stay, weights)
+            _finish(weights, own, obstacles.existence[one], layer == layers - 1)
     return out
+
+
+@kernel
+def _could_touch(obstacles: Obstacles, one: int, right: float, left: float) -> bool:
+    paths, last = obstacles.lateral, obstacles.lateral.shape[2] - 1
+    low = min(paths[one, STAYING, 0], paths[one, STAYING, last], obstacles.goal[one, 1])
+    high = max(paths[one, STAYING, 0], paths[one, STAYING, last], obstacles.goal[one, 0])
+    return contact(right, left, low, high, _body(obstacles, one)) > 0
 
 
 @kernel
@@ -72,7 +97,7 @@ def _add_path(
     one: int,
     path: int,
     layer: int,
-    shifts: Shifts,
+    ego: EgoPaths,
     share: float,
     share_of_costs: float,
     weights: Floats,
@@ -87,12 +112,12 @@ def _add_path(
         places[min(layer + 1, len(places) - 1)],
     )
     following = obstacles.following[one]
-    for shift in range(len(shifts.cost)):
-        goal = shifts.goal[shift]
-        swept = contact(shifts.swept[shift, 0], shifts.swept[shift, 1], now, later, body)
+    for shift in ego.used:
+        goal = ego.goal[shift]
+        swept = contact(ego.swept[shift, 0], ego.swept[shift, 1], now, later, body)
         if swept < NEGLIGIBLE:
             continue
-        held = contact(shifts.held[shift, 0], shifts.held[shift, 1], earlier, now, body)
+        held = contact(ego.held[shift, 0], ego.held[shift, 1], earlier, now, body)
         joining = max(swept - held, 0.0)
         # A follower is forecast as if the ego were not there, so it may seem to pass through it.
         still_following = min(following, swept)
@@ -101,10 +126,10 @@ def _add_path(
         weights[shift, terms.LEADER_BRAKES] += share * (swept - still_following)
         weights[shift, terms.FOLLOWER_CUT_OFF] += share * joining
         weights[shift, terms.FOLLOWER_LATE] += share * still_following
-        if not (following > 0.5 and shifts.at_home[shift]):
+        if not (following > 0.5 and ego.at_home[shift]):
             in_goal = max(share_of_costs, 0.0) * contact(goal, goal, now, later, body)
             weights[shift, terms.TAILGATING] += in_goal
-            weights[shift, terms.CROWDING_FOLLOWER] += in_goal if shifts.side[shift] else 0.0
+            weights[shift, terms.CROWDING_FOLLOWER] += in_goal if ego.side[shift] else 0.0
 
 
 @kernel
@@ -113,7 +138,7 @@ def _add_chances(
     one: int,
     side: int,
     layer: int,
-    shifts: Shifts,
+    ego: EgoPaths,
     state: Floats,
     weights: Floats,
 ) -> None:
@@ -125,8 +150,8 @@ def _add_chances(
     tempted = WHILE_KEEPING * (1 - deviating - moved) + WHILE_DEVIATING * deviating
     tempted *= 1 - committed[1 - side]
     suspected = obstacles.suspected[one, side] if layer == 0 else 0.0
-    for shift in range(len(shifts.cost)):
-        low, high = shifts.swept[shift, 0], shifts.swept[shift, 1]
+    for shift in ego.used:
+        low, high = ego.swept[shift, 0], ego.swept[shift, 1]
         would_be_in_path = contact(low, high, target, target, body)
         if would_be_in_path > 0:
             beside = would_be_in_path * (1 - contact(low, high, place, place, body))
@@ -140,7 +165,7 @@ def _add_later_change(
     one: int,
     side: int,
     layer: int,
-    shifts: Shifts,
+    ego: EgoPaths,
     share: float,
     is_watched: bool,
     weights: Floats,
@@ -152,19 +177,19 @@ def _add_later_change(
         state[layer, CHANGING[side]] + state[layer, CHANGED[side]] + 1e-300
     )
     costs = LATER_CHANGE_COSTS + (1 - LATER_CHANGE_COSTS) * min(under_way, 1.0)
-    for shift in range(len(shifts.cost) if share > NEGLIGIBLE else 0):
-        goal = shifts.goal[shift]
+    for shift in ego.used:
+        goal = ego.goal[shift]
         in_goal = share * contact(goal, goal, target, target, body)
-        weights[shift, terms.TAILGATING] += in_goal * (1.0 if shifts.side[shift] else costs)
-        weights[shift, terms.CROWDING_FOLLOWER] += in_goal if shifts.side[shift] else 0.0
+        weights[shift, terms.TAILGATING] += in_goal * (1.0 if ego.side[shift] else costs)
+        weights[shift, terms.CROWDING_FOLLOWER] += in_goal if ego.side[shift] else 0.0
         if is_watched and obstacles.position[one, 0] > 0:
             weights[shift, terms.CLOSES] += in_goal
 
 
 @kernel
-def _finish(weights: Floats, existence: float, is_last: bool) -> None:
+def _finish(weights: Floats, used: NDArray[np.intp], existence: float, is_last: bool) -> None:
     """The last layer stands for the time after the horizon, which has costs and no risk."""
-    for shift in range(len(weights)):
+    for shift in used:
         for term in range(terms.TERMS):
             weight = existence * weights[shift, term]
             counts = (

@@ -31,6 +31,9 @@ class Step(NamedTuple):
     acceleration: Floats  # [move]
     starts: Nodes
     ends: Nodes
+    rearmost: float  # [m] of all the nodes, as planned or driven
+    foremost: float
+    fastest: float  # [m/s]
 
 
 class Other(NamedTuple):
@@ -49,7 +52,19 @@ def step_of(moves: Moves, nodes: Nodes, layer: int) -> Step:
     own = slice(moves.layer_start[layer], moves.layer_start[layer + 1])
     start, end = moves.node[own], moves.next_node[own]
     starts, ends = _spanning(nodes, start), _spanning(nodes, end)
-    return Step(layer, start - start.min(), end - end.min(), moves.acceleration[own], starts, ends)
+    return Step(
+        layer=layer,
+        origin=start - start.min(),
+        target=end - end.min(),
+        acceleration=moves.acceleration[own],
+        starts=starts,
+        ends=ends,
+        rearmost=min(
+            starts.position.min(), starts.driven_position.min(), ends.driven_position.min()
+        ),
+        foremost=max(ends.position.max(), ends.driven_position.max()),
+        fastest=max(ends.speed.max(), ends.driven_speed.max(), starts.driven_speed.max()),
+    )
 
 
 @kernel
@@ -68,11 +83,12 @@ def _spanning(nodes: Nodes, used: Indices) -> Nodes:
 def terms_along(
     obstacles: Obstacles, one: int, step: Step, settings: Settings, wanted: Flags, out: Floats
 ) -> None:
-    """Fill in out[term, move] for the wanted[term]. The last layer has only costs."""
+    """Fill in out[term, move] for the wanted[term], and unmark those that distance rules out."""
     last = obstacles.position.shape[1] - 1
+    _rule_out(obstacles, one, step, settings, wanted)
     if wanted[terms.TAILGATING] or wanted[terms.CROWDING_FOLLOWER]:
         _crowding(obstacles, one, min(step.layer + 1, last), step, settings, out)
-    if step.layer == last:
+    if step.layer == last:  # the time after the horizon has only costs
         return
     before = _other(obstacles, one, step.layer, settings)
     after = _other(obstacles, one, step.layer + 1, settings)
@@ -93,6 +109,28 @@ def terms_along(
         _follower_cut_off(obstacles, one, before, step, settings, out[terms.FOLLOWER_CUT_OFF])
     if wanted[terms.FOLLOWER_LATE]:
         _follower_late(obstacles, one, before, after, step, settings, out[terms.FOLLOWER_LATE])
+
+
+@kernel
+def _rule_out(
+    obstacles: Obstacles, one: int, step: Step, settings: Settings, wanted: Flags
+) -> None:
+    """Only for speed: each of these would come out as 0."""
+    layer, later = step.layer, min(step.layer + 1, obstacles.position.shape[1] - 1)
+    first, second = obstacles.position[one, layer], obstacles.position[one, later]
+    speeds = obstacles.speed[one, layer], obstacles.speed[one, later], obstacles.speed[one, -1]
+    blur = obstacles.reach_along[one] + NEVER * obstacles.wander[one, later]
+    blur += settings.reaction_time * max(abs(speeds[0]), abs(speeds[1]))
+    if max(first, second) + blur < step.rearmost:
+        wanted[terms.MEETS] = wanted[terms.CLOSES] = False
+        wanted[terms.LEADER_BRAKES] = wanted[terms.TAILGATING] = False
+    gap = min(first, second) - blur - step.foremost
+    if gap > 0:
+        wanted[terms.FOLLOWER_CUT_OFF] = wanted[terms.CROWDING_FOLLOWER] = False
+        closing, unseen = max(step.fastest - min(speeds), 0.0), settings.latency + 1.0
+        slowing = closing * (unseen + closing / settings.full_braking)
+        if gap > slowing + NEVER * terms.TIMING_SPREAD * closing:
+            wanted[terms.MEETS] = wanted[terms.CLOSES] = wanted[terms.CUTS_IN] = False
 
 
 @kernel
@@ -155,7 +193,12 @@ def _leader_brakes(other: Other, nodes: Nodes, settings: Settings) -> Floats:
     for node, speed in enumerate(nodes.driven_speed):
         gap = other.position - nodes.driven_position[node] - other.reach
         delay = terms.NOTICES_BRAKING + settings.latency + nodes.ramp[node]
-        if gap < 0 or not moving:
+        worst = speed * (delay + speed / (2 * settings.full_braking))  # were it to stop dead
+        if (
+            gap < 0
+            or not moving
+            or gap > worst * (1 + NEVER * terms.SEVERITY_SPREAD) + NEVER * other.wander
+        ):
             continue
         for kind in range(len(classes) - 1, -1, -1):  # the worst first
             rate, hardness, shed = classes[kind, 0], classes[kind, 1], classes[kind, 2]

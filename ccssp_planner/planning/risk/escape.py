@@ -4,7 +4,7 @@ import math
 
 from ccssp_planner.compiled import kernel
 
-NEVER = 6.0  # standard deviations beyond which a probability counts as 0
+NEVER = 5.5  # standard deviations beyond which a probability counts as 0
 
 
 @kernel

@@ -24,6 +24,16 @@ class Actions(NamedTuple):
 
 
 @kernel
+def used_shifts(actions: Actions, shifts: int) -> Flags:
+    """[layer, shift]"""
+    used = np.zeros((len(actions.layer_start) - 1, shifts), np.bool_)
+    for layer in range(len(used)):
+        for shift in actions.shift[actions.layer_start[layer] : actions.layer_start[layer + 1]]:
+            used[layer, shift] = True
+    return used
+
+
+@kernel
 def exposure(
     obstacles: Obstacles,
     views: Views,
@@ -54,10 +64,11 @@ def exposure(
             if obstacle != known:
                 known = obstacle
                 _mark_wanted(weights, views, view, layer, shifts, matters)
-                terms_along(obstacles, obstacle, step, settings, matters, along)
+                if matters.any():
+                    terms_along(obstacles, obstacle, step, settings, matters, along)
                 for term in range(TERMS):
-                    matters[term] = matters[term] and along[term].any()
-            for place, shift in enumerate(shifts):
+                    matters[term] = matters[term] and _is_anywhere(along, term)
+            for place, shift in enumerate(shifts if matters.any() else shifts[:0]):
                 for term in range(TERMS):
                     across[term] = weights[view, layer, shift, term] if matters[term] else 0.0
                 if _sum_terms(along, across, 0, RISKS, total):
@@ -82,6 +93,14 @@ def _mark_wanted(
             for term in range(TERMS):
                 wanted[term] |= weights[view, layer, shift, term] > 0
         view += 1
+
+
+@kernel
+def _is_anywhere(along: Floats, term: int) -> bool:
+    for move in range(along.shape[1]):  # noqa: SIM110  # numba takes no generator
+        if along[term, move] > 0:
+            return True
+    return False
 
 
 @kernel
