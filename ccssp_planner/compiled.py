@@ -32,7 +32,18 @@ event.register("numba:compile", _Notice())
 
 def kernel(function: Function) -> Function:
     """Compile with numba on first use. Kernels release the GIL, so timers run beside them."""
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    return _compiled(function, nogil=True, error_model="numpy")
+
+
+def leaf(function: Function) -> Function:
+    """For a kernel that is called often with many arrays, and makes or returns none.
+
+    It counts no references to them, which would take longer than its work.
+    """
+    return _compiled(function, nogil=True, error_model="numpy", _nrt=False)
+
+
+def _compiled(function: Function, **options: Any) -> Function:
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # neither the package's folder nor the user's cache is writable

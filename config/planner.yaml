@@ -3,7 +3,7 @@
 /**:
   ros__parameters:
     # The most collision probability allowed over one horizon (the paper's Delta).
-    risk_bound: 0.05
+    risk_bound: 0.001
     # Comfort: how many steps of a plan may slow down faster than `acceleration`. -1: any. [steps]
     harsh_limit: -1
     # The most probability with which a plan may exceed harsh_limit.
@@ -12,7 +12,7 @@
     desired_speed: -1.0
     # Lane to return to; 0 is the rightmost. -1: none.
     preferred_lane: -1
-    # Gap to keep to the vehicle ahead, on top of standstill_gap. [s]
+    # Gap to keep ahead, on top of standstill_gap and of any reaction_time beyond 0.3 s. [s]
     time_headway: 1.1
     # Gap to keep at rest. Pulling out from rest needs about 6 m. [m]
     standstill_gap: 7.0
@@ -20,7 +20,15 @@
     acceleration: 1.5
     # Deceleration of BRAKE. [m/s^2]
     full_braking: 6.0
-    # How long the car takes to move over; it occupies both lanes meanwhile. [s]
+    # From a decision until the car's acceleration follows it: delay plus lag. [s]
+    reaction_time: 0.3
+    # The fastest that the car can build up its braking. [m/s^3]
+    jerk_limit: 12.0
+    # The fastest that the commanded acceleration changes, but for BRAKE. [m/s^3]
+    comfortable_jerk: 2.5
+    # How far ahead something at rest is surely tracked. [m]
+    sensor_range: 200.0
+    # How long the car takes to move over. [s]
     lane_change_duration: 4.0
     # How long the turn signal leads a lane change. [s]
     signal_time: 1.0
@@ -31,11 +39,13 @@
     # A second of MAINTAIN. [cost]
     cost_maintain: 0.0
     # A second of SPEED_UP. [cost]
-    cost_speed_up: 1.0
+    cost_speed_up: 0.4
     # A second of SLOW_DOWN; four times this at twice the rate. [cost]
-    cost_slow_down: 1.5
+    cost_slow_down: 1.0
     # A second of BRAKE. [cost]
     cost_brake: 60.0
+    # Each m/s^2 between the last command and the first step. [cost]
+    cost_jerk: 0.1
     # A change to the left. [cost]
     cost_left_lane: 12.0
     # A change to the right; dearer, to pass on the left. [cost]
@@ -63,12 +73,12 @@
     # The solver stops once its policy is proved this close to optimal.
     gap: 0.01
     # The solver stops after this many passes over the graph, so that results repeat.
-    max_passes: 24
+    max_passes: 5
     # File from ccssp fit. Empty: the one fitted to US-101.
     driver_model: ""
     # False assumes that everyone keeps their lane, to show what prediction buys.
     predict_lane_changes: true
-    # That a driver who has not begun to move over does so although the ego is in the way.
+    # No longer used. The driver model's surprises have taken its place.
     overlook_probability: 0.2
     # Take who is changing lane from Autoware's predicted paths, where an object has them.
     beliefs_from_paths: false

@@ -53,8 +53,10 @@ def run(options: argparse.Namespace) -> int:
     from ccssp_planner.output_file import free_name, output_file
     from ccssp_planner.sim.audit.estimate import verdict
 
-    refuse(options, "audit", sweep=None)
     setups, factor = read_setups(options), options.within or FACTOR
+    if options.sweep:
+        refuse(options, "--sweep", output=None, save=None, within=None)
+        return _sweep(options, setups)
     plot = options.output or (None if options.json else free_name("audit.png"))
     with ExitStack() as stack:
         picture = plot and stack.enter_context(output_file(plot, options.force))
@@ -88,6 +90,45 @@ def _audited(
         return episodes, None
     baseline = _summary(episodes[len(setups) :]) | {"conditions": fairness(others[0])}
     return episodes[: len(setups)], baseline
+
+
+def _sweep(options: argparse.Namespace, setups: list["Setup"]) -> int:
+    from ccssp_planner.output_file import output_file
+    from ccssp_planner.report.audit_plot import save_audit_sweep
+    from ccssp_planner.sim.audit.trials import Job, audit_episode
+    from ccssp_planner.sim.sweep import AUDITED, variants
+
+    groups = variants(setups, baseline_driver(options, setups[0]), AUDITED)
+    jobs = [Job(setup, options.trials) for group in groups.values() for setup in group]
+    with output_file(options.sweep, options.force) as draft:
+        episodes = run_all(options, audit_episode, jobs, setups)
+        if report_errors(episodes):
+            return 2
+        starts = range(0, len(jobs), len(setups))
+        points = {
+            name: _summary(episodes[i : i + len(setups)])
+            for name, i in zip(groups, starts, strict=True)
+        }
+        save_audit_sweep(points, draft)
+    lines = [f"{'':<26}{'speed':<8}{'OK':<8}{'published':<11}observed, an hour"]
+    for name, point in points.items():
+        published = f"{point['published_per_hour']:.3g}" if "ok_share" in point else "-"
+        ok = f"{point['ok_share']:.1%}" if "ok_share" in point else "-"
+        rate, interval = _rate_cells(point["observed_per_hour"], point["observed_interval"])
+        lines.append(
+            f"{name:<26}{point['mean_speed']:<8.1f}{ok:<8}{published:<11}{rate:<8}{interval}"
+        )
+    show(options, {"sweep": points}, lines)
+    return 0
+
+
+def _rate_cells(rate: float | None, interval: Sequence[float]) -> tuple[str, str]:
+    low, high = interval
+    return (
+        ("-", f"at most {high:.3g}")
+        if rate is None
+        else (f"{rate:.3g}", f"{low:.3g} to {high:.3g}")
+    )
 
 
 def _summary(episodes: Episodes) -> dict[str, Any]:
@@ -159,9 +200,7 @@ def _lines(result: Mapping[str, Any], factor: float, plot: object) -> list[str]:
     lines = [_extent(result), "", f"{'collisions':<26}{'an hour':<10}{'95% interval':<22}seen"]
     lines.append(f"{'published':<26}{result['published_per_hour']:.3g}")
     for name, row in _rows(result).items():
-        rate, (low, high) = row["per_hour"], row["interval"]
-        interval = f"at most {high:.3g}" if rate is None else f"{low:.3g} to {high:.3g}"
-        shown = "-" if rate is None else f"{rate:.3g}"
+        shown, interval = _rate_cells(row["per_hour"], row["interval"])
         lines.append(f"{name:<26}{shown:<10}{interval:<22}{row['events']}")
     lines += ["", f"the published rate is {result['verdict']}, allowing a factor of {factor:g}"]
     if baseline := result.get("baseline"):

@@ -59,7 +59,7 @@ def summary_lines(summary: dict[str, Any]) -> list[str]:
         "collisions": "{collisions}",
         "overtook": "{overtakes} cars, with {lane_changes} lane changes",
         "decisions": "{cycles}, of which {ok_cycles} OK",
-        "risk": "at most {max_ok_risk:.2%} while OK (bound {risk_bound:.0%})",
+        "risk": "at most {max_ok_risk:.3%} while OK (bound {risk_bound:.1%})",
         "solve time": "{median_solve_ms:.1f} ms median",
         "animation": "{animation}",
     }

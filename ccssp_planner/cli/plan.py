@@ -17,7 +17,7 @@ def run(options: argparse.Namespace) -> None:
     from ccssp_planner.errors import within
     from ccssp_planner.planning import Planner
     from ccssp_planner.planning.config import layered_config
-    from ccssp_planner.planning.decision import as_json
+    from ccssp_planner.planning.decision import as_json, percent
     from ccssp_planner.planning.planner import load_kernels
     from ccssp_planner.replay import cycle_file
     from ccssp_planner.resources import find
@@ -38,16 +38,18 @@ def run(options: argparse.Namespace) -> None:
         "target": f"lane {decision.target_lane}, {decision.target_speed:.1f} m/s "
         f"at {decision.acceleration:+.1f} m/s^2",
         "turn signal": decision.turn_signal.name,
-        "risk": f"{decision.risk:.2%} (bound {100 * decision.risk_bound:g}%)",
+        "risk": f"{percent(decision.risk)} (bound {100 * decision.risk_bound:g}%)",
         "status": f"{decision.status.name} {decision.reason}".strip(),
     }
     lines = labelled(rows) + [f"warning: {warning}" for warning in decision.warnings]
     if decision.risk_sources:
         lines.append(
-            "risk from    " + ", ".join(f"{s.id} {s.risk:.2%}" for s in decision.risk_sources)
+            "risk from    " + ", ".join(f"{s.id} {percent(s.risk)}" for s in decision.risk_sources)
         )
-    lines += ["", "maneuver        cost     risk"] if decision.alternatives else []
-    lines += [f"{a.maneuver.name:<10} {a.cost:9.1f} {a.risk:8.2%}" for a in decision.alternatives]
+    lines += ["", "maneuver        cost       risk"] if decision.alternatives else []
+    lines += [
+        f"{a.maneuver.name:<10} {a.cost:9.1f} {percent(a.risk):>10}" for a in decision.alternatives
+    ]
     lines += ["", "plan, one manoeuvre a step:"] if decision.plan else []
     for branch in decision.plan:
         steps = " ".join(f"{maneuver.name:<10}" for maneuver in branch.maneuvers)

@@ -116,7 +116,11 @@ def _one(options: argparse.Namespace, job: "Job") -> dict[str, Any]:
         if page:
             observers.append(
                 lambda tick, cycle: report.add(
-                    cycle.scene, tick.decision, tick.cycle_ms, cycle.planner.carriageway
+                    cycle.scene,
+                    tick.decision,
+                    tick.cycle_ms,
+                    cycle.planner.carriageway,
+                    cycle.planner.config.horizon,
                 )
             )
         if saved:  # the draft is one folder below where it will end up
@@ -131,6 +135,8 @@ def _one(options: argparse.Namespace, job: "Job") -> dict[str, Any]:
 
 
 def _summary(run: dict[str, Any]) -> list[str]:
+    from ccssp_planner.planning.decision import percent
+
     cycles = run["cycles"]
 
     def tally(key: str) -> str:
@@ -145,7 +151,7 @@ def _summary(run: dict[str, Any]) -> list[str]:
         "cycles": f"{len(cycles)} over {cycles[-1]['time'] - cycles[0]['time']:.1f} s",
         "status": tally("status"),
         "maneuvers": tally("maneuver"),
-        "risk": f"at most {worst:.2%} while OK (bound {100 * cycles[0]['risk_bound']:g}%)",
+        "risk": f"at most {percent(worst)} while OK (bound {100 * cycles[0]['risk_bound']:g}%)",
         "expected": f"{run['expected_collisions']:.2g} collisions, or "
         f"{run['expected_collisions'] / run['hours']:.2g} an hour",
         "cycle time": f"{statistics.median(times):.1f} ms median, {p99:.1f} ms at p99",

@@ -46,7 +46,7 @@ def save_drive(setup: "Setup", drafts: Drafts, shown_from: float = -math.inf) ->
     if drafts.report:
         report = Report()
         for frame in frames:
-            report.add(*frame, episode.planner.carriageway)
+            report.add(*frame, episode.planner.carriageway, setup.config.horizon)
         title = f"{Path(setup.scene).name or setup.simulator}, seed {setup.seed}"
         report.save(title, _story(episode, frames[0].scene.time), drafts.report)
     if drafts.animation:

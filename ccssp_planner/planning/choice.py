@@ -51,8 +51,10 @@ def choose(model: HighwayModel, allowed: Flags, method: str, effort: Effort) -> 
         graph = graph._replace(cost=graph.cost[:0], bounds=graph.bounds[:1])
         outcome = run_method(method, graph, effort, allowed, unpriced)
 
-    def evaluated(policy: Indices) -> Choice:
+    def evaluated(policy: Indices, best_start: bool = False) -> Choice:
         totals = first_action_totals(model.graph, policy)
+        if best_start:  # a search that was cut short may have missed it
+            policy = _with_best_start(policy, totals, allowed, model.graph.bounds)
         gap = relative_gap(float(totals[policy[0, 0], 0]), outcome.bound)
         return Choice(policy, totals, 0.0 if outcome.bound == math.inf else min(gap, 1.0), unpriced)
 
@@ -60,7 +62,7 @@ def choose(model: HighwayModel, allowed: Flags, method: str, effort: Effort) -> 
         return evaluated(cheapest_choice(graph, allowed, cost_weight, np.ones(1)).choice[0])
 
     if outcome.policy is not None:
-        return evaluated(outcome.policy)
+        return evaluated(outcome.policy, best_start=True)
     safest, bound = priced(TIE_BREAK), float(graph.bounds[0])
     if safest.risk <= bound:  # the search ran out of time or passes
         sensible = (priced(bound / price) for price in BOUND_WORTH if bound)
@@ -70,6 +72,16 @@ def choose(model: HighwayModel, allowed: Flags, method: str, effort: Effort) -> 
         if braking.risk <= AS_RISKY * safest.risk:  # for the lowest impact speed
             return braking
     return safest
+
+
+def _with_best_start(policy: Indices, totals: Floats, allowed: Flags, bounds: Floats) -> Indices:
+    """The cheapest first action that meets the bounds if the policy is followed after it."""
+    fits = allowed[0, : len(totals)] & (totals[:, 1:] <= bounds).all(axis=1)
+    costs = np.where(fits, totals[:, 0], np.inf)
+    if costs.min() < totals[policy[0, 0], 0] - 1e-9:
+        policy = policy.copy()
+        policy[0, 0] = costs.argmin()
+    return policy
 
 
 def _threat_is_behind(model: HighwayModel, policy: Indices) -> bool:

@@ -54,7 +54,7 @@ class PlannerConfig:
     preferred_lane: int = _number(-1, "", -1, 15,
         "Lane to return to; 0 is the rightmost. -1: none.")
     time_headway: float = _number(1.1, "s", 0, 5,
-        "Gap to keep to the vehicle ahead, on top of standstill_gap.")
+        "Gap to keep ahead, on top of standstill_gap and of any reaction_time beyond 0.3 s.")
     standstill_gap: float = _number(7.0, "m", 0.5, 30,
         "Gap to keep at rest. Pulling out from rest needs about 6 m.")
 
@@ -79,8 +79,8 @@ class PlannerConfig:
 
     cost_progress: float = _cost(1.0, "Each metre lost against the desired speed.")
     cost_maintain: float = _cost(0.0, "A second of MAINTAIN.")
-    cost_speed_up: float = _cost(0.7, "A second of SPEED_UP.")
-    cost_slow_down: float = _cost(1.5, "A second of SLOW_DOWN; four times this at twice the rate.")
+    cost_speed_up: float = _cost(0.4, "A second of SPEED_UP.")
+    cost_slow_down: float = _cost(1.0, "A second of SLOW_DOWN; four times this at twice the rate.")
     cost_brake: float = _cost(60.0, "A second of BRAKE.")
     cost_jerk: float = _cost(0.1, "Each m/s^2 between the last command and the first step.")
     cost_left_lane: float = _cost(12.0, "A change to the left.")
@@ -105,7 +105,7 @@ class PlannerConfig:
         choices=("auto", "ilp", "rounding"))
     gap: float = _number(0.01, "", 0, 1,
         "The solver stops once its policy is proved this close to optimal.")
-    max_passes: int = _number(4, "", 1, 100_000,
+    max_passes: int = _number(5, "", 1, 100_000,
         "The solver stops after this many passes over the graph, so that results repeat.")
     driver_model: str = _other("",
         "File from ccssp fit. Empty: the one fitted to US-101.", is_path=True)

@@ -1,5 +1,6 @@
 """What the planner answers."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, is_dataclass
 from enum import Enum
@@ -108,6 +109,19 @@ class Decision:
 def expected_collisions(risks: Iterable[float], period: float, horizon: float) -> float:
     """What the risks of OK cycles add up to: each covers a horizon, of which a period is driven."""
     return sum(risks) * period / horizon
+
+
+def risk_rates(risk: float, speed: float, horizon: float) -> tuple[float, float]:
+    """A horizon's risk as collisions an hour, and for each million km; infinite at rest."""
+    per_hour = risk * 3600 / horizon
+    return per_hour, per_hour / (3.6 * speed) * 1e6 if speed > 0 else math.inf
+
+
+def percent(risk: float) -> str:
+    """With two significant digits at least, however small it is."""
+    if not 1e-8 <= risk < 1e-3:
+        return f"{risk:.2%}" if risk >= 1e-3 else "0%"
+    return f"{risk:.{-1 - math.floor(math.log10(risk))}%}"
 
 
 def as_json(decision: Decision) -> dict[str, Any]:

@@ -14,6 +14,8 @@ from ccssp_planner.prediction.motion import Motion, motion
 from ccssp_planner.prediction.traffic import Traffic
 
 STRAIGHTENING = 0.5  # [s] for which even a driver who stays keeps drifting
+UNDER_WAY = 0.5  # [m/s] sideways
+GAINS_FOR = 1.5  # [s] for which a lateral acceleration is taken to last
 
 
 class Forecast(NamedTuple):
@@ -28,9 +30,20 @@ def forecast(
 ) -> Forecast:
     times = np.arange(steps + 1) * step
     sideways = traffic.lateral, traffic.lateral_speed, traffic.follows_lanes
-    lateral = _lateral_paths(*sideways, evidence.goals, model.crossing_speed, step, steps)
+    lateral = _lateral_paths(
+        *sideways, evidence.goals, crossing_speeds(traffic, model), step, steps
+    )
     along = motion(traffic, evidence.leaders, model, times)
     return Forecast(along, lateral, *chain(evidence, model, step, steps))
+
+
+def crossing_speeds(traffic: Traffic, model: DriverModel) -> Floats:
+    """[m/s] of each vehicle's lane change. A clean track that moves steadily shows its own."""
+    seen = np.abs(traffic.lateral_speed)
+    own = np.abs(traffic.lateral_speed + GAINS_FOR * traffic.lateral_acceleration)
+    believed = traffic.clean * np.minimum(seen / UNDER_WAY, 1.0)
+    own = np.clip(own, UNDER_WAY, max(model.crossing_speed, UNDER_WAY))
+    return np.maximum(believed * own + (1 - believed) * model.crossing_speed, seen)
 
 
 @kernel
@@ -39,7 +52,7 @@ def _lateral_paths(
     speed: Floats,
     follows_lanes: Floats,
     goals: Floats,
-    crossing_speed: float,
+    crossing_speeds: Floats,
     step: float,
     steps: int,
 ) -> Floats:
@@ -49,7 +62,7 @@ def _lateral_paths(
         for path in range(3):
             distance = goals[one, path] - lateral[one]
             sign = math.copysign(1.0, distance)
-            rate = max(sign * speed[one], crossing_speed if path else 0.0)
+            rate = max(sign * speed[one], crossing_speeds[one] if path else 0.0)
             for k in range(steps + 1):
                 moved = sign * min(rate * k * step, abs(distance))
                 if rate == 0 or distance == 0:

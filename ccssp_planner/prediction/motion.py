@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccssp_planner.arrays import Floats
-from ccssp_planner.compiled import kernel
+from ccssp_planner.compiled import kernel, leaf
 from ccssp_planner.prediction.driver_model import SPEEDS, DriverModel
 from ccssp_planner.prediction.evidence import GAP, LEADER_ACCELERATION, LEADER_SPEED, LEADERS
 from ccssp_planner.prediction.traffic import Traffic
@@ -111,7 +111,7 @@ def _fade(acceleration: float, usual: float) -> float:
     return usual + hard * max(HARD_BRAKING_FADE - usual, 0.0)
 
 
-@kernel
+@leaf
 def _advance(
     size: int,
     speed: Floats,

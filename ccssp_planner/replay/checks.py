@@ -6,6 +6,7 @@ from typing import Any
 
 from ccssp_planner.documents import PathLike, mapping, number, read_document, sequence
 from ccssp_planner.errors import InputError, within
+from ccssp_planner.planning.decision import percent
 
 VERSION = 1
 EXACT = ("maneuver", "target_lane", "turn_signal", "status")
@@ -97,9 +98,9 @@ def _short(value: Any) -> str:
 
 
 def _why(cycle: Mapping[str, Any]) -> str:
-    text = f"{cycle.get('maneuver')}, {cycle.get('status')}, risk {cycle['risk']:.2%}"
+    text = f"{cycle.get('maneuver')}, {cycle.get('status')}, risk {percent(cycle['risk'])}"
     try:
-        sources = ", ".join(f"{one['id']} {one['risk']:.2%}" for one in cycle["risk_sources"])
+        sources = ", ".join(f"{one['id']} {percent(one['risk'])}" for one in cycle["risk_sources"])
         costs = ", ".join(f"{one['maneuver']} {one['cost']:.1f}" for one in cycle["alternatives"])
     except (KeyError, TypeError, ValueError):  # an expected file that was cut down by hand
         return text

@@ -78,7 +78,7 @@ class _Canvas:
         speed = math.hypot(scene.ego.vx, scene.ego.vy)
         self._title.set_text(
             f"{scene.time:4.1f} s   {speed:4.1f} m/s   {decision.maneuver.name:<10}   "
-            f"risk {decision.risk:6.2%} of {decision.risk_bound:.0%}   {decision.status.name}"
+            f"risk {decision.risk:7.3%} of {100 * decision.risk_bound:g}%   {decision.status.name}"
         )
         self._title.set_color(INK if decision.status is Status.OK else ALARM)
         self._cursor.set_data([scene.time], [min(decision.risk, self._ceiling)])

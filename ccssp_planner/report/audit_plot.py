@@ -51,3 +51,37 @@ def _draw(axes: Axes, place: int, row: Mapping[str, Any], left: float, colour: s
     else:
         axes.plot([low, high], [place, place], c=colour)
         axes.plot(row["per_hour"], place, "o", c=colour)
+
+
+def save_audit_sweep(points: Mapping[str, Mapping[str, Any]], path: Path) -> None:
+    """Collisions against speed, for several settings of the planner."""
+    figure = Figure(figsize=(8, 4.6), dpi=110, layout="constrained")
+    axes, others = figure.subplots(), 0
+    for name, point in points.items():
+        is_bound = name.startswith("Δ")
+        others += not is_bound
+        colour, speed = OBSERVED if is_bound else f"C{others}", point["mean_speed"]
+        rate, (low, high) = point["observed_per_hour"], point["observed_interval"]
+        if rate is not None:
+            axes.plot([speed, speed], [low, high], c=colour, lw=1)
+        marker, label = "v" if rate is None else "o", None if is_bound else name
+        axes.plot(speed, rate or high, marker, c=colour, label=label)
+        if point["published_per_hour"]:
+            axes.plot(speed, point["published_per_hour"], "x", c=colour)
+        if is_bound:
+            axes.annotate(
+                name, (speed, rate or high), (7, -3), textcoords="offset points", c=colour, size=9
+            )
+    for marker, meaning in (
+        ("o", "observed, 95% interval"),
+        ("v", "upper bound only"),
+        ("x", "published"),
+    ):
+        axes.plot([], [], marker, c=PART, label=meaning)
+    axes.set(yscale="log", xlabel="mean speed [m/s]", ylabel="collisions an hour")
+    axes.margins(x=0.15)
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda rate, _: f"{rate:g}"))
+    axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.grid(alpha=0.3)
+    axes.legend(fontsize=9)
+    figure.savefig(path)

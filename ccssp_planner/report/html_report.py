@@ -9,7 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ccssp_planner.planning import Decision, Maneuver, Status
+from ccssp_planner.planning import Decision, Maneuver, PlannerConfig, Status
+from ccssp_planner.planning.decision import risk_rates
 from ccssp_planner.world import Scene
 from ccssp_planner.world.carriageway import Carriageway
 from ccssp_planner.world.scene import defect
@@ -28,7 +29,12 @@ class Report:
         self._start: float | None = None
 
     def add(
-        self, scene: Scene | None, decision: Decision, cycle_ms: float, road: Carriageway
+        self,
+        scene: Scene | None,
+        decision: Decision,
+        cycle_ms: float,
+        road: Carriageway,
+        horizon: float = PlannerConfig.horizon,
     ) -> None:
         self._start = decision.time if self._start is None else self._start
         row = {
@@ -38,17 +44,18 @@ class Report:
             "lane": decision.target_lane,
             "v": round(decision.target_speed, 1),
             "a": round(decision.acceleration, 1),
-            "risk": round(decision.risk, 6),
+            "risk": _brief(decision.risk),
             "bound": decision.risk_bound,
             "ms": round(cycle_ms, 1),
             "why": self._text("; ".join(filter(None, [decision.reason, *decision.warnings]))),
             "alt": [
-                [a.maneuver.value, round(a.cost, 1), round(a.risk, 5)]
-                for a in decision.alternatives
+                [a.maneuver.value, round(a.cost, 1), _brief(a.risk)] for a in decision.alternatives
             ],
-            "src": [[self._text(one.id), round(one.risk, 5)] for one in decision.risk_sources],
+            "src": [[self._text(one.id), _brief(one.risk)] for one in decision.risk_sources],
         }
         if scene and not defect(scene.ego):
+            rates = risk_rates(decision.risk, math.hypot(scene.ego.vx, scene.ego.vy), horizon)
+            row["rates"] = [_brief(rate) if math.isfinite(rate) else None for rate in rates]
             row |= self._picture(scene, decision, road)
         self._rows.append(_script_safe(row))
 
@@ -124,6 +131,10 @@ class Report:
             "cars": cars,
             "plan": plan,
         }
+
+
+def _brief(risk: float) -> float:
+    return float(f"{risk:.3g}")
 
 
 def _script_safe(value: Any) -> str:

@@ -5,7 +5,7 @@ const { cycles, texts, roads, notes, maneuvers, statuses } = JSON.parse($("data"
 const colour = (name) => getComputedStyle(document.body).getPropertyValue(`--${name}`);
 const MANEUVER_COLOURS = ["#5b6778", "#52e0a0", "#ffb547", "#3fb6ff", "#b48cff", "#ff6b6b"];
 const statusColour = (status) => colour(["plan", "alarm"][status] ?? "watched");
-const percent = (share) => `${(100 * share).toFixed(share < 0.1 ? 2 : 0)}%`;
+const percent = (share) => (share < 1e-8 ? "0%" : `${+(100 * share).toPrecision(2)}%`);
 const shortIds = (text) => text.replace(/\b[0-9a-f]{26}([0-9a-f]{6})\b/g, "…$1");
 const speedOf = (cycle) => cycle.cars?.[0][3];
 const most = (value) => cycles.reduce((top, cycle) => Math.max(top, value(cycle) ?? 0), 0);
@@ -79,7 +79,7 @@ function drawScene(cycle) {
     points.forEach(([x, y]) => g.fillRect(x - 2, y - 2, 4, 4));
   });
   g.globalAlpha = 1;
-  const sources = new Set(cycle.src.filter(([, risk]) => risk > 0.001).map(([id]) => id));
+  const sources = new Set(cycle.src.filter(([, risk]) => risk > cycle.bound / 10).map(([id]) => id));
   cycle.cars.forEach(([id, ahead, lateral, speed, length, breadth, left, right, watched], index) => {
     const style = colour(index === 0 ? "ego" : watched ? "watched" : "car");
     for (const [chance, side] of [[left, 1], [right, -1]].filter(([chance]) => chance >= 10)) {
@@ -149,7 +149,9 @@ function show(index) {
   $("maneuver").textContent = maneuvers[cycle.m];
   $("status").textContent = statuses[cycle.s];
   $("status").style.background = statusColour(cycle.s);
-  $("targets").textContent = `risk ${percent(cycle.risk)} · lane ${cycle.lane} · to ${cycle.v} m/s at ${cycle.a} m/s²`;
+  const [anHour, byDistance] = (cycle.s <= 1 && cycle.risk >= 1e-8 && cycle.rates) || [];
+  const rates = anHour ? ` (${anHour} an hour${byDistance ? `, ${byDistance} a million km` : ""})` : "";
+  $("targets").textContent = `risk ${percent(cycle.risk)}${rates} · lane ${cycle.lane} · to ${cycle.v} m/s at ${cycle.a} m/s²`;
   $("why").textContent = texts[cycle.why];
   const sources = cycle.src.map(([id, risk]) => `${shortIds(texts[id])} (${percent(risk)})`);
   $("sources").textContent = sources.length ? `Risk from ${sources.join(", ")}` : "";

@@ -9,6 +9,7 @@ from rclpy.node import Node
 
 from ccssp_planner.errors import InputError
 from ccssp_planner.planning import Decision, TurnSignal
+from ccssp_planner.planning.decision import risk_rates
 from ccssp_planner.ros.autoware_limit import LATCHED, AutowareLimit
 from ccssp_planner.ros.runtime import message_class, new
 from ccssp_planner.stack import advice, diagnostics, guidance, messages
@@ -100,11 +101,13 @@ class Outputs:
     def publish_health(
         self, header: Any, now: float, decision: Decision, cycle_time: float, notes: Sequence[str]
     ) -> None:
-        timeout = self._cycle.planner.config.input_timeout
+        planner = self._cycle.planner
+        timeout = planner.config.input_timeout
+        rates = risk_rates(decision.risk, planner.memory.speed, planner.config.horizon)
         self._diagnose(
             header,
             diagnostics.decision_status(
-                new, self._name, decision, cycle_time, [*self.missing, *notes]
+                new, self._name, decision, rates, cycle_time, [*self.missing, *notes]
             ),
             diagnostics.input_status(new, f"{self._name}: ego", self._cycle.ego, now, timeout),
             diagnostics.input_status(

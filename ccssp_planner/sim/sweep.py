@@ -17,12 +17,21 @@ VARIANTS: dict[str, dict[str, Any]] = {
 }
 
 
-def variants(setups: Sequence[Setup], baseline: str | None) -> dict[str, list[Setup]]:
+AUDITED: dict[str, dict[str, Any]] = {
+    **{f"Δ = {100 * bound:g}%": {"risk_bound": bound} for bound in (1e-2, 1e-3, 1e-4)},
+    "no branching": {"branching_drivers": 0},
+    "no lane-change prediction": {"predict_lane_changes": False},
+}
+
+
+def variants(
+    setups: Sequence[Setup], baseline: str | None, table: dict[str, dict[str, Any]] = VARIANTS
+) -> dict[str, list[Setup]]:
     groups = {
         name: [
             dataclasses.replace(s, config=dataclasses.replace(s.config, **changes)) for s in setups
         ]
-        for name, changes in VARIANTS.items()
+        for name, changes in table.items()
     }
     if baseline:
         groups["baseline"] = [dataclasses.replace(setup, driver=baseline) for setup in setups]

@@ -11,8 +11,14 @@ OK, WARN, ERROR, STALE = (bytes([level]) for level in range(4))
 
 
 def decision_status(
-    new: New, name: str, decision: Decision, cycle_time: float, notes: Sequence[str]
+    new: New,
+    name: str,
+    decision: Decision,
+    rates: tuple[float, float],
+    cycle_time: float,
+    notes: Sequence[str],
 ) -> Any:
+    """`rates` are those of risk_rates."""
     warnings = [*decision.warnings, *notes]
     if decision.status is Status.OK:
         level = WARN if warnings else OK
@@ -22,6 +28,8 @@ def decision_status(
         "status": decision.status.name,
         "maneuver": decision.maneuver.name,
         "risk": f"{decision.risk:.6g}",
+        "risk_per_hour": f"{rates[0]:.3g}",
+        "risk_per_million_km": f"{rates[1]:.3g}",
         "risk_bound": f"{decision.risk_bound:g}",
         "gap": f"{decision.gap:.3g}",
         "solve_time_ms": f"{1e3 * decision.solve_time:.2f}",

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ccssp_planner.planning import Decision, Status
+from ccssp_planner.planning.decision import percent
 from ccssp_planner.stack.messages import New, pose_message
 from ccssp_planner.world import Scene, Vehicle
 from ccssp_planner.world.carriageway import Carriageway
@@ -73,7 +74,7 @@ def markers_message(
         for branch in decision.plan:
             path = zip(branch.x, branch.y, strict=True)
             add("plan", LINE_STRIP, PLAN, (0.1 + 0.5 * branch.probability,), points=points(path))
-        label = f"{decision.maneuver.name} risk {decision.risk:.2%} {decision.status.name}"
+        label = f"{decision.maneuver.name} risk {percent(decision.risk)} {decision.status.name}"
         colour = WHITE if decision.status is Status.OK else ALARM
         add(
             "decision",

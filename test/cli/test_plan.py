@@ -18,10 +18,10 @@ def test_prints_the_decision_that_the_library_gives(ccssp):
 
 
 def test_takes_a_config(ccssp, tmp_path):
-    (tmp_path / "strict.yaml").write_text("risk_bound: 1e-3")
+    (tmp_path / "strict.yaml").write_text("risk_bound: 1e-4")
     assert (
         ccssp("plan", EXAMPLE, "--config", tmp_path / "strict.yaml", "--json")[1]["risk_bound"]
-        == 1e-3
+        == 1e-4
     )
 
 

@@ -104,13 +104,13 @@ def test_a_tighter_bound_is_met_by_a_more_careful_policy():
     situation = scene(car("leader", 30, 0, 22), car("drifter", 25, 0.8, 22, sideways=-0.3))
     risks = [
         decide(situation, lanes=2, risk_bound=bound, cost_collision=0, cost_headway=0).risk
-        for bound in (0.2, 0.05, 0.02)
+        for bound in (2e-3, 1e-3, 1e-4)
     ]
-    assert 0.2 >= risks[0] > 0.05 >= risks[1] > 0.02 >= risks[2]
+    assert 2e-3 >= risks[0] > 1e-3 >= risks[1] > 1e-4 >= risks[2]
 
 
 def test_over_budget_means_that_no_policy_is_less_risky():
-    situation = scene(car("cutter", 8, 0.65, 20, sideways=-0.9))
+    situation = scene(car("leader", 14, 0, 24), car("beside", 8, 1, 20))
     least = decide(situation, risk_bound=0)
     assert least.status is Status.OVER_BUDGET
     assert decide(situation, risk_bound=least.risk * 1.001).status is Status.OK

@@ -47,7 +47,7 @@ def test_a_kernel_works_where_nothing_can_be_cached():
 
 
 def test_compiling_is_announced_once_and_loading_from_the_cache_is_not(tmp_path):
-    program = "from ccssp_planner.planning.risk.along import *; recovery(1., 1.); recovery(1, 1)"
+    program = "from ccssp_planner.planning.risk.crowding import *; recovery(1., 1.); recovery(1, 1)"
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     first, second = (
         subprocess.run(

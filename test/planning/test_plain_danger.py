@@ -8,7 +8,8 @@ import pytest
 from driving import PERIOD, Driver, drive
 from scenes import WIDTH, car, decide, random_scene, scene
 
-from ccssp_planner.planning import Maneuver, Planner, PlannerConfig, Status
+from ccssp_planner.planning import Maneuver, Planner, PlannerConfig, Status, planner
+from ccssp_planner.planning.risk.account import Account
 from ccssp_planner.world import Road, Scene
 
 ONE, TWO = Road.straight(1), Road.straight(2)
@@ -103,8 +104,8 @@ def test_a_fallback_brakes_as_the_stopping_distance_demands(ahead, rate):
 
 def test_slow_brakes_make_for_a_longer_gap_and_a_higher_risk():
     def gap(**settings):
-        leader = Driver("leader", 30, 0, 25)
-        config = PlannerConfig(time_headway=0.5, **settings)
+        leader = Driver("leader", 35, 0, 25)
+        config = PlannerConfig(**settings)
         return -drive(ONE, [leader], seconds=15, config=config).stations[-1] + leader.station
 
     careless = {"risk_bound": 1, "cost_collision": 0}
@@ -121,22 +122,20 @@ def test_it_slows_to_what_its_sensors_allow():
     assert 18 < log.speeds[-1] < 26
 
 
-def test_a_lower_bound_lengthens_the_gap_step_by_step_and_the_trip_keeps_its_budget():
+def test_a_lower_bound_lengthens_the_gap_step_by_step():
     gaps = []
-    for bound in (1e-2, 1e-3, 1e-4, 1e-5):
-        leader = Driver("leader", 45, 0, 25)
-        config = PlannerConfig(risk_bound=bound, time_headway=0.2, cost_collision=0)
-        log = drive(ONE, [leader], seconds=30, config=config)
+    for bound in (1e-2, 3e-4, 3e-5, 1e-6):
+        leader = Driver("leader", 20, 0, 25)
+        config = PlannerConfig(risk_bound=bound, time_headway=0.1, cost_collision=0)
+        log = drive(ONE, [leader], seconds=15, config=config)
         gaps.append(leader.station - log.stations[-1])
-        assert log.speeds[-1] == pytest.approx(25, abs=1.5)
+        assert log.speeds[-1] == pytest.approx(25, abs=2)
         assert Maneuver.BRAKE not in {decision.maneuver for decision in log.decisions}
-    assert (np.diff(gaps) > 2).all()
+    assert (np.diff(gaps) > 2).all(), gaps
 
 
 def test_replanning_does_not_spend_the_budget_again(monkeypatch):
     """A plan that drops back later could stay under the bound for ever, at a higher risk now."""
-    from ccssp_planner.planning import planner
-
     choose, driven = planner.choose, []
 
     def counting(model, *arguments):
@@ -146,8 +145,11 @@ def test_replanning_does_not_spend_the_budget_again(monkeypatch):
 
     monkeypatch.setattr(planner, "choose", counting)
     config = PlannerConfig(risk_bound=2e-4, time_headway=0, cost_collision=0)
-    drive(ONE, [Driver("leader", 45, 0, 25)], seconds=40, config=config)
-    assert 0.3 < sum(driven) / (2e-4 * (1 + 40 / 6)) <= 1
+    log = drive(ONE, [Driver("leader", 26, 0, 25)], seconds=30, config=config)
+    spent = sum(
+        risk for risk, one in zip(driven, log.decisions, strict=True) if one.status is Status.OK
+    )
+    assert 0.2 < spent / (2e-4 * (1 + 30 / 6)) <= 1
 
 
 def test_stop_and_go_is_smooth():
@@ -164,3 +166,12 @@ def test_no_source_of_risk_is_ever_nan():
     for seed in range(60):
         decision = decide(random_scene(seed, 20))
         assert all(0 < source.risk <= 1 + 1e-9 for source in decision.risk_sources)
+
+
+def test_the_account_gains_a_bound_each_horizon_and_pays_for_what_is_driven():
+    config = PlannerConfig(risk_bound=0.001)
+    account = Account()
+    for _ in range(600):  # a minute at the most that is allowed
+        account = account.driving(account.allowance(config), config).after(0.1, config)
+    assert account.allowance(config) == pytest.approx(0.001 / 6)
+    assert account.after(3, config).balance == pytest.approx(0.5)

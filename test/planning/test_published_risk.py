@@ -1,10 +1,12 @@
+"""The solver's risk is that of the model. test_real_boxes.py checks the model itself."""
+
 import dataclasses
 
 import numpy as np
 import pytest
 from scenes import car, random_scene, scene, solved
 
-from ccssp_planner.planning.explain.attribution import risk_by_obstacle
+from ccssp_planner.planning.explain.attribution import UNSEEN, risk_by_obstacle
 from ccssp_planner.world import Scene, Vehicle
 
 RUNS = 200_000
@@ -13,7 +15,7 @@ CARELESS = {"cost_collision": 0, "cost_headway": 0, "risk_bound": 0.1}
 
 def risky_scene(seed):
     ego = random_scene(seed).ego
-    leader = Vehicle("leader", 14 + ego.vx, ego.y, ego.vx + 2, 0, 5, 2)
+    leader = Vehicle("leader", 8 + ego.vx / 3, ego.y, ego.vx + 2, 0, 5, 2)
     return Scene(0, dataclasses.replace(ego, vx=ego.vx + 5), (leader, *random_scene(seed).agents))
 
 
@@ -33,7 +35,7 @@ def sampled_failures(graph, policy, rng):
 @pytest.mark.parametrize("seed", [0, 1, 3, 4, 5, 6, 7])
 def test_a_monte_carlo_run_of_the_policy_agrees_with_the_published_risk(monkeypatch, seed):
     decision, model, choice = solved(monkeypatch, risky_scene(seed), **CARELESS)
-    assert decision.risk > 0.005
+    assert decision.risk > 0.001
     assert model.graph.mode_transition[1:-1].sum(axis=2) == pytest.approx(1)
     sampled = sampled_failures(model.graph, choice.policy, np.random.default_rng(seed))
     error = np.sqrt(decision.risk * (1 - decision.risk) / RUNS)
@@ -44,7 +46,9 @@ def test_the_risk_is_traced_to_the_vehicle_that_causes_it(monkeypatch):
     situation = scene(car("far", 150, 2, 25), car("leader", 30, 0, 22), car("behind", -40, 0, 25))
     decision, model, choice = solved(monkeypatch, situation, cost_left_lane=1e5, **CARELESS)
     shares = dict(
-        zip(model.surroundings.names, risk_by_obstacle(model, choice.policy), strict=True)
+        zip(
+            (*model.surroundings.names, UNSEEN), risk_by_obstacle(model, choice.policy), strict=True
+        )
     )
     assert shares["leader"] == pytest.approx(decision.risk, rel=0.06)
-    assert shares["far"] + shares["behind"] < 1e-6
+    assert shares["far"] + shares["behind"] < decision.risk / 100

@@ -44,6 +44,7 @@ def test_works_offline_in_chromium_and_keeps_text_as_text(page_file, width):
         page.fill("#slider", "15")
         assert page.evaluate("document.getElementById('scene').toDataURL()") != before
         assert "cycle 15" in page.inner_text("#clock")
+        assert " an hour, " in page.inner_text("#targets")
         page.click("#events button:has-text('STALE_INPUT')")
         assert page.inner_text("#why") == page.inner_text("h1") == HOSTILE
         assert page.evaluate("[window.hit, document.images.length]") == [None, 0]

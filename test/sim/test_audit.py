@@ -110,3 +110,11 @@ def test_events_that_bunch_in_one_episode_count_for_less():
 def test_a_failure_in_a_fork_is_raised_with_its_traceback():
     with pytest.raises(RuntimeError, match="ZeroDivisionError"):
         forked(lambda: 1 / 0)
+
+
+def test_the_sweep_audits_each_bound_and_the_baseline(audit, tmp_path):
+    options = "--episodes", 1, "--seconds", 1, "--idm", "--sweep", tmp_path / "s.png", "--json"
+    points = audit(*options)[1]["sweep"]
+    assert points["Δ = 1%"]["published_per_hour"] >= points["Δ = 0.01%"]["published_per_hour"] > 0
+    assert points["baseline"]["published_per_hour"] is None
+    assert Image.open(tmp_path / "s.png").width > 500

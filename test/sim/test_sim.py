@@ -89,7 +89,7 @@ def test_no_collisions_in_200_episodes_still_allows_nearly_2_percent():
 )
 def test_every_shipped_config_bounds_the_risk_and_keeps_its_distance(name):
     config = PlannerConfig.from_yaml(ROOT / "config" / name)
-    assert config.risk_bound <= 0.05
+    assert config.risk_bound <= 0.001
     assert config.time_headway >= 0.9
 
 

@@ -19,11 +19,13 @@ CALM_STEPS = 15  # in a row that settle a run; more than the brakes' delay, so n
 
 
 def fitted_config(config: PlannerConfig, brakes: Brakes, speed: float) -> PlannerConfig:
-    """All that the planner is told about its car and its case.
-
-    It has no parameter for a car's delay, so it plans as if `brakes` were ideal.
-    """
-    return dataclasses.replace(config, desired_speed=speed)
+    """All that the planner is told about its car and its case."""
+    return dataclasses.replace(
+        config,
+        desired_speed=speed,
+        reaction_time=brakes.delay_steps * PERIOD,
+        jerk_limit=min(brakes.jerk, 1000.0),
+    )
 
 
 def planner_crashes(

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ccssp_planner.arrays import Flags, Floats, Indices
-from ccssp_planner.compiled import kernel
+from ccssp_planner.compiled import kernel, leaf
 from ccssp_planner.planning.ego.lateral import Shifts
 from ccssp_planner.planning.risk import terms
 from ccssp_planner.planning.risk.escape import chance
@@ -83,7 +83,7 @@ def term_weights(obstacles: Obstacles, views: Views, shifts: Shifts, used: Flags
     return out
 
 
-@kernel
+@leaf
 def _could_touch(obstacles: Obstacles, one: int, right: float, left: float) -> bool:
     paths, last = obstacles.lateral, obstacles.lateral.shape[2] - 1
     low = min(paths[one, STAYING, 0], paths[one, STAYING, last], obstacles.goal[one, 1])
@@ -91,7 +91,7 @@ def _could_touch(obstacles: Obstacles, one: int, right: float, left: float) -> b
     return contact(right, left, low, high, _body(obstacles, one)) > 0
 
 
-@kernel
+@leaf
 def _add_path(
     obstacles: Obstacles,
     one: int,
@@ -111,7 +111,7 @@ def _add_path(
         places[layer],
         places[min(layer + 1, len(places) - 1)],
     )
-    following = obstacles.following[one]
+    following, stopping = obstacles.following[one], obstacles.stopping[one] if layer == 0 else 0.0
     for shift in ego.used:
         goal = ego.goal[shift]
         swept = contact(ego.swept[shift, 0], ego.swept[shift, 1], now, later, body)
@@ -124,6 +124,7 @@ def _add_path(
         weights[shift, terms.MEETS] += share * (joining if layer else swept)
         weights[shift, terms.CLOSES] += share * (swept - still_following)
         weights[shift, terms.LEADER_BRAKES] += share * (swept - still_following)
+        weights[shift, terms.KEEPS_BRAKING] += share * (swept - still_following) * stopping
         weights[shift, terms.FOLLOWER_CUT_OFF] += share * joining
         weights[shift, terms.FOLLOWER_LATE] += share * still_following
         if not (following > 0.5 and ego.at_home[shift]):
@@ -132,7 +133,7 @@ def _add_path(
             weights[shift, terms.CROWDING_FOLLOWER] += in_goal if ego.side[shift] else 0.0
 
 
-@kernel
+@leaf
 def _add_chances(
     obstacles: Obstacles,
     one: int,
@@ -159,7 +160,7 @@ def _add_chances(
             weights[shift, terms.MAY_BE_CUTTING_IN] += suspected * beside
 
 
-@kernel
+@leaf
 def _add_later_change(
     obstacles: Obstacles,
     one: int,
@@ -186,7 +187,7 @@ def _add_later_change(
             weights[shift, terms.CLOSES] += in_goal
 
 
-@kernel
+@leaf
 def _finish(weights: Floats, used: NDArray[np.intp], existence: float, is_last: bool) -> None:
     """The last layer stands for the time after the horizon, which has costs and no risk."""
     for shift in used:
@@ -200,6 +201,6 @@ def _finish(weights: Floats, used: NDArray[np.intp], existence: float, is_last: 
             weights[shift, term] = weight if counts else 0.0
 
 
-@kernel
+@leaf
 def _body(obstacles: Obstacles, one: int) -> Body:
     return Body(obstacles.reach_across[one], obstacles.sway[one])

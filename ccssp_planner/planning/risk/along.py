@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccssp_planner.arrays import Flags, Floats, Indices
-from ccssp_planner.compiled import kernel
+from ccssp_planner.compiled import kernel, leaf
 from ccssp_planner.planning.ego.longitudinal import Moves
 from ccssp_planner.planning.ego.response import Nodes
 from ccssp_planner.planning.risk import terms
@@ -17,8 +17,9 @@ from ccssp_planner.planning.risk.crowding import crowding_ahead, crowding_behind
 from ccssp_planner.planning.risk.escape import NEVER, chance, needed_gap, too_late
 from ccssp_planner.planning.risk.obstacles import Obstacles
 from ccssp_planner.planning.risk.terms import FOLLOWER_BRAKING, Settings
-from ccssp_planner.prediction.surprises import SLOW
+from ccssp_planner.prediction.surprises import SHED, SLOW
 
+HARMLESS = 1e-5  # as the chance that a class of braking is too much
 PATIENT = 12.0  # [s] for a follower to respond in, which is as good as for ever
 
 
@@ -34,6 +35,7 @@ class Step(NamedTuple):
     rearmost: float  # [m] of all the nodes, as planned or driven
     foremost: float
     fastest: float  # [m/s]
+    work: Floats  # [row, node] room to work in, for one obstacle at a time
 
 
 class Other(NamedTuple):
@@ -64,6 +66,7 @@ def step_of(moves: Moves, nodes: Nodes, layer: int) -> Step:
         ),
         foremost=max(ends.position.max(), ends.driven_position.max()),
         fastest=max(ends.speed.max(), ends.driven_speed.max(), starts.driven_speed.max()),
+        work=np.empty((3, max(len(starts.speed), len(ends.speed)))),
     )
 
 
@@ -79,7 +82,7 @@ def _spanning(nodes: Nodes, used: Indices) -> Nodes:
     )
 
 
-@kernel
+@leaf
 def terms_along(
     obstacles: Obstacles, one: int, step: Step, settings: Settings, wanted: Flags, out: Floats
 ) -> None:
@@ -94,24 +97,28 @@ def terms_along(
     after = _other(obstacles, one, step.layer + 1, settings)
     if wanted[terms.MEETS] or wanted[terms.CLOSES]:
         _failing(before, after, step, settings.full_braking, out)
+    by_node = step.work[0]
     if wanted[terms.LEADER_BRAKES]:
-        _spread_over_moves(
-            _leader_brakes(after, step.ends, settings), step, out[terms.LEADER_BRAKES]
-        )
+        _leader_brakes(after, step.ends, settings, by_node)
+        _spread_over_moves(by_node, step.target, out[terms.LEADER_BRAKES])
+    if wanted[terms.KEEPS_BRAKING]:
+        stopping = _if_it_stops(obstacles, one, after, settings)
+        _not_clear(stopping, step.ends, settings.full_braking, False, by_node)
+        _spread_over_moves(by_node, step.target, out[terms.KEEPS_BRAKING])
     if wanted[terms.CUTS_IN]:
-        by_node = _cuts_in(after, obstacles.arrives_in[one], step.ends, settings)
-        _spread_over_moves(by_node, step, out[terms.CUTS_IN])
+        _cuts_in(after, obstacles.arrives_in[one], step.ends, settings, by_node)
+        _spread_over_moves(by_node, step.target, out[terms.CUTS_IN])
     if wanted[terms.MAY_BE_CUTTING_IN]:
         arrives_in = max(obstacles.arriving_in[one] - settings.step - settings.reaction_time, 0.0)
-        by_node = _is_cutting_in(after, arrives_in, step.ends, settings)
-        _spread_over_moves(by_node, step, out[terms.MAY_BE_CUTTING_IN])
+        _is_cutting_in(after, arrives_in, step.ends, settings, by_node)
+        _spread_over_moves(by_node, step.target, out[terms.MAY_BE_CUTTING_IN])
     if wanted[terms.FOLLOWER_CUT_OFF]:
         _follower_cut_off(obstacles, one, before, step, settings, out[terms.FOLLOWER_CUT_OFF])
     if wanted[terms.FOLLOWER_LATE]:
         _follower_late(obstacles, one, before, after, step, settings, out[terms.FOLLOWER_LATE])
 
 
-@kernel
+@leaf
 def _rule_out(
     obstacles: Obstacles, one: int, step: Step, settings: Settings, wanted: Flags
 ) -> None:
@@ -133,7 +140,7 @@ def _rule_out(
             wanted[terms.MEETS] = wanted[terms.CLOSES] = wanted[terms.CUTS_IN] = False
 
 
-@kernel
+@leaf
 def _other(obstacles: Obstacles, one: int, layer: int, settings: Settings) -> Other:
     speeds, late = obstacles.speed[one], settings.reaction_time if layer else 0.0
     first = min(layer, len(speeds) - 2)
@@ -147,16 +154,24 @@ def _other(obstacles: Obstacles, one: int, layer: int, settings: Settings) -> Ot
     return Other(position, speed, slows_at, down_to, wander, reach)
 
 
-@kernel
-def _spread_over_moves(by_node: Floats, step: Step, out: Floats) -> None:
+@leaf
+def _if_it_stops(obstacles: Obstacles, one: int, after: Other, settings: Settings) -> Other:
+    """At the end of the first step."""
+    speed, rate = max(obstacles.speed[one, 0], 0.0), obstacles.stops_at[one]
+    seconds = min(settings.step + settings.reaction_time, speed / rate)
+    position = obstacles.position[one, 0] + seconds * (speed - rate * seconds / 2)
+    return Other(position, speed - rate * seconds, rate, 0.0, after.wander, after.reach)
+
+
+@leaf
+def _spread_over_moves(by_node: Floats, target: Indices, out: Floats) -> None:
     for move in range(len(out)):
-        out[move] = by_node[np.uint32(step.target[move])]
+        out[move] = by_node[np.uint32(target[move])]
 
 
-@kernel
-def _not_clear(other: Other, nodes: Nodes, braking: float, is_now: bool) -> Floats:
+@leaf
+def _not_clear(other: Other, nodes: Nodes, braking: float, is_now: bool, found: Floats) -> None:
     """[node] that the obstacle is not far enough ahead for the ego to stop behind it."""
-    found = np.empty(len(nodes.position))
     for node, speed in enumerate(nodes.driven_speed):
         gap = other.position - nodes.driven_position[node] - other.reach
         ramp = nodes.ramp[node]
@@ -164,15 +179,14 @@ def _not_clear(other: Other, nodes: Nodes, braking: float, is_now: bool) -> Floa
         if not is_now and -NEVER * other.wander < gap < most + NEVER * other.wander:
             gap -= needed_gap(speed, ramp, braking, other.speed, other.slows_at, other.down_to)
         found[node] = chance(-gap, other.wander)
-    return found
 
 
-@kernel
+@leaf
 def _failing(before: Other, after: Other, step: Step, braking: float, out: Floats) -> None:
     """MEETS and CLOSES. Where the ego is now, only touching counts: the move settles the rest."""
-    at_start = _not_clear(before, step.starts, braking, step.layer == 0)
-    at_end = _not_clear(after, step.ends, braking, False)
-    failed = np.empty(len(at_start))
+    at_start, at_end, failed = step.work[0], step.work[1], step.work[2]
+    _not_clear(before, step.starts, braking, step.layer == 0, at_start)
+    _not_clear(after, step.ends, braking, False, at_end)
     for node, position in enumerate(step.starts.driven_position):
         clear_behind = chance(position - before.position - before.reach, before.wander)
         failed[node] = max(at_start[node] - clear_behind, 0.0)
@@ -185,34 +199,32 @@ def _failing(before: Other, after: Other, step: Step, braking: float, out: Float
         )
 
 
-@kernel
-def _leader_brakes(other: Other, nodes: Nodes, settings: Settings) -> Floats:
+@leaf
+def _leader_brakes(other: Other, nodes: Nodes, settings: Settings, found: Floats) -> None:
     """[node] the rate of each class of braking, times the chance that it is too much."""
-    found, classes = np.zeros(len(nodes.position)), settings.brakings
+    classes, braking = settings.brakings, settings.full_braking
     moving = min(max(other.speed / SLOW, 0.0), 1.0)
     for node, speed in enumerate(nodes.driven_speed):
         gap = other.position - nodes.driven_position[node] - other.reach
         delay = terms.NOTICES_BRAKING + settings.latency + nodes.ramp[node]
-        worst = speed * (delay + speed / (2 * settings.full_braking))  # were it to stop dead
-        if (
-            gap < 0
-            or not moving
-            or gap > worst * (1 + NEVER * terms.SEVERITY_SPREAD) + NEVER * other.wander
-        ):
-            continue
-        for kind in range(len(classes) - 1, -1, -1):  # the worst first
+        found[node], kind = 0.0, len(classes) - 1 if gap >= 0 and moving else -1
+        while kind >= 0:  # the worst first, so that the harmless ones can be passed over
             rate, hardness, shed = classes[kind, 0], classes[kind, 1], classes[kind, 2]
-            down_to = other.speed * (1 - shed)
-            needed = needed_gap(speed, delay, settings.full_braking, other.speed, hardness, down_to)
+            needed = needed_gap(
+                speed, delay, braking, other.speed, hardness, other.speed * (1 - shed)
+            )
             spread = np.sqrt(other.wander**2 + (terms.SEVERITY_SPREAD * needed) ** 2)
             too_much = chance(needed - gap, spread)
-            if not too_much and kind == len(classes) - 1:
-                break
             found[node] += moving * settings.step * rate * too_much
-    return found
+            if too_much > HARMLESS:
+                kind -= 1
+            elif shed == SHED[-1]:
+                break
+            else:
+                kind -= 1 + kind % len(SHED)
 
 
-@kernel
+@leaf
 def _is_caught(
     ahead: float, closing: float, arrives_in: float, room: float, other: Other, spread: float
 ) -> float:
@@ -227,10 +239,11 @@ def _is_caught(
     return max(not_past - clear, 0.0)
 
 
-@kernel
-def _cuts_in(other: Other, arrives_in: float, nodes: Nodes, settings: Settings) -> Floats:
+@leaf
+def _cuts_in(
+    other: Other, arrives_in: float, nodes: Nodes, settings: Settings, found: Floats
+) -> None:
     """[node] the rate at which a driver there sets off, times the chance of being caught."""
-    found = np.empty(len(nodes.position))
     slowness = min(max(1.5 - other.speed / SLOW, 0.0), 1.0)
     critical = slowness * settings.pull_out_rate + (1 - slowness) * settings.critical_gap_rate
     for node, speed in enumerate(nodes.driven_speed):
@@ -243,29 +256,28 @@ def _cuts_in(other: Other, arrives_in: float, nodes: Nodes, settings: Settings) 
             is_ahead = chance(ahead - other.reach, spread)
             rate = is_ahead * critical + (1 - is_ahead) * settings.sideswipe_rate
             found[node] *= settings.step * rate
-    return found
 
 
-@kernel
-def _is_cutting_in(other: Other, arrives_in: float, nodes: Nodes, settings: Settings) -> Floats:
+@leaf
+def _is_cutting_in(
+    other: Other, arrives_in: float, nodes: Nodes, settings: Settings, found: Floats
+) -> None:
     """[node] that the ego is caught, if the driver turns out by then to be coming."""
-    found = np.empty(len(nodes.position))
     for node, speed in enumerate(nodes.driven_speed):
         ahead, closing = other.position - nodes.driven_position[node], speed - other.speed
         room = max(closing, 0.0) * (nodes.ramp[node] + closing / (2 * settings.full_braking))
         spread = np.sqrt(other.wander**2 + (terms.TIMING_SPREAD * closing) ** 2)
         found[node] = _is_caught(ahead, closing, arrives_in, room, other, spread)
-    return found
 
 
-@kernel
+@leaf
 def _spare(other: Other, position: float, speed: float) -> float:
     """[m] that a follower has left before it must brake in earnest."""
     closing = max(other.speed - speed, 0.0)
     return position - other.position - other.reach - closing**2 / (2 * FOLLOWER_BRAKING)
 
 
-@kernel
+@leaf
 def _follower_cut_off(
     obstacles: Obstacles, one: int, other: Other, step: Step, settings: Settings, out: Floats
 ) -> None:
@@ -282,7 +294,7 @@ def _follower_cut_off(
                 out[move] = late * chance(position - other.position - other.reach, other.wander)
 
 
-@kernel
+@leaf
 def _follower_late(
     obstacles: Obstacles,
     one: int,
@@ -314,22 +326,23 @@ def _follower_late(
         out[move] = obstacles.unprepared[one] * misses
 
 
-@kernel
+@leaf
 def _crowding(
     obstacles: Obstacles, one: int, layer: int, step: Step, settings: Settings, out: Floats
 ) -> None:
     position, speed = obstacles.position[one, layer], obstacles.speed[one, layer]
     at_rest, is_last = settings.standstill_gap + obstacles.standoff[one], layer == step.layer
-    ahead, behind = np.zeros((2, len(step.ends.position)))
+    ahead, behind = step.work[0], step.work[1]
     for node, own_speed in enumerate(step.ends.speed):
         apart = position - step.ends.position[node]
         gap = abs(apart) - obstacles.reach_along[one]
+        ahead[node] = behind[node] = 0.0
         if apart > 0:
             ahead[node] = crowding_ahead(gap, at_rest, own_speed, speed, is_last, settings)
         else:
             behind[node] = crowding_behind(gap, at_rest, own_speed, speed, settings)
-    _spread_over_moves(ahead, step, out[terms.TAILGATING])
-    _spread_over_moves(behind, step, out[terms.CROWDING_FOLLOWER])
+    _spread_over_moves(ahead, step.target, out[terms.TAILGATING])
+    _spread_over_moves(behind, step.target, out[terms.CROWDING_FOLLOWER])
 
 
 @kernel

@@ -5,6 +5,11 @@ from ccssp_planner.planning.risk.obstacles import LOOKAHEAD
 from ccssp_planner.planning.risk.terms import Settings
 
 LOOKAHEAD_WEIGHT = 0.5  # below 1, so that progress now beats progress after the horizon
+# A short gap at the horizon's end lasts. Were it free, every plan would close up in its last steps,
+# and publish a risk that is never driven.
+LASTING = 6.0  # steps
+MOST_LASTING = 0.04  # of cost_headway; a much shorter gap would not be left to last
+SETTLES_IN = 1.0  # [s]
 RUSHING = 0.4  # of cost_headway, for each gentle rate that it takes to stay behind a leader
 UNHURRIED = 0.7  # of the gentle rate, which may be needed at no cost
 
@@ -13,7 +18,13 @@ UNHURRIED = 0.7  # of the gentle rate, which may be needed at no cost
 def crowding_ahead(
     gap: float, at_rest: float, speed: float, leader: float, is_last: bool, settings: Settings
 ) -> float:
-    cost = short_gap(gap, at_rest + settings.time_headway * speed, settings.cost_headway)
+    wanted = at_rest + settings.time_headway * speed
+    cost = short_gap(gap, wanted, settings.cost_headway)
+    if is_last:
+        later = gap - max(speed - leader, 0.0) * SETTLES_IN
+        cost += LASTING * min(
+            short_gap(later, wanted, settings.cost_headway), MOST_LASTING * settings.cost_headway
+        )
     if speed > leader:
         room = max(gap - at_rest, gap / 2, 0.1)
         needed = min((speed - leader) ** 2 / (2 * room), settings.full_braking)

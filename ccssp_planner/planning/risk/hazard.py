@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccssp_planner.arrays import Flags, Floats, Indices
-from ccssp_planner.compiled import kernel, larger
+from ccssp_planner.compiled import kernel, larger, leaf
 from ccssp_planner.planning.ego.longitudinal import Moves
 from ccssp_planner.planning.ego.response import Nodes
 from ccssp_planner.planning.risk.across import Views
@@ -82,7 +82,7 @@ def exposure(
     return risk, crowding
 
 
-@kernel
+@leaf
 def _mark_wanted(
     weights: Floats, views: Views, first: int, layer: int, shifts: Indices, wanted: Flags
 ) -> None:
@@ -95,7 +95,7 @@ def _mark_wanted(
         view += 1
 
 
-@kernel
+@leaf
 def _is_anywhere(along: Floats, term: int) -> bool:
     for move in range(along.shape[1]):  # noqa: SIM110  # numba takes no generator
         if along[term, move] > 0:
@@ -121,7 +121,7 @@ def _cells(
     return distinct[:count], cell
 
 
-@kernel
+@leaf
 def _alike(weights: Floats, layer: int, one: int, other: int) -> bool:
     for view in range(len(weights)):
         for term in range(weights.shape[3]):
@@ -130,7 +130,7 @@ def _alike(weights: Floats, layer: int, one: int, other: int) -> bool:
     return True
 
 
-@kernel
+@leaf
 def _sum_terms(along: Floats, across: Floats, first: int, end: int, total: Floats) -> bool:
     """Fill in total[move] over those terms, unless none applies."""
     found = False
@@ -146,13 +146,13 @@ def _sum_terms(along: Floats, across: Floats, first: int, end: int, total: Float
     return found
 
 
-@kernel
+@leaf
 def _add_risk(more: Floats, risk: Floats) -> None:
     for move in range(len(risk)):
         risk[move] += (1.0 - risk[move]) * min(more[move], 1.0)
 
 
-@kernel
+@leaf
 def _add_crowding(more: Floats, crowding: Floats) -> None:
     for move in range(len(crowding)):
         crowding[move] = larger(crowding[move], more[move])

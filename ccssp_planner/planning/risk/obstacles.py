@@ -14,8 +14,9 @@ from ccssp_planner.planning.risk import intent
 from ccssp_planner.planning.risk.escape import NEVER, chance
 from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.prediction.evidence import Evidence, gather, with_destinations
-from ccssp_planner.prediction.forecast import forecast
+from ccssp_planner.prediction.forecast import crossing_speeds, forecast
 from ccssp_planner.prediction.intention import CHANGING
+from ccssp_planner.prediction.motion import HARDEST_BRAKING
 from ccssp_planner.prediction.surprises import SLOW
 from ccssp_planner.prediction.traffic import Traffic
 from ccssp_planner.world import Vehicle
@@ -27,12 +28,17 @@ PULL_OUTS = 2  # room for this many is left at the end of a lane, since one may 
 LEAST_WIDTH = 1.8  # [m] of what the ego comes up behind: a motorcycle may use a car's room
 WALL_SPREAD = 0.1  # [m] of where a lane ends
 ABSORBED_AFTER = 1.0  # [s] in which the ego responds to a position error, which so stops growing
+SEEN_BRAKING = (1.5, 3.0)  # [m/s^2] from noise to a hard braking
+FILTER_LAGS = 1.4  # the true rate of a braking that has just begun, over the filtered one
+LEAST_STOPPING = (
+    0.4  # of hard brakings end in a stop; provoked ones, which fit leaves out, often do
+)
 SWAY = (0.05, 0.003)  # [m] and [s]: the room at the side varies by that, plus that times the speed
 FILTERED = 0.5  # of a reported position error, that is left in a filtered lateral position
 STEERS_IN = 0.3  # [s] that building up a lateral speed loses
 SLOW_CROSSING = 0.6  # of the usual lateral speed, for a driver who pulls out of a queue
 USUAL_ROOM = (0.3, 1.8)  # [m] that a driver has to cross before they touch the ego
-RESPONSE_DOUBT = (0.25, 0.4)  # standard deviation of the logarithm of a follower's response time,
+RESPONSE_DOUBT = (0.25, 0.55)  # standard deviation of the logarithm of a follower's response time,
 HEEDLESS = (3.0, 8.0)  # [m/s] at these closing speeds: one who comes up fast may not be looking
 UNPREPARED = 0.3  # of followers who keep pace; the others are watching the road ahead as well
 SIGNAL_WARNS = 0.5  # [s] that a follower gains from the ego's signal
@@ -60,6 +66,8 @@ class Obstacles(NamedTuple):
     suspected: Floats
     arrives_in: Floats  # [s] from setting off until it is in the ego's path
     arriving_in: Floats  # [s] from now, if it has set off already
+    stopping: Floats  # that it is braking to a stop, rather than easing off as forecast
+    stops_at: Floats  # [m/s^2] if so
     following: Floats  # how surely it is behind the ego and in its path, now
     forewarned: Floats  # [s] by which it is ahead in responding to the ego
     response_doubt: Floats
@@ -158,8 +166,10 @@ def _relative(
         committed=committed,
         suspected=suspected,
         arrives_in=STEERS_IN + room.clip(*USUAL_ROOM) / crossing,
-        arriving_in=room.clip(0.0, USUAL_ROOM[1])
-        / np.maximum(crossing, np.abs(traffic.lateral_speed)),
+        arriving_in=room.clip(0.0, USUAL_ROOM[1]) / crossing_speeds(traffic, model),
+        stopping=np.interp(-traffic.acceleration, SEEN_BRAKING, (0.0, _share_to_a_stop(model)))
+        * (ahead > reach_along),
+        stops_at=np.clip(-FILTER_LAGS * traffic.acceleration, SEEN_BRAKING[0], HARDEST_BRAKING),
         following=following,
         forewarned=np.maximum(
             responding * model.surprises.response_time, SIGNAL_WARNS * signalling * (1 - following)
@@ -167,6 +177,11 @@ def _relative(
         response_doubt=np.interp(-closing, HEEDLESS, RESPONSE_DOUBT),
         unprepared=np.interp(-closing, (0.0, HEEDLESS[0]), (UNPREPARED, 1.0)),
     )
+
+
+def _share_to_a_stop(model: DriverModel) -> float:
+    shares = model.surprises.braking_shares
+    return max(sum(row[-1] for row in shares) / sum(map(sum, shares)), LEAST_STOPPING)
 
 
 class Apart(NamedTuple):

@@ -81,6 +81,7 @@ class Encounter:
         self.swept, self.held = tuple(model.shifts.swept[shift]), tuple(model.shifts.held[shift])
         self.goal = (model.shifts.goal[shift],) * 2
         self.acceleration = float(model.moves.acceleration[move])
+        self.driven = float(model.nodes.driven_position[model.moves.next_node[move]])
         if not self.is_last:
             self.start = self._moment(model, model.moves.node[move], self.layer)
             self.end = self._moment(model, model.moves.next_node[move], self.layer + 1)
@@ -114,7 +115,8 @@ class Encounter:
         follows = min(float(self.other.following), in_path)
         return (
             (joins if layer else in_path) * self.has_failed_at_start()
-            + (in_path - follows) * (self.comes_too_near() + self.leader_brakes())
+            + (in_path - follows)
+            * (self.comes_too_near() + self.leader_brakes() + self.keeps_braking())
             + joins * self.follower_is_cut_off()
             + follows * self.follower_is_late()
         )
@@ -165,6 +167,18 @@ class Encounter:
             spread = math.hypot(end.wander, terms.SEVERITY_SPREAD * needed)
             total += rate * settings.step * chance(needed - gap, spread)
         return total * _share(end.other_speed / SLOW)
+
+    def keeps_braking(self) -> float:
+        """A braking that is seen already. By the next step, later cycles will know how it ends."""
+        if self.layer or not self.other.stopping:
+            return 0.0
+        speed, rate = max(float(self.other.speed[0]), 0.0), float(self.other.stops_at)
+        left = max(speed - rate * (self.settings.step + self.settings.reaction_time), 0.0)
+        position = self.other.position[0] + (speed**2 - left**2) / (2 * rate)
+        stopping = self.end._replace(
+            ahead=position - self.driven, other_speed=left, slows_at=rate, down_to=0.0
+        )
+        return float(self.other.stopping) * self.cannot_stop(stopping)
 
     def cuts_in(self) -> float:
         end, settings = self.end, self.settings

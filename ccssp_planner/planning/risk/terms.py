@@ -20,9 +20,10 @@ CUTS_IN = 3  # a driver who showed no sign of it yet
 MAY_BE_CUTTING_IN = 4  # one who does show signs
 FOLLOWER_CUT_OFF = 5  # their paths join ahead of a driver who then responds too late
 FOLLOWER_LATE = 6  # likewise one who is behind the ego already
-RISKS = 7
-TAILGATING, CROWDING_FOLLOWER = 7, 8  # costs
-TERMS = 9
+KEEPS_BRAKING = 7  # a leader who is seen to brake hard goes on to a stop
+RISKS = 8
+TAILGATING, CROWDING_FOLLOWER = 8, 9  # costs
+TERMS = 10
 
 NOTICES_BRAKING = 0.4  # [s] until the tracks show that a leader brakes in earnest
 NOTICES_CUT_IN = 0.5  # [s] from when a driver sets off
@@ -70,7 +71,8 @@ def settings_for(desired_speed: float, drivers: DriverModel, config: PlannerConf
         response_braking=float(surprises.response_braking),
         desired_speed=float(desired_speed),
         acceleration=config.acceleration,
-        time_headway=config.time_headway,
+        time_headway=config.time_headway
+        + max(config.reaction_time - PlannerConfig.reaction_time, 0.0),
         standstill_gap=config.standstill_gap,
         cost_headway=config.cost_headway * config.step,
         cost_progress=config.cost_progress,
