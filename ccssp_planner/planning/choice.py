@@ -87,6 +87,6 @@ def _with_best_start(policy: Indices, totals: Floats, allowed: Flags, bounds: Fl
 def _threat_is_behind(model: HighwayModel, policy: Indices) -> bool:
     obstacles, shares = model.surroundings.obstacles, risk_by_obstacle(model, policy)
     worst = shares.argmax()  # the last share is that of what is out of sight
-    return (
+    return bool(
         worst < len(shares) - 1 and obstacles.position[worst, 0] < -obstacles.reach_along[worst] / 2
     )

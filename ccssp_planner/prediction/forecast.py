@@ -28,7 +28,7 @@ class Forecast(NamedTuple):
 def forecast(
     traffic: Traffic, evidence: Evidence, model: DriverModel, step: float, steps: int
 ) -> Forecast:
-    times = np.arange(steps + 1) * step
+    times: Floats = np.arange(steps + 1.0, dtype=np.float64) * step
     sideways = traffic.lateral, traffic.lateral_speed, traffic.follows_lanes
     lateral = _lateral_paths(
         *sideways, evidence.goals, crossing_speeds(traffic, model), step, steps

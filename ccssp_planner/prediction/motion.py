@@ -9,7 +9,13 @@ import numpy as np
 from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import kernel, leaf
 from ccssp_planner.prediction.driver_model import SPEEDS, DriverModel
-from ccssp_planner.prediction.evidence import GAP, LEADER_ACCELERATION, LEADER_SPEED, LEADERS
+from ccssp_planner.prediction.evidence import (
+    GAP,
+    LEADER_ACCELERATION,
+    LEADER_SPEED,
+    LEADERS,
+    WRONG_WAY,
+)
 from ccssp_planner.prediction.traffic import Traffic
 
 HARDEST_BRAKING = 9.0  # [m/s^2] what tyres allow
@@ -76,7 +82,7 @@ def _motion(
     for one, start in enumerate(traffic.speed):
         size = 1
         speed[0], own_rate[0] = start, traffic.acceleration[one]
-        while size <= LEADERS and leaders[one, size - 1, GAP] < np.inf and start >= 0:
+        while size <= LEADERS and leaders[one, size - 1, GAP] < np.inf and start > WRONG_WAY:
             speed[size] = max(leaders[one, size - 1, LEADER_SPEED], 0.0)
             own_rate[size] = leaders[one, size - 1, LEADER_ACCELERATION]
             size += 1

@@ -37,7 +37,7 @@ class Report:
         horizon: float = PlannerConfig.horizon,
     ) -> None:
         self._start = decision.time if self._start is None else self._start
-        row = {
+        row: dict[str, object] = {
             "t": round(decision.time - self._start, 2),
             "m": decision.maneuver.value,
             "s": list(Status).index(decision.status),

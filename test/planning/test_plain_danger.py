@@ -124,7 +124,7 @@ def test_it_slows_to_what_its_sensors_allow():
 
 def test_a_lower_bound_lengthens_the_gap_step_by_step():
     gaps = []
-    for bound in (1e-2, 3e-4, 3e-5, 1e-6):
+    for bound in (1e-2, 1e-4, 1e-5, 1e-6):
         leader = Driver("leader", 20, 0, 25)
         config = PlannerConfig(risk_bound=bound, time_headway=0.1, cost_collision=0)
         log = drive(ONE, [leader], seconds=15, config=config)

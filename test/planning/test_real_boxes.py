@@ -1,4 +1,4 @@
-"""The published risk against collisions of real boxes, with the planner replanning in a real car."""
+"""The published risk against collisions of real boxes, with the planner replanning in a car."""
 
 import dataclasses
 

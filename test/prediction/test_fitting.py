@@ -141,7 +141,9 @@ def test_the_default_model_is_calibrated_on_recorded_traffic(ccssp, shared, tmp_
     assert scenes["position_rms"]["5"] < 0.85 * scenes["constant_velocity"]["position_rms"]["5"]
     assert sum(band["crossings"] for band in scenes["by_speed"]) == scenes["crossings"]
     assert (
-        0.3 < ngsim["surprises"]["braking"]["expected"] / ngsim["surprises"]["braking"]["seen"] < 3
+        0.3
+        < scenes["surprises"]["braking"]["expected"] / scenes["surprises"]["braking"]["seen"]
+        < 3
     )
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -125,7 +125,7 @@ class _Builder:
                     }
                 )
             state_start.append(len(rows))
-        columns = {
+        columns: dict[str, Any] = {
             name: np.array([row[name] for row in rows], dtype=KINDS.get(name, float))
             for name in rows[0]
         }

@@ -10,6 +10,7 @@ LOOKAHEAD_WEIGHT = 0.5  # below 1, so that progress now beats progress after the
 LASTING = 6.0  # steps
 MOST_LASTING = 0.04  # of cost_headway; a much shorter gap would not be left to last
 SETTLES_IN = 1.0  # [s]
+SLACK = 0.85  # of the wanted gap; speeds come in steps, so a plan cannot end on it exactly
 RUSHING = 0.4  # of cost_headway, for each gentle rate that it takes to stay behind a leader
 UNHURRIED = 0.7  # of the gentle rate, which may be needed at no cost
 
@@ -22,8 +23,10 @@ def crowding_ahead(
     cost = short_gap(gap, wanted, settings.cost_headway)
     if is_last:
         later = gap - max(speed - leader, 0.0) * SETTLES_IN
-        cost += LASTING * min(
-            short_gap(later, wanted, settings.cost_headway), MOST_LASTING * settings.cost_headway
+        cost += (
+            LASTING
+            * settings.cost_headway
+            * min(short_gap(later, SLACK * wanted, 1.0), MOST_LASTING)
         )
     if speed > leader:
         room = max(gap - at_rest, gap / 2, 0.1)

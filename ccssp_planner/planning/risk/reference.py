@@ -5,7 +5,7 @@ Read it beside docs/model.md. It starts from the same obstacles and lattice as t
 
 import math
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -76,7 +76,9 @@ class Encounter:
         self.is_watched = model.views.row[view] > 0 and self.layer > 0
         self.state: Floats = model.views.state[view, self.layer]
         everyone = model.surroundings.obstacles
-        self.other = everyone._make(column[model.views.obstacle[view]] for column in everyone)
+        self.other: Any = type(everyone)(
+            *(column[model.views.obstacle[view]] for column in everyone)
+        )
         self.reach = float(self.other.reach_along)
         self.swept, self.held = tuple(model.shifts.swept[shift]), tuple(model.shifts.held[shift])
         self.goal = (model.shifts.goal[shift],) * 2
