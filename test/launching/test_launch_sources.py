@@ -35,7 +35,7 @@ def test_a_launch_file_imports_only_what_a_stock_ros_has(file):
 def test_each_simulator_is_launched_with_its_own_preset():
     tree = ast.parse((ROOT / "launch/simulation.launch.py").read_text())
     values = {one.targets[0].id: one.value for one in tree.body if isinstance(one, ast.Assign)}
-    presets = {name: preset for name, (_, preset) in SIMULATORS.items()}
+    presets = {name: one.preset for name, one in SIMULATORS.items() if name != "recorded"}
     assert ast.literal_eval(values["PRESETS"]) == presets
 
 
