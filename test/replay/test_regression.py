@@ -41,13 +41,13 @@ def test_two_replays_are_identical_and_a_changed_bound_fails_readably(ccssp, sha
     untimed = {"cycle_ms": 0, "solve_time": 0}
     assert [c | untimed for c in first["cycles"]] == [c | untimed for c in second["cycles"]]
     (tmp_path / "expected.json").write_text(json.dumps(first))
-    (tmp_path / "strict.yaml").write_text("risk_bound: 0.005")
+    (tmp_path / "strict.yaml").write_text("risk_bound: 0.0001")
     code, _, err = ccssp(
         *command, "--expect", tmp_path / "expected.json", "--config", tmp_path / "strict.yaml"
     )
     assert code == 1
     assert "first cycle 0 at 0.0 s" in err
-    assert "risk_bound: 0.005, expected 0.05" in err
+    assert "risk_bound: 0.0001, expected 0.001" in err
     assert "costs MAINTAIN" in err
 
 

@@ -6,6 +6,8 @@ from PIL import Image
 from track_files import LINES, write_tracks
 
 from ccssp_planner.planning import Planner, PlannerConfig
+from ccssp_planner.prediction.driver_model import DriverModel
+from ccssp_planner.prediction.surprises import HARDNESS, Surprises
 from ccssp_planner.sim.audit.estimate import estimate, rate_of
 from ccssp_planner.sim.audit.forking import forked
 from ccssp_planner.sim.audit.trials import Job, audit_episode
@@ -22,8 +24,13 @@ def following(tmp_path):
 
 @pytest.fixture
 def audit(ccssp, following, tmp_path):
-    """A car whose brakes are too slow for a leader that brakes hard."""
-    (tmp_path / "quick.yaml").write_text("branching_drivers: 0")
+    """A car whose brakes are too slow for a leader that brakes hard. It knows, and drives on."""
+    hard = Surprises(braking_rate=8, braking_shares=((0.0, 1.0, 1.0),) * len(HARDNESS))
+    model = dataclasses.replace(DriverModel.load(), surprises=hard)
+    (tmp_path / "drivers.yaml").write_text(model.as_yaml())
+    config = {"branching_drivers": 0, "driver_model": "drivers.yaml", "reaction_time": 1.4}
+    config |= {"time_headway": 0, "risk_bound": 0.05, "cost_collision": 0}
+    (tmp_path / "quick.yaml").write_text(json.dumps(config))
     options = "--lane-lines", "0,12,24", "--config", tmp_path / "quick.yaml", "--workers", 1
     options += "--episodes", 3, "--seconds", 12, "--car-delay", 1.2, "--mistakes", 0
     return lambda *more: ccssp("audit", "recorded", following, *options, *more)
