@@ -20,7 +20,7 @@ class _Notice(event.Listener):
         if module.startswith("ccssp_planner") and not self.said:
             self.said = True
             logging.getLogger(__name__).warning(
-                "compiling kernels, which takes up to a minute; they are cached from then on"
+                "compiling kernels, which takes a minute or two; they are cached from then on"
             )
 
     def on_end(self, compiling: event.Event) -> None:

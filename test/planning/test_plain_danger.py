@@ -10,7 +10,7 @@ from scenes import WIDTH, car, decide, random_scene, scene
 
 from ccssp_planner.planning import Maneuver, Planner, PlannerConfig, Status, planner
 from ccssp_planner.planning.risk.account import Account
-from ccssp_planner.world import Road, Scene
+from ccssp_planner.world import Road, Scene, Vehicle
 
 ONE, TWO = Road.straight(1), Road.straight(2)
 
@@ -175,3 +175,13 @@ def test_the_account_gains_a_bound_each_horizon_and_pays_for_what_is_driven():
         account = account.driving(account.allowance(config), config).after(0.1, config)
     assert account.allowance(config) == pytest.approx(0.001 / 6)
     assert account.after(3, config).balance == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize("sideways", [2.0, 3.5, 5.0])
+def test_it_does_not_dodge_into_the_lane_that_a_brisk_driver_is_arriving_in(sideways):
+    quick = Planner(Road.straight(3), PlannerConfig(signal_time=0, lane_change_duration=1.3))
+    for tick in range(-30, 1 + int((WIDTH - 1) / sideways / PERIOD)):
+        time, moved = tick * PERIOD, max(tick * PERIOD * sideways, 0.0)
+        other = Vehicle("a", 10 + 17 * time, moved, 17, sideways * (tick > 0), 5, 2)
+        decision = quick.plan(Scene(time, car("ego", 22 * time, 2, 22), (other,)))
+        assert (decision.target_lane, decision.maneuver == Maneuver.BRAKE) == (2, False)

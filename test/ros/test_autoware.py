@@ -8,7 +8,7 @@ from live import planner_command
 
 def test_plans_from_autowares_types_and_takes_its_advice_back(ros, tmp_path):
     command = [sys.executable, ROOT / "test/as_autoware.py"]
-    subprocess.run(command, env=environment_with(AUTOWARE, tmp_path), check=True, timeout=300)
+    subprocess.run(command, env=environment_with(AUTOWARE, tmp_path), check=True, timeout=900)
 
 
 def test_a_stacks_messages_are_needed_only_when_it_is_chosen(ros):

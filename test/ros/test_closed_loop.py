@@ -23,7 +23,7 @@ def test_the_demo_overtakes_without_a_collision_and_draws_it(ros, tmp_path):
         "-o",
         tmp_path / "drive.gif",
     ]
-    result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=400)
+    result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=900)
     assert result.returncode == 0, result.stderr
     summary = json.loads(result.stdout)
     assert (summary["collisions"], summary["seconds"]) == (0, 30)

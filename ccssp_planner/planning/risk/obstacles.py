@@ -41,6 +41,9 @@ USUAL_ROOM = (0.3, 1.8)  # [m] that a driver has to cross before they touch the 
 RESPONSE_DOUBT = (0.25, 0.55)  # standard deviation of the logarithm of a follower's response time,
 HEEDLESS = (3.0, 8.0)  # [m/s] at these closing speeds: one who comes up fast may not be looking
 UNPREPARED = 0.3  # of followers who keep pace; the others are watching the road ahead as well
+# A driver who is so far short of their lane's centre is arriving there, however fast. Were they
+# taken to sweep on, the ego would dodge into the very lane that they are entering.
+STILL_ARRIVING = (0.3, 1.0)  # [m]
 SIGNAL_WARNS = 0.5  # [s] that a follower gains from the ego's signal
 RESPONDING = 1.5  # [m/s^2] a follower who slows so hard has responded already
 
@@ -146,6 +149,8 @@ def _relative(
     committed, suspected, following = _in_each_others_way(
         traffic.without_ids(), future.state, apart, intent.acceptances(model.surprises)
     )
+    short_of_centre = np.outer(evidence.goals[:, 0] - traffic.lateral, (1, -1))
+    arrived = np.interp(short_of_centre, STILL_ARRIVING, (1.0, 0.0))
     responding = np.clip(-traffic.acceleration / RESPONDING, 0.0, 1.0)
     pull_out = config.acceleration * config.step * config.lane_change_duration  # [m] from rest
     return Obstacles(
@@ -163,8 +168,8 @@ def _relative(
         sway=sway,
         standoff=np.where(is_wall, PULL_OUTS * pull_out, 0.0),
         existence=traffic.existence,
-        committed=committed,
-        suspected=suspected,
+        committed=committed * arrived,
+        suspected=suspected * arrived,
         arrives_in=STEERS_IN + room.clip(*USUAL_ROOM) / crossing,
         arriving_in=room.clip(0.0, USUAL_ROOM[1]) / crossing_speeds(traffic, model),
         stopping=np.interp(-traffic.acceleration, SEEN_BRAKING, (0.0, _share_to_a_stop(model)))
