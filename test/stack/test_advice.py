@@ -31,7 +31,7 @@ def queue(gap, speed, ego_speed):
     return scene(*(car(str(lane), gap, lane, speed) for lane in range(3)), speed=ego_speed)
 
 
-@pytest.mark.parametrize("status", set(Status) - {Status.OK, Status.OVER_BUDGET}, ids=str)
+@pytest.mark.parametrize("status", sorted(set(Status) - {Status.OK, Status.OVER_BUDGET}, key=str))
 def test_gives_no_limit_before_its_first_plan(status):
     assert Advised().fail(1.0, status) is None
 
