@@ -5,13 +5,13 @@ import random
 import pytest
 from conftest import ROOT
 
-from ccssp_planner.documents import read_document
 from ccssp_planner.errors import InputError
+from ccssp_planner.files.documents import read_document
 from ccssp_planner.planning import PlannerConfig
 from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.ssp import Problem
 from ccssp_planner.world import Road
-from ccssp_planner.world.scene_file import load_scene
+from ccssp_planner.world.formats.scene_file import load_scene
 
 READERS = {
     "examples/cut_in.yaml": load_scene,

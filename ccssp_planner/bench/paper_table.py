@@ -11,12 +11,12 @@ import numpy as np
 
 from ccssp_planner.errors import InputError
 from ccssp_planner.ssp import Problem, benchmarks
+from ccssp_planner.ssp.decomposition.flows import follow
 from ccssp_planner.ssp.expansion import Expansion, expand
-from ccssp_planner.ssp.flows import follow
 from ccssp_planner.ssp.graph import Graph, edge_targets, node_of_action, usable_actions
 from ccssp_planner.ssp.methods import run_method
 from ccssp_planner.ssp.outcome import Effort
-from ccssp_planner.ssp.relaxation import relax, round_randomly
+from ccssp_planner.ssp.reference.relaxation import relax, round_randomly
 from ccssp_planner.ssp.solving import solve_expanded
 
 RISK_BOUNDS = (0.05, 0.10)

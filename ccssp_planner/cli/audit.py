@@ -50,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     with needs("plot"):
         from ccssp_planner.report.audit_plot import save_audit_plot
-    from ccssp_planner.output_file import free_name, output_file
+    from ccssp_planner.files.output_file import free_name, output_file
     from ccssp_planner.sim.audit.estimate import verdict
 
     setups, factor = read_setups(options), options.within or FACTOR
@@ -93,7 +93,7 @@ def _audited(
 
 
 def _sweep(options: argparse.Namespace, setups: list["Setup"]) -> int:
-    from ccssp_planner.output_file import output_file
+    from ccssp_planner.files.output_file import output_file
     from ccssp_planner.report.audit_plot import save_audit_sweep
     from ccssp_planner.sim.audit.trials import Job, audit_episode
     from ccssp_planner.sim.sweep import AUDITED, variants
@@ -154,7 +154,7 @@ def _worst(
     episodes: Episodes, setups: Sequence["Setup"], drafts: Drafts, folder: Path | None
 ) -> list[dict[str, Any]]:
     """The hardest collision of each episode, for the worst episodes. Saves what was asked for."""
-    from ccssp_planner.output_file import free_name, output_file
+    from ccssp_planner.files.output_file import free_name, output_file
     from ccssp_planner.sim.audit.trials import setup_of
 
     hardest = [

@@ -91,7 +91,7 @@ def _cycle(options: argparse.Namespace) -> None:
 
 def _paper_table(options: argparse.Namespace) -> None:
     from ccssp_planner.bench.paper_table import FAMILIES, table_rows
-    from ccssp_planner.output_file import free_name, output_file
+    from ccssp_planner.files.output_file import free_name, output_file
     from ccssp_planner.ssp.outcome import Effort
 
     family = FAMILIES[options.benchmark]

@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     from ccssp_planner.bench.r157.comparison import LABELS, compare
     from ccssp_planner.bench.r157.summary import summarise
-    from ccssp_planner.output_file import free_name, output_file
+    from ccssp_planner.files.output_file import free_name, output_file
     from ccssp_planner.planning.config import layered_config
 
     count = None if options.cases == ALL else options.cases or DEFAULT_CASES

@@ -26,9 +26,9 @@ def run(options: argparse.Namespace) -> None:
         from ccssp_planner.ros.closed_loop import drive_live
 
         interrupts.check()
-    from ccssp_planner.output_file import free_name, output_file
+    from ccssp_planner.files.output_file import free_name, output_file
+    from ccssp_planner.files.resources import shipped_config
     from ccssp_planner.planning.config import layered_config
-    from ccssp_planner.resources import shipped_config
     from ccssp_planner.sim.episode import Episode
     from ccssp_planner.sim.simulator import Setup
     from ccssp_planner.sim.summary import brief

@@ -13,15 +13,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from ccssp_planner.documents import mapping, read_document
     from ccssp_planner.errors import within
+    from ccssp_planner.files.documents import mapping, read_document
+    from ccssp_planner.files.resources import find
     from ccssp_planner.planning import Planner
     from ccssp_planner.planning.config import layered_config
     from ccssp_planner.planning.decision import as_json, percent
     from ccssp_planner.planning.planner import load_kernels
     from ccssp_planner.replay import cycle_file
-    from ccssp_planner.resources import find
-    from ccssp_planner.world.scene_file import load_scene
+    from ccssp_planner.world.formats.scene_file import load_scene
 
     with within(options.scene):
         document = mapping(read_document(find(options.scene, "example")), "")

@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ccssp_planner.output_file import output_file
+    from ccssp_planner.files.output_file import output_file
     from ccssp_planner.replay import checks
     from ccssp_planner.replay.junit import write_junit
 
@@ -98,7 +98,7 @@ def _many(options: argparse.Namespace, jobs: list["Job"]) -> list[dict[str, Any]
 
 
 def _one(options: argparse.Namespace, job: "Job") -> dict[str, Any]:
-    from ccssp_planner.output_file import output_file
+    from ccssp_planner.files.output_file import output_file
     from ccssp_planner.replay.cycle_file import CycleSaver
     from ccssp_planner.replay.recorder import recording
     from ccssp_planner.replay.running import Observer, run_job

@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> None:
     with needs("plot"):
         from ccssp_planner.report.reliability_plot import save_reliability_plot
-    from ccssp_planner.output_file import free_name, output_file
+    from ccssp_planner.files.output_file import free_name, output_file
     from ccssp_planner.prediction.driver_model import DriverModel
     from ccssp_planner.prediction.scoring import score
 

@@ -79,7 +79,7 @@ def _campaign(
 def _sweep(options: argparse.Namespace, setups: list["Setup"]) -> int:
     with needs("plot"):
         from ccssp_planner.report.sweep_plot import save_sweep_plot
-    from ccssp_planner.output_file import output_file
+    from ccssp_planner.files.output_file import output_file
     from ccssp_planner.sim.summary import summarize
     from ccssp_planner.sim.sweep import variants
 

@@ -19,7 +19,7 @@ class Drafts(NamedTuple):
 
 def open_drafts(stack: ExitStack, options: Any) -> Drafts:
     """Before the work, so that a bad path fails at once."""
-    from ccssp_planner.output_file import output_file
+    from ccssp_planner.files.output_file import output_file
 
     names = options.animation, options.report, options.record
     return Drafts(*(n and stack.enter_context(output_file(n, options.force)) for n in names))

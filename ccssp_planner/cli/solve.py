@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    from ccssp_planner.output_file import output_file
+    from ccssp_planner.files.output_file import output_file
     from ccssp_planner.ssp import Problem, solve
     from ccssp_planner.ssp.solving import export_ilp
 

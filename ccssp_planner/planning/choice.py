@@ -10,10 +10,10 @@ from ccssp_planner.planning.ego.longitudinal import BRAKE
 from ccssp_planner.planning.ego.rules import EMERGENCY, slowing_policy
 from ccssp_planner.planning.explain.attribution import risk_by_obstacle
 from ccssp_planner.planning.model import HighwayModel
+from ccssp_planner.ssp.decomposition.pricing import Pass, cheapest_choice
 from ccssp_planner.ssp.evaluation import first_action_totals
 from ccssp_planner.ssp.methods import run_method
 from ccssp_planner.ssp.outcome import Effort, relative_gap
-from ccssp_planner.ssp.pricing import Pass, cheapest_choice
 
 TIE_BREAK = 1e-12  # weight of the cost when risk is minimised
 # Where a collision looms, risks this close are beyond what the model can tell apart.

@@ -9,9 +9,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ccssp_planner.documents import PathLike, describe, integer, mapping, number, read_document
 from ccssp_planner.errors import InputError, unknown, within
-from ccssp_planner.resources import find, shipped_config
+from ccssp_planner.files.documents import (
+    PathLike,
+    describe,
+    integer,
+    mapping,
+    number,
+    read_document,
+)
+from ccssp_planner.files.resources import find, shipped_config
 
 NODE_NAME = "ccssp_planner"
 ROS_OWN_KEYS = ("use_sim_time", "qos_overrides", "start_type_description_service")

@@ -9,11 +9,18 @@ from typing import Any
 import numpy as np
 
 from ccssp_planner.arrays import Floats
-from ccssp_planner.documents import PathLike, describe, number, read_document, record, sequence
 from ccssp_planner.errors import InputError, within
+from ccssp_planner.files.documents import (
+    PathLike,
+    describe,
+    number,
+    read_document,
+    record,
+    sequence,
+)
+from ccssp_planner.files.resources import find, shipped_config
 from ccssp_planner.prediction.evidence import FEATURES
 from ccssp_planner.prediction.surprises import Surprises
-from ccssp_planner.resources import find, shipped_config
 
 VERSION = 2
 DEFAULT = "drivers_us101.yaml"

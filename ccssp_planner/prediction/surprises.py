@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ccssp_planner.compiled import kernel
-from ccssp_planner.documents import number, record, sequence
 from ccssp_planner.errors import InputError
+from ccssp_planner.files.documents import number, record, sequence
 
 # The classes of a hard braking. Each stands for those nearest to it.
 HARDNESS = (3.75, 5.25, 6.75, 8.25)  # [m/s^2]

@@ -8,8 +8,8 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ccssp_planner.documents import PathLike
 from ccssp_planner.errors import InputError, within
+from ccssp_planner.files.documents import PathLike
 from ccssp_planner.planning.config import PlannerConfig, layered_config, read_settings
 from ccssp_planner.replay import carried
 from ccssp_planner.replay.message_types import store_for

@@ -3,12 +3,12 @@
 import json
 from pathlib import Path
 
-from ccssp_planner.documents import mapping, read_text, record
 from ccssp_planner.errors import InputError, within
+from ccssp_planner.files.documents import mapping, read_text, record
+from ccssp_planner.files.resources import find
 from ccssp_planner.planning import Planner
 from ccssp_planner.planning.decision import plain
-from ccssp_planner.resources import find
-from ccssp_planner.world.road_document import as_document
+from ccssp_planner.world.formats.road_document import as_document
 
 TOPIC, TYPE = "/ccssp_planner/setup", "std_msgs/msg/String"
 VERSION = 1

@@ -4,8 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ccssp_planner.documents import PathLike, mapping, number, read_document, sequence
 from ccssp_planner.errors import InputError, within
+from ccssp_planner.files.documents import PathLike, mapping, number, read_document, sequence
 from ccssp_planner.planning.decision import percent
 
 VERSION = 1

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ccssp_planner.arrays import Floats
-from ccssp_planner.documents import PathLike, integer, number, read_document, read_text
 from ccssp_planner.errors import InputError, within
+from ccssp_planner.files.documents import PathLike, integer, number, read_document, read_text
+from ccssp_planner.files.resources import find
 from ccssp_planner.planning import Decision, Planner, PlannerConfig, Status
 from ccssp_planner.planning.config import known_settings, read_settings
 from ccssp_planner.planning.decision import LANE_UNKNOWN, plain
@@ -20,12 +21,11 @@ from ccssp_planner.planning.memory import Memory
 from ccssp_planner.planning.risk.account import Account
 from ccssp_planner.prediction import track_filter
 from ccssp_planner.prediction.tracking import ROUGHNESS, Tracks
-from ccssp_planner.resources import find
 from ccssp_planner.stack.cycle import Cycle
 from ccssp_planner.world import Road, Scene, Vehicle
-from ccssp_planner.world.road_document import as_document
+from ccssp_planner.world.formats.road_document import as_document
+from ccssp_planner.world.formats.scene_file import road_of
 from ccssp_planner.world.scene import defect
-from ccssp_planner.world.scene_file import road_of
 
 if TYPE_CHECKING:  # ccssp plan reads these files, and must work without the replay extra
     from ccssp_planner.replay.playback import Tick

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ccssp_planner.extras import needs
+from ccssp_planner.files.resources import shipped
 from ccssp_planner.replay.stack_layouts import LAYOUTS, definition
-from ccssp_planner.resources import shipped
 
 with needs("replay"):
     from rosbags.interfaces import Nodetype

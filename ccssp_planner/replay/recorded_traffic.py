@@ -10,8 +10,8 @@ from ccssp_planner.planning.screening import screen
 from ccssp_planner.stack.adapters import read_odometry, read_tracks
 from ccssp_planner.stack.inputs import is_same
 from ccssp_planner.world import Road
-from ccssp_planner.world.commonroad_file import read_commonroad
-from ccssp_planner.world.ngsim_file import read_ngsim
+from ccssp_planner.world.formats.commonroad_file import read_commonroad
+from ccssp_planner.world.formats.ngsim_file import read_ngsim
 from ccssp_planner.world.recording import Reading, Recording, Snapshot
 from ccssp_planner.world.scene import advanced, defect
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ccssp_planner.documents import PathLike
 from ccssp_planner.errors import InputError
+from ccssp_planner.files.documents import PathLike
 from ccssp_planner.planning.decision import as_json, expected_collisions
 from ccssp_planner.planning.planner import load_kernels
 from ccssp_planner.replay import checks

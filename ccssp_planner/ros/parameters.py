@@ -11,11 +11,11 @@ from rcl_interfaces.msg import FloatingPointRange, IntegerRange, ParameterDescri
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from ccssp_planner.documents import describe
 from ccssp_planner.errors import InputError, unknown
+from ccssp_planner.files.documents import describe
+from ccssp_planner.files.resources import find, shipped_config
 from ccssp_planner.planning import PlannerConfig
 from ccssp_planner.planning.config import Declaration, known_settings, parameters, read_settings
-from ccssp_planner.resources import find, shipped_config
 
 PATHS = tuple(name for name, _, declaration in parameters() if declaration.is_path)
 ROS_SWITCHES = ("use_sim_time", "start_type_description_service")

@@ -6,8 +6,8 @@ centre, so the planner needs neither that stack's messages nor its preset.
 
 from typing import Any
 
-from ccssp_planner.documents import number
 from ccssp_planner.errors import InputError
+from ccssp_planner.files.documents import number
 from ccssp_planner.planning.config import known_settings
 from ccssp_planner.replay.bag import open_bag
 from ccssp_planner.replay.playback import JUMP, clocked

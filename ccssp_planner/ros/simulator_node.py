@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ccssp_planner.documents import integer, number
 from ccssp_planner.errors import InputError, unknown
+from ccssp_planner.files.documents import integer, number
 from ccssp_planner.planning import Decision, Status
 from ccssp_planner.planning.config import known_settings, layered_config
 from ccssp_planner.ros.runtime import message_class, new, ros_context

@@ -11,7 +11,7 @@ from ccssp_planner.sim.lane_ego import LaneEgo
 from ccssp_planner.sim.mistakes.kinds import Override
 from ccssp_planner.sim.simulator import Setup
 from ccssp_planner.world import Road, Scene
-from ccssp_planner.world.commonroad_file import read_commonroad
+from ccssp_planner.world.formats.commonroad_file import read_commonroad
 
 
 class CommonRoad:

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ccssp_planner.extras import needs
-from ccssp_planner.resources import shipped_config
+from ccssp_planner.files.resources import shipped_config
 from ccssp_planner.sim import sumo_network
 from ccssp_planner.sim.car import Car, Command, Control
 from ccssp_planner.sim.contact import clearances

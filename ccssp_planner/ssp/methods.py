@@ -5,18 +5,18 @@ import functools
 import numpy as np
 
 from ccssp_planner.arrays import Flags
-from ccssp_planner.ssp.decomposition import decompose
+from ccssp_planner.ssp.decomposition.folding import can_fold, fold, unfolded
+from ccssp_planner.ssp.decomposition.polishing import sweep
+from ccssp_planner.ssp.decomposition.pricing import Pass
+from ccssp_planner.ssp.decomposition.search import decompose
 from ccssp_planner.ssp.evaluation import as_weights, policy_totals
 from ccssp_planner.ssp.expansion import expand
-from ccssp_planner.ssp.flattening import flatten
-from ccssp_planner.ssp.folding import can_fold, fold, unfolded
 from ccssp_planner.ssp.graph import Graph, node_of_action, usable_actions
-from ccssp_planner.ssp.ilp import solve_ilp
 from ccssp_planner.ssp.outcome import Effort, Outcome
-from ccssp_planner.ssp.polishing import sweep
-from ccssp_planner.ssp.pricing import Pass
 from ccssp_planner.ssp.problem import Action, Problem
-from ccssp_planner.ssp.relaxation import solve_by_rounding, solve_lp
+from ccssp_planner.ssp.reference.flattening import flatten
+from ccssp_planner.ssp.reference.ilp import solve_ilp
+from ccssp_planner.ssp.reference.relaxation import solve_by_rounding, solve_lp
 
 METHODS = {"auto": decompose, "ilp": solve_ilp, "lp": solve_lp, "rounding": solve_by_rounding}
 

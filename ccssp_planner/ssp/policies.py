@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ccssp_planner.arrays import Floats
-from ccssp_planner.documents import number
 from ccssp_planner.errors import InputError, unknown
+from ccssp_planner.files.documents import number
 from ccssp_planner.ssp.evaluation import policy_totals
 from ccssp_planner.ssp.expansion import Expansion
 from ccssp_planner.ssp.graph import limits

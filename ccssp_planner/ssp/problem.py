@@ -5,7 +5,8 @@ from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ccssp_planner.documents import (
+from ccssp_planner.errors import InputError, unknown, within
+from ccssp_planner.files.documents import (
     PathLike,
     describe,
     integer,
@@ -14,8 +15,7 @@ from ccssp_planner.documents import (
     read_document,
     record,
 )
-from ccssp_planner.errors import InputError, unknown, within
-from ccssp_planner.resources import find
+from ccssp_planner.files.resources import find
 
 MAX_HORIZON = 10_000
 SUM_TOLERANCE = 1e-6  # by which an action's probabilities may miss 1; they are then rescaled

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ccssp_planner.documents import number
 from ccssp_planner.errors import InputError
+from ccssp_planner.files.documents import number
 from ccssp_planner.ssp.expansion import Expansion, expand
 from ccssp_planner.ssp.problem import Action, Problem, check_action
 

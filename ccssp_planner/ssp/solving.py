@@ -11,17 +11,17 @@ from typing import Literal
 import highspy
 import numpy as np
 
-from ccssp_planner.documents import integer, number
 from ccssp_planner.errors import InputError, unknown
+from ccssp_planner.files.documents import integer, number
 from ccssp_planner.ssp.evaluation import as_weights
 from ccssp_planner.ssp.expansion import Expansion
-from ccssp_planner.ssp.formulation import formulate
 from ccssp_planner.ssp.graph import usable_actions
-from ccssp_planner.ssp.ilp import ACCURACY
 from ccssp_planner.ssp.methods import METHODS, load_solver_kernels, run_method
 from ccssp_planner.ssp.outcome import NEGLIGIBLE_GAP, Effort, relative_gap
 from ccssp_planner.ssp.policies import Policy, evaluate_weights, named_policy
 from ccssp_planner.ssp.problem import Problem
+from ccssp_planner.ssp.reference.formulation import formulate
+from ccssp_planner.ssp.reference.ilp import ACCURACY
 from ccssp_planner.ssp.running_totals import expand_with_totals
 
 

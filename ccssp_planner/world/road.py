@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ccssp_planner.documents import PathLike, integer, number, read_document, record
 from ccssp_planner.errors import InputError, within
 from ccssp_planner.extras import needs
-from ccssp_planner.resources import find
+from ccssp_planner.files.documents import PathLike, integer, number, read_document, record
+from ccssp_planner.files.resources import find
 from ccssp_planner.world.carriageway import Carriageway
-from ccssp_planner.world.road_document import KEY, parse_carriageways, parse_centerline
+from ccssp_planner.world.formats.road_document import KEY, parse_carriageways, parse_centerline
 from ccssp_planner.world.scene import Vehicle
 from ccssp_planner.world.stretches import Stretch
 
@@ -44,15 +44,15 @@ class Road:
     def load(cls, path: PathLike) -> "Road":
         """Read a road file, a Lanelet2 map (.osm), or the road of a CommonRoad scene (.xml)."""
         if Path(path).suffix.lower() == ".xml":
-            from ccssp_planner.world.commonroad_file import read_commonroad
+            from ccssp_planner.world.formats.commonroad_file import read_commonroad
 
             return read_commonroad(path).road
         with within(path):
             if Path(path).suffix.lower() != ".osm":
                 return parse_road(read_document(find(path, "road")))
             with needs("maps"):
+                from ccssp_planner.world.formats.lanelet_file import read_lanelets
                 from ccssp_planner.world.lanelet_corridors import carriageways
-                from ccssp_planner.world.lanelet_file import read_lanelets
             return cls(carriageways(read_lanelets(Path(path))))
 
     def carriageway_of(self, vehicle: Vehicle, current: int | None = None) -> int:

@@ -2,7 +2,7 @@ import pytest
 from conftest import ROOT
 
 from ccssp_planner.planning import Planner
-from ccssp_planner.world.scene_file import load_scene
+from ccssp_planner.world.formats.scene_file import load_scene
 
 EXAMPLE = ROOT / "examples/cut_in.yaml"
 

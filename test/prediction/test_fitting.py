@@ -15,7 +15,7 @@ from ccssp_planner.prediction.samples import AHEAD, Observed, collect
 from ccssp_planner.prediction.scoring import score
 from ccssp_planner.prediction.surprise_counts import Tally
 from ccssp_planner.world import Road, Vehicle
-from ccssp_planner.world.commonroad_file import read_commonroad
+from ccssp_planner.world.formats.commonroad_file import read_commonroad
 from ccssp_planner.world.recording import Recording
 
 ROAD = Road.straight(2).carriageways[0]

@@ -11,8 +11,8 @@ from unittest import mock
 
 import ccssp_planner
 from ccssp_planner import cli
+from ccssp_planner.files.resources import shipped
 from ccssp_planner.planning.config import parameters
-from ccssp_planner.resources import shipped
 
 # The other members of these classes are documented as unsupported.
 SUPPORTED_MEMBERS = {

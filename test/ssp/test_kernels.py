@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from small_problems import random_problem
 
-from ccssp_planner.ssp import polishing
+from ccssp_planner.ssp.decomposition import polishing
+from ccssp_planner.ssp.decomposition.flows import follow
+from ccssp_planner.ssp.decomposition.pricing import cheapest_choice, cheapest_start
 from ccssp_planner.ssp.evaluation import as_weights, policy_totals
 from ccssp_planner.ssp.expansion import expand
-from ccssp_planner.ssp.flows import follow
-from ccssp_planner.ssp.pricing import cheapest_choice, cheapest_start
 
 
 def graph_with_modes(seed, modes=3):

@@ -6,9 +6,9 @@ from small_problems import KINDS, every_policy, meets_bounds, optimum, random_pr
 
 from ccssp_planner.errors import InputError
 from ccssp_planner.ssp import Action, GlobalBound, Problem, benchmarks, evaluate, solve
+from ccssp_planner.ssp.decomposition.folding import can_fold, fold, unfolded
 from ccssp_planner.ssp.evaluation import as_weights, policy_totals
 from ccssp_planner.ssp.expansion import expand
-from ccssp_planner.ssp.folding import can_fold, fold, unfolded
 
 
 def chain(costs, limit, probability=0.0):

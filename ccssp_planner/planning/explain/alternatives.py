@@ -7,9 +7,9 @@ from ccssp_planner.planning.choice import Choice
 from ccssp_planner.planning.decision import Alternative, Maneuver
 from ccssp_planner.planning.explain.explanation import ACROSS, maneuver_of
 from ccssp_planner.planning.model import HighwayModel
+from ccssp_planner.ssp.decomposition.flows import follow
+from ccssp_planner.ssp.decomposition.pricing import Pass, cheapest_start
 from ccssp_planner.ssp.evaluation import first_action_totals
-from ccssp_planner.ssp.flows import follow
-from ccssp_planner.ssp.pricing import Pass, cheapest_start
 
 
 def alternatives(

@@ -9,7 +9,7 @@ from ccssp_planner.planning.ego.response import Nodes
 from ccssp_planner.planning.model import HighwayModel
 from ccssp_planner.planning.risk import hazard
 from ccssp_planner.planning.risk.branching import MODES, row_of
-from ccssp_planner.ssp.flows import Column, follow
+from ccssp_planner.ssp.decomposition.flows import Column, follow
 
 MAX_SOURCES = 3
 LEAST_RISK = 1e-9  # of a source that is reported

@@ -14,7 +14,7 @@ from ccssp_planner.sim.recorded.paths import State, load_paths
 from ccssp_planner.sim.recorded.traffic import ReplayedTraffic
 from ccssp_planner.sim.simulator import Setup
 from ccssp_planner.world import Road, Scene
-from ccssp_planner.world.ngsim_file import FASTEST
+from ccssp_planner.world.formats.ngsim_file import FASTEST
 
 SPEED_BASE = 1.0  # [s] over which a recorded speed is taken, since single ones are noisy
 

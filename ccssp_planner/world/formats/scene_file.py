@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Any
 
-from ccssp_planner.documents import PathLike, boolean, number, read_document, record, sequence
 from ccssp_planner.errors import InputError, within
-from ccssp_planner.resources import find
+from ccssp_planner.files.documents import PathLike, boolean, number, read_document, record, sequence
+from ccssp_planner.files.resources import find
 from ccssp_planner.world.road import Road, parse_road
 from ccssp_planner.world.scene import Scene, Vehicle, defect
 

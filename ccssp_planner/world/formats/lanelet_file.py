@@ -10,10 +10,10 @@ import lanelet2
 import numpy as np
 
 from ccssp_planner.arrays import Floats
-from ccssp_planner.documents import read_text
 from ccssp_planner.errors import InputError
+from ccssp_planner.files.documents import read_text
+from ccssp_planner.world.formats.projection import map_positions
 from ccssp_planner.world.lanelet_corridors import Lanelet
-from ccssp_planner.world.projection import map_positions
 
 MAX_BYTES = 500_000_000
 TOUCHING = 1.3  # [m]

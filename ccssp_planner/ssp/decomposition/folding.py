@@ -6,8 +6,8 @@ In a graph that fans out, that layer has most of the nodes, and most of the edge
 import numpy as np
 
 from ccssp_planner.arrays import Floats, Indices
+from ccssp_planner.ssp.decomposition.pricing import expect
 from ccssp_planner.ssp.graph import Graph
-from ccssp_planner.ssp.pricing import expect
 
 
 def can_fold(graph: Graph) -> bool:

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ccssp_planner.documents import PathLike
 from ccssp_planner.errors import InputError
+from ccssp_planner.files.documents import PathLike
 
 
 @contextmanager

@@ -15,7 +15,7 @@ PATTERNS = {
 
 def shipped(path: str) -> Path:
     """The file in a checkout, or under the prefix that pip or colcon installed into."""
-    package = Path(__file__).parent
+    package = Path(__file__).parents[1]
     for root in (package.parent, *(prefix / "share/ccssp_planner" for prefix in package.parents)):
         if (root / path).is_file():
             return root / path

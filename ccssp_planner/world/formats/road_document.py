@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ccssp_planner.arrays import Floats
-from ccssp_planner.documents import boolean, integer, number, record, sequence
 from ccssp_planner.errors import InputError
+from ccssp_planner.files.documents import boolean, integer, number, record, sequence
 from ccssp_planner.world.carriageway import Carriageway
 from ccssp_planner.world.reference_line import distances_along
 from ccssp_planner.world.scene import MAX_COORDINATE

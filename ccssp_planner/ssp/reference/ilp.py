@@ -7,11 +7,11 @@ import numpy as np
 
 from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.errors import SolverError
-from ccssp_planner.ssp.flows import follow
-from ccssp_planner.ssp.formulation import choice_columns, formulate
+from ccssp_planner.ssp.decomposition.flows import follow
 from ccssp_planner.ssp.graph import Graph, limits, node_of_action
 from ccssp_planner.ssp.highs import run_highs
 from ccssp_planner.ssp.outcome import Effort, Outcome
+from ccssp_planner.ssp.reference.formulation import choice_columns, formulate
 
 ANSWERED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kTimeLimit)
 INFEASIBLE = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible)

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ccssp_planner.arrays import Flags, Floats
-from ccssp_planner.documents import PathLike
 from ccssp_planner.errors import InputError, unknown, within
-from ccssp_planner.tables import Table, read_columns
+from ccssp_planner.files.documents import PathLike
+from ccssp_planner.files.tables import Table, read_columns
 from ccssp_planner.world.carriageway import Carriageway
 from ccssp_planner.world.recording import Recording, Snapshot
 from ccssp_planner.world.road import MAX_LANES

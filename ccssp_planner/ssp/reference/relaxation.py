@@ -7,12 +7,12 @@ import highspy
 import numpy as np
 
 from ccssp_planner.arrays import Flags, Floats
+from ccssp_planner.ssp.decomposition.flows import follow
 from ccssp_planner.ssp.evaluation import policy_totals
-from ccssp_planner.ssp.flows import follow
-from ccssp_planner.ssp.formulation import formulate
 from ccssp_planner.ssp.graph import Graph, limits, node_of_action, row_scales
-from ccssp_planner.ssp.ilp import INFEASIBLE, PRESOLVE_FROM, favourites, run
 from ccssp_planner.ssp.outcome import Effort, Outcome
+from ccssp_planner.ssp.reference.formulation import formulate
+from ccssp_planner.ssp.reference.ilp import INFEASIBLE, PRESOLVE_FROM, favourites, run
 
 TRIES = 1000
 MARGINS = (1e-13, 1e-10, 1e-8, 1e-6)  # shares of the bounds held back from HiGHS, tried in turn

@@ -9,8 +9,8 @@ import numpy as np
 from pyproj import Transformer
 
 from ccssp_planner.arrays import Floats
-from ccssp_planner.documents import mapping, number, read_document
 from ccssp_planner.errors import InputError, unknown, within
+from ccssp_planner.files.documents import mapping, number, read_document
 
 INFO_FILE = "map_projector_info.yaml"
 PROJECTORS = ("Local", "MGRS", "LocalCartesianUTM", "LocalCartesian", "TransverseMercator")

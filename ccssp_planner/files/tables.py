@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ccssp_planner.arrays import Floats
-from ccssp_planner.documents import PathLike, read_text
 from ccssp_planner.errors import InputError
+from ccssp_planner.files.documents import PathLike, read_text
 
 MAX_BYTES = 1_000_000_000
 LARGEST = 1e14  # room for a date in milliseconds

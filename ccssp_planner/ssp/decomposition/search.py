@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ccssp_planner.arrays import Flags, Floats, Indices
-from ccssp_planner.ssp import polishing
-from ccssp_planner.ssp.flows import Column, follow, project
+from ccssp_planner.ssp.decomposition import polishing
+from ccssp_planner.ssp.decomposition.flows import Column, follow, project
+from ccssp_planner.ssp.decomposition.master import TOLERANCE, Master, Mixture
+from ccssp_planner.ssp.decomposition.pricing import Pass, cheapest_choice, regrets
 from ccssp_planner.ssp.graph import Graph, limits, row_scales
-from ccssp_planner.ssp.master import TOLERANCE, Master, Mixture
 from ccssp_planner.ssp.outcome import NEGLIGIBLE_GAP, Effort, Outcome
-from ccssp_planner.ssp.pricing import Pass, cheapest_choice, regrets
 
 POOL_SIZE = 40  # recent columns kept for other branches to start from
 POOL_VISITS = 5_000_000  # in all of them, which bounds its memory

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ccssp_planner.documents import PathLike, read_text
 from ccssp_planner.errors import InputError, within
 from ccssp_planner.extras import needs
+from ccssp_planner.files.documents import PathLike, read_text
 from ccssp_planner.world.lanelet_corridors import Lanelet, carriageways
 from ccssp_planner.world.recording import Snapshot
 from ccssp_planner.world.road import Road

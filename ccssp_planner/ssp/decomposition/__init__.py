@@ -1,0 +1,1 @@
+"""The `auto` method: a Dantzig-Wolfe decomposition of the paper's ILP."""

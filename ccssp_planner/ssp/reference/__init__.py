@@ -1,0 +1,1 @@
+"""The paper's own methods, which check `auto`: the ILP, its LP relaxation, and rounding."""
