@@ -17,7 +17,7 @@ install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME} PATTE
 
 include(cmake/programs.cmake)
 find_node_python(node_python)
-install_programs(lib/${PROJECT_NAME} planner_node player_node simulator_node replay_setup wait_for_planner)
+install_programs(lib/${PROJECT_NAME} planner_node tracker_node player_node simulator_node replay_setup wait_for_planner)
 install_programs(bin ccssp)
 
 option(CCSSP_COMPILE_KERNELS "Compile the numba kernels while installing" ON)

@@ -90,7 +90,7 @@ setup(
     cmdclass={"build_py": BuildWithMessages},
     distclass=PlatformDistribution,
     data_files=[
-        (f"share/{NAME}/{folder}", sorted(map(str, Path(folder).iterdir())))
-        for folder in ("config", "examples", "msg")
+        (f"share/{NAME}/{folder}", sorted(map(str, Path(folder).glob("*.*"))))
+        for folder in ("config", "examples", "examples/scenarios", "msg")
     ],
 )

@@ -30,7 +30,7 @@ import rclpy
 from ccssp_planner.bench.cycle import traffic
 from ccssp_planner.planning import Status
 from ccssp_planner.ros import interrupts
-from ccssp_planner.ros.closed_loop import isolate, planner_process, stop
+from ccssp_planner.ros.closed_loop import PLANNER, isolate, node_process, stop
 from ccssp_planner.ros.runtime import message_class, new, ros_context
 from ccssp_planner.stack import messages
 
@@ -123,7 +123,7 @@ def campaign(name: str, count: int, seed: int = 0) -> list[Ending]:
         stack.callback(around.node.destroy_node)
         if CASES[name].node != "planner":
             arguments = ["-r", f"__ns:={NAMESPACE}", "-p", "use_sim_time:=true"]
-            stack.enter_context(planner_process(arguments))
+            stack.enter_context(node_process("planner", PLANNER, arguments))
             around.until(lambda: around.node.count_publishers("maneuver"))
         return [_interrupt(name, around, rng) for _ in range(count)]
 

@@ -20,7 +20,7 @@ import rclpy
 from ccssp_planner.bench.cycle import traffic
 from ccssp_planner.planning import Status
 from ccssp_planner.ros import interrupts
-from ccssp_planner.ros.closed_loop import isolate, planner_process
+from ccssp_planner.ros.closed_loop import PLANNER, isolate, node_process
 from ccssp_planner.ros.runtime import message_class, new, ros_context
 from ccssp_planner.stack import messages
 
@@ -90,7 +90,7 @@ if __name__ == "__main__":
     with ros_context([]):
         stack, started, memory = Stack(), time.monotonic(), []
         gc.freeze()  # a pause here would stop the clock, and count against the node
-        with planner_process(["-p", "use_sim_time:=true"]) as planner:
+        with node_process("planner", PLANNER, ["-p", "use_sim_time:=true"]) as planner:
             while not stack.arrivals:
                 stack.spin()
             while len(memory) < minutes:

@@ -26,6 +26,8 @@
     jerk_limit: 12.0
     # The fastest that the commanded acceleration changes, but for BRAKE. [m/s^3]
     comfortable_jerk: 2.5
+    # The most sideways acceleration that it takes a bend with. [m/s^2]
+    bend_acceleration: 2.5
     # How far ahead something at rest is surely tracked. [m]
     sensor_range: 200.0
     # How long the car takes to move over. [s]
@@ -34,6 +36,8 @@
     signal_time: 1.0
     # How long after giving up a change the same one is not tried again. [s]
     retry_time: 10.0
+    # How long without a plan before the minimum-risk manoeuvre begins, with hazard lights. [s]
+    lost_input_time: 1.5
     # Each metre lost against the desired speed. [cost]
     cost_progress: 1.0
     # A second of MAINTAIN. [cost]
@@ -94,6 +98,8 @@
     # tracks_type: "ccssp"
     # Whose types carry the turn signal and the velocity limit.
     # output_types: "std"
+    # With output_types autoware: send it the trajectory, in place of a velocity limit.
+    # drives_autoware: false
     # How often the node and replay plan. [Hz]
     # rate: 10.0
     # Wall time after which the node gives up on a cycle and publishes the fallback. [s]
@@ -106,5 +112,15 @@
     # ego_width: 2.0
     # How far the ego's box centre is ahead of its odometry pose. [m]
     # ego_center_offset: 0.0
+    # Autoware's vehicle_info.param.yaml. It sets the three above, and wheel_base.
+    # vehicle_info: ""
+    # For the tracker, and Autoware's wheel angles. [m]
+    # wheel_base: 2.7
+    # For the tracker: from a command until the car turns, which is delay plus lag. [s]
+    # steering_time: 0.3
+    # Topic of the tracker's commands.
+    # command_topic: "drive_command"
+    # Message type on command_topic.
+    # command_type: "ccssp"
     # Whether the node configures and activates itself.
     # autostart: true

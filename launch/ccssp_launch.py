@@ -39,25 +39,44 @@ def planner_arguments(*, without: tuple[str, ...] = ()) -> list[DeclareLaunchArg
     ]
 
 
+def mode_argument(meaning: str) -> DeclareLaunchArgument:
+    return DeclareLaunchArgument(
+        "mode", default_value="advise", choices=["advise", "drive"], description=meaning
+    )
+
+
 def planner_node(
     context: LaunchContext, parameters: Mapping[str, Any] | None = None, **fixed: str
 ) -> Node:
     """The planner. `fixed` takes the place of launch arguments, and `parameters` override all."""
+    return _node("planner_node", PACKAGE, {**context.launch_configurations, **fixed}, parameters)
+
+
+def tracker_node(
+    context: LaunchContext, parameters: Mapping[str, Any] | None = None, **fixed: str
+) -> Node:
+    """The path tracker, with the same settings as the planner."""
     given = {**context.launch_configurations, **fixed}
+    return _node("tracker_node", "ccssp_tracker", given, parameters)
+
+
+def _node(
+    executable: str, name: str, given: Mapping[str, str], parameters: Mapping[str, Any] | None
+) -> Node:
     overrides: dict[str, Any] = {
-        name: given[name] for name in ("road", "ego_topic", "tracks_topic") if given[name]
+        key: given[key] for key in ("road", "ego_topic", "tracks_topic") if given[key]
     }
     if given["use_sim_time"]:
-        overrides["use_sim_time"] = _is_true(given, "use_sim_time")
+        overrides["use_sim_time"] = is_true(given, "use_sim_time")
     return Node(
         package=PACKAGE,
-        executable="planner_node",
-        name=PACKAGE,
+        executable=executable,
+        name=name,
         namespace=given["namespace"] or None,
-        arguments=[f"--{name}={given[name]}" for name in ("preset", "config") if given[name]],
+        arguments=[f"--{key}={given[key]}" for key in ("preset", "config") if given[key]],
         ros_arguments=parameter_flags({**overrides, **(parameters or {})}),
         output="screen",
-        on_exit=end_launch if _is_true(given, "planner_required") else None,
+        on_exit=end_launch if is_true(given, "planner_required") else None,
     )
 
 
@@ -83,7 +102,7 @@ def end_launch(event: ProcessExited, context: LaunchContext) -> list[Action]:
     return [TimerAction(period=0.0, actions=[failure], cancel_on_shutdown=False)]
 
 
-def _is_true(given: Mapping[str, str], name: str) -> bool:
+def is_true(given: Mapping[str, str], name: str) -> bool:
     value = yaml.safe_load(given[name]) if given[name].isalpha() else None
     if not isinstance(value, bool):
         raise ValueError(f"{name}: expected true or false, got {given[name]!r}")

@@ -10,9 +10,18 @@ from launch_ros.actions import Node
 from launch import LaunchContext, LaunchDescription
 
 sys.path.append(str(Path(__file__).parent))
-from ccssp_launch import PACKAGE, end_launch, parameter_flags, planner_arguments, planner_node
+from ccssp_launch import (
+    PACKAGE,
+    end_launch,
+    is_true,
+    parameter_flags,
+    planner_arguments,
+    planner_node,
+    tracker_node,
+)
 
 PRESETS = {"highway-env": "highway_env.yaml", "sumo": "sumo.yaml", "commonroad": "planner.yaml"}
+STEERED_PRESETS = {"highway-env": "highway_env_steered.yaml"}
 NUMBERS = {
     "seed": ("0", "Seed of the traffic"),
     "density": ("1.0", "Density of the traffic"),
@@ -24,24 +33,28 @@ TOPICS = {"ego_topic": "ego/odometry", "tracks_topic": "agents/tracks"}
 
 def nodes(context: LaunchContext) -> list[Node]:
     given = context.launch_configurations
-    planner = planner_node(
-        context,
-        preset=PRESETS[given["simulator"]],
-        road=given["scene"] or given["road"],
-        use_sim_time="true",
-        planner_required="true",
-    )
+    steered = is_true(given, "steered")
+    presets = PRESETS | STEERED_PRESETS if steered else PRESETS
+    fixed = {
+        "preset": presets[given["simulator"]],
+        "road": given["scene"] or given["road"],
+        "use_sim_time": "true",
+        "planner_required": "true",
+    }
     simulator = Node(
         package=PACKAGE,
         executable="simulator_node",
         namespace=given["namespace"] or None,
         parameters=[{name: LaunchConfiguration(name) for name in NUMBERS}],
-        ros_arguments=parameter_flags({name: given[name] for name in ("simulator", "scene")}),
+        ros_arguments=parameter_flags(
+            {name: given[name] for name in ("simulator", "scene")} | {"steered": steered}
+        ),
         remappings=[(usual, given[name]) for name, usual in TOPICS.items() if given[name]],
         output="screen",
         on_exit=end_launch,
     )
-    return [planner, simulator]
+    tracker = [tracker_node(context, **fixed)] if steered else []
+    return [planner_node(context, **fixed), *tracker, simulator]
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -59,6 +72,11 @@ def generate_launch_description() -> LaunchDescription:
             ),
             DeclareLaunchArgument(
                 "scene", default_value="", description="The file, for commonroad"
+            ),
+            DeclareLaunchArgument(
+                "steered",
+                default_value="false",
+                description="A tracker node steers a car with tyres",
             ),
             *numbers,
             *planner_arguments(without=("preset", "use_sim_time", "planner_required")),

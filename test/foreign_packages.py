@@ -1,5 +1,6 @@
 """Builds message packages with the names and layouts of Autoware's and CARLA's."""
 
+import hashlib
 import importlib.util
 import os
 import re
@@ -13,7 +14,7 @@ from conftest import ROOT
 from ccssp_planner.replay.stack_layouts import LAYOUTS, definition
 
 AUTOWARE = tuple(package for package in LAYOUTS if package.startswith("autoware"))
-CARLA = ("derived_object_msgs",)
+CARLA = ("derived_object_msgs", "ackermann_msgs")
 
 MANIFEST = """<?xml version="1.0"?>
 <package format="3">
@@ -30,10 +31,16 @@ project({package})
 foreach(needed ament_cmake rosidl_default_generators {needs})
   find_package(${{needed}} REQUIRED)
 endforeach()
-rosidl_generate_interfaces({package} {files} DEPENDENCIES {needs})
+rosidl_generate_interfaces({package} {files} {dependencies})
 include("{root}/cmake/ros_wheels.cmake")
 ament_package()
 """
+
+
+def kept_prefix():
+    """Building takes minutes, so it is done once for each environment and each set of layouts."""
+    digest = hashlib.sha256(f"{sys.prefix} {LAYOUTS}".encode()).hexdigest()[:12]
+    return ROOT / "build" / f"foreign_{digest}"
 
 
 def environment_with(packages, prefix, python_path=(ROOT, ROOT / "test")):
@@ -45,8 +52,9 @@ def environment_with(packages, prefix, python_path=(ROOT, ROOT / "test")):
     for name in ("AMENT_PREFIX_PATH", "CMAKE_PREFIX_PATH"):
         environment |= _prepended(name, sys.prefix)
     for package in packages:
-        if importlib.util.find_spec(package) is None:
+        if importlib.util.find_spec(package) is None and not (prefix / package / "built").exists():
             _build(package, prefix, environment)
+            (prefix / package / "built").touch()
     built = prefix.glob(f"**/python{sysconfig.get_python_version()}/*-packages")
     return (
         environment
@@ -68,7 +76,13 @@ def _build(package, prefix, environment):
     files = " ".join(f"msg/{name}.msg" for name in layouts)
     (folder / "package.xml").write_text(MANIFEST.format(package=package))
     (folder / "CMakeLists.txt").write_text(
-        PROJECT.format(package=package, needs=needs, files=files, root=ROOT)
+        PROJECT.format(
+            package=package,
+            needs=needs,
+            dependencies=needs and f"DEPENDENCIES {needs}",
+            files=files,
+            root=ROOT,
+        )
     )
     options = [f"-DCMAKE_INSTALL_PREFIX={prefix}", f"-DPython3_EXECUTABLE={sys.executable}"]
     for arguments in (

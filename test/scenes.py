@@ -6,6 +6,16 @@ from ccssp_planner.planning import Planner, PlannerConfig, planner
 from ccssp_planner.world import Road, Scene, Vehicle
 
 WIDTH = 3.7
+VEHICLE_INFO = """/**:
+  ros__parameters:
+    wheel_radius: 0.38
+    wheel_base: 3.0
+    wheel_tread: 1.6
+    front_overhang: 1.0
+    rear_overhang: 1.2
+    left_overhang: 0.15
+    right_overhang: 0.15
+"""  # 5.2 m by 1.9, with its centre 1.4 m ahead of the rear axle
 
 
 def car(name, x, lane, speed, sideways=0.0, length=5.0, width=2.0):

@@ -1,11 +1,11 @@
-"""Rebuild the paper's table, time whole planning cycles, or drive the R157 grids."""
+"""Rebuild the paper's table, time planning cycles, drive the R157 grids, or steer a car."""
 
 import argparse
 import dataclasses
 from contextlib import nullcontext
 from typing import Any
 
-from ccssp_planner.cli import bench_r157
+from ccssp_planner.cli import bench_r157, bench_steering
 from ccssp_planner.cli.console import add_force, bounded, ending_in, note, refuse, show
 from ccssp_planner.errors import InputError
 from ccssp_planner.extras import needs
@@ -17,7 +17,7 @@ HEADER = " h    Δ  method    status      objective    bound    risk     gap   s
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("benchmark", choices=("grid", "highway", "cycle", "r157"))
+    parser.add_argument("benchmark", choices=("grid", "highway", "cycle", "r157", "steering"))
     parser.add_argument("--config", metavar="F", help="parameter file, for cycle and r157")
     parser.add_argument("--horizons", type=int, nargs="+", metavar="H", help="default: the paper's")
     parser.add_argument("--methods", choices=METHODS, nargs="+", default=METHODS)
@@ -31,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the first to try; for r157, that of the sample",
     )  # fmt: skip
     bench_r157.add_arguments(parser)
+    parser.add_argument("--km", type=bounded(float, 0.1, 1e5), help="to steer for (default: 100)")
     parser.add_argument(
         "-o", "--output", type=ending_in(".png"), metavar="F.png",
         help="default: rounding.png or r157.png, or the next free name",
@@ -39,6 +40,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
+    if options.benchmark == "steering":
+        refuse(
+            options,
+            "bench steering",
+            horizons=None,
+            methods=METHODS,
+            gap=GAP,
+            config=None,
+            output=None,
+        )
+        bench_steering.run(options)
+        return
+    refuse(options, f"bench {options.benchmark}", km=None)
     if options.benchmark == "r157":
         refuse(options, "bench r157", horizons=None, methods=METHODS, gap=GAP)
         if options.time_limit != TIME_LIMIT:

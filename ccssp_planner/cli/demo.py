@@ -1,4 +1,4 @@
-"""Drive in highway-env: a simulator node and the planner node, over DDS on this machine."""
+"""Steer a car through highway-env: simulator, planner and tracker nodes, over DDS."""
 
 import argparse
 import statistics
@@ -8,7 +8,7 @@ from ccssp_planner.cli.console import add_output, bounded, labelled, note, show
 from ccssp_planner.extras import needs
 from ccssp_planner.ros import interrupts
 
-PRESET = "highway_env.yaml"
+PRESET = "highway_env_steered.yaml"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,9 +36,15 @@ def run(options: argparse.Namespace) -> None:
     output, config = options.output or free_name("demo.gif"), layered_config(PRESET, None)
     with output_file(output, options.force) as draft:
         episode = Episode(
-            Setup(seed=options.seed, rate=config.rate, seconds=options.seconds, config=config)
+            Setup(
+                seed=options.seed,
+                rate=config.rate,
+                seconds=options.seconds,
+                config=config,
+                steered=True,
+            )
         )
-        note("Starting the planner node. Its first start compiles kernels, in about a minute.")
+        note("Starting the nodes. A first start compiles kernels, which takes a few minutes.")
         drive = drive_live(episode, shipped_config(PRESET))
         frames, total = [next(drive)], round(options.seconds * config.rate) + 1
         frames += tqdm(drive, "Driving", total, initial=1, unit=" decisions", mininterval=0.5)

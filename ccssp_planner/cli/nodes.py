@@ -15,11 +15,7 @@ from ccssp_planner.ros import interrupts
 
 
 def planner_node() -> int:
-    def run() -> int | None:
-        options = _planner_parser().parse_args(list(_plain_arguments(sys.argv[1:])))
-        return _module("planner_node").run(options.preset, options.config)
-
-    code = _main("planner_node", run)
+    code = _configured("planner_node", "The planner as a ROS 2 lifecycle node.")
     if threading.active_count() > 1:
         # A thread left behind in a solver or the compiler can crash the interpreter's teardown.
         sys.stdout.flush()
@@ -28,12 +24,26 @@ def planner_node() -> int:
     return code
 
 
+def tracker_node() -> int:
+    return _configured("tracker_node", "Steers a car along the planner's trajectory.")
+
+
 def player_node() -> int:
     return _main("player_node", lambda: _module("player_node").run())
 
 
 def simulator_node() -> int:
     return _main("simulator_node", lambda: _module("simulator_node").run())
+
+
+def _configured(name: str, description: str) -> int:
+    """Run a node that takes a preset and a config."""
+
+    def run() -> int | None:
+        options = _parser(name, description).parse_args(list(_plain_arguments(sys.argv[1:])))
+        return _module(name).run(options.preset, options.config)
+
+    return _main(name, run)
 
 
 def _main(name: str, run: Callable[[], int | None]) -> int:
@@ -54,11 +64,11 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(message)
 
 
-def _planner_parser() -> argparse.ArgumentParser:
+def _parser(name: str, description: str) -> argparse.ArgumentParser:
     parser = _Parser(
-        prog="planner_node",
+        prog=name,
         usage="%(prog)s [-h] [--preset NAME] [--config FILE] [--ros-args ...]",
-        description="The planner as a ROS 2 lifecycle node.",
+        description=description,
         epilog="ROS's own --params-file and -p, after --ros-args, override both.",
         allow_abbrev=False,
     )

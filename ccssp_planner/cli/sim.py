@@ -1,4 +1,4 @@
-"""Drive in a simulator or in recorded traffic, and measure how it went."""
+"""Drive in a simulator, in recorded traffic or in a scenario, and measure how it went."""
 
 import argparse
 import dataclasses
@@ -14,7 +14,7 @@ from ccssp_planner.cli.sim_arguments import (
     run_all,
 )
 from ccssp_planner.cli.sim_outputs import open_drafts, save_drive
-from ccssp_planner.cli.sim_table import comparison, fairness
+from ccssp_planner.cli.sim_table import comparison, fairness, verdicts
 from ccssp_planner.errors import InputError
 from ccssp_planner.extras import needs
 
@@ -41,13 +41,15 @@ def run(options: argparse.Namespace) -> int:
     if options.simulator == "recorded":
         others = {"baseline": "idm", "driver": "recorded"}
     groups = {
-        name: [dataclasses.replace(setup, driver=driver) for setup in setups]
+        name: [dataclasses.replace(setup, driver=driver, steered=False) for setup in setups]
         for name, driver in others.items()
         if driver
     }
     if saves:
         if len(setups) > 1:
-            raise InputError("saving a drive needs one episode; pick it with --seed")
+            raise InputError(
+                "saving a drive needs one episode; pick it with --seed, or name one scenario"
+            )
         with ExitStack() as stack:
             saved = save_drive(setups[0], open_drafts(stack, options))
         results = {"planner": [saved]} | _campaign(options, groups)
@@ -62,8 +64,12 @@ def run(options: argparse.Namespace) -> int:
         if "baseline" in result:
             result["baseline"]["conditions"] = fairness(groups["baseline"][0])
         runs = list(map(brief, planned))
-        show(options, result | {"runs": runs, "errors": errors}, comparison(result, runs))
-    return 2 if errors else 0
+        show(
+            options,
+            result | {"runs": runs, "errors": errors},
+            comparison(result, runs) + verdicts(runs),
+        )
+    return 2 if errors else int(any(run.get("failures") for run in planned))
 
 
 def _campaign(

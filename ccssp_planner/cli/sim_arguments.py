@@ -25,10 +25,11 @@ MISTAKES = {
 
 def add_sim_arguments(parser: argparse.ArgumentParser, mistakes: float) -> None:
     add = parser.add_argument
-    add("simulator", choices=("highway-env", "sumo", "commonroad", "recorded"))
+    add("simulator", choices=("highway-env", "sumo", "commonroad", "recorded", "scenario"))
     add(
         "scenes", nargs="*", metavar="FILE",
-        help="for commonroad, scenes or folders of them; for recorded, whatever fit reads",
+        help="for commonroad, scenes or folders of them; for recorded, whatever fit reads; "
+        "for scenario, files or shipped names (default: all that are shipped)",
     )  # fmt: skip
     add(
         "--episodes", type=bounded(int, 1, 1e6), metavar="N",
@@ -57,6 +58,11 @@ def add_sim_arguments(parser: argparse.ArgumentParser, mistakes: float) -> None:
 
 def _add_car_and_sensors(parser: argparse.ArgumentParser) -> None:
     add, up_to_2 = parser.add_argument_group("the car").add_argument, bounded(float, 0, 2)
+    add(
+        "--steer",
+        action="store_true",
+        help="a tracker steers a car with tyres along the trajectory",
+    )
     add("--car-delay", type=up_to_2, metavar="S", help="before a command acts (default: 0.1)")
     add("--car-lag", type=up_to_2, metavar="S", help="of the acceleration (default: 0.2)")
     add("--car-jerk", type=bounded(float, 1, 1e6), metavar="J", help="in m/s^3 (default: 12)")
@@ -99,8 +105,10 @@ def read_setups(options: argparse.Namespace, just_one: bool = False) -> list["Se
     from ccssp_planner.sim.simulator import SIMULATORS, Setup
 
     _refuse_what_would_be_ignored(options)
+    preset = SIMULATORS[options.simulator].preset_for(options.steer)
     shared = Setup(
-        config=layered_config(SIMULATORS[options.simulator].preset, options.config),
+        config=layered_config(preset, options.config),
+        steered=options.steer,
         car=CarModel(**_given(delay=options.car_delay, lag=options.car_lag, jerk=options.car_jerk)),
         mistakes=_mistakes(options),
         **{name: getattr(options, name) for name in ("simulator", "density", "seconds", "rate")},
@@ -108,6 +116,8 @@ def read_setups(options: argparse.Namespace, just_one: bool = False) -> list["Se
     )
     usual = RECORDED_EPISODES if options.simulator == "recorded" and not just_one else 1
     seeds = range(options.seed, options.seed + (options.episodes or usual))
+    if options.simulator == "scenario":
+        return _scenarios(options, shared, seeds)
     return [dataclasses.replace(shared, **own) for own in _episodes(options, seeds)]
 
 
@@ -156,6 +166,12 @@ def _refuse_what_would_be_ignored(options: argparse.Namespace) -> None:
     name = options.simulator
     if name == "commonroad":
         refuse(options, "commonroad, whose traffic is recorded", density=1.0, rate=5)
+    if name == "scenario":
+        refuse(options, "a scenario, which sets that itself", density=1.0, rate=5)
+    if options.steer:
+        refuse(
+            options, "--steer: a baseline has no trajectory", baseline=False, idm=False, sweep=None
+        )
     if name == "recorded":
         refuse(options, "recorded traffic", density=1.0)
     else:
@@ -163,8 +179,8 @@ def _refuse_what_would_be_ignored(options: argparse.Namespace) -> None:
     if not SIMULATORS[name].drivers_err:
         names = ["mistakes", *(f"{kind}_rate" for kind in MISTAKES), "braking_range", "gap_range"]
         refuse(options, f"{name}, whose drivers do not err", give_way=None, **dict.fromkeys(names))
-    if bool(options.scenes) != (name in ("commonroad", "recorded")):
-        raise InputError("commonroad and recorded need files, and the other simulators take none")
+    if name != "scenario" and bool(options.scenes) != (name in ("commonroad", "recorded")):
+        raise InputError("commonroad and recorded need files, and highway-env and sumo take none")
     if options.sweep:
         refuse(options, "--sweep", animation=None, report=None, record=None)
 
@@ -181,6 +197,17 @@ def _mistakes(options: argparse.Namespace) -> "Mistakes":
     ranges = _given(braking_range=options.braking_range, gap_range=options.gap_range)
     ordered = {name: tuple(sorted(ends)) for name, ends in ranges.items()}
     return Mistakes(**_given(**values, **ordered, give_way=options.give_way))
+
+
+def _scenarios(options: argparse.Namespace, shared: "Setup", seeds: range) -> list["Setup"]:
+    from ccssp_planner.sim.scenario.file import read_scenario, shipped_scenarios
+    from ccssp_planner.sim.scenario.running import staged
+
+    return [
+        staged(script, dataclasses.replace(shared, seed=seed), options.config)
+        for script in map(read_scenario, options.scenes or shipped_scenarios())
+        for seed in seeds
+    ]
 
 
 def _episodes(options: argparse.Namespace, seeds: range) -> list[dict[str, Any]]:

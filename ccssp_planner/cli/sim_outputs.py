@@ -47,7 +47,8 @@ def save_drive(setup: "Setup", drafts: Drafts, shown_from: float = -math.inf) ->
         report = Report()
         for frame in frames:
             report.add(*frame, episode.planner.carriageway, setup.config.horizon)
-        title = f"{Path(setup.scene).name or setup.simulator}, seed {setup.seed}"
+        name = setup.script.name if setup.script else Path(setup.scene).name or setup.simulator
+        title = f"{name}, seed {setup.seed}"
         report.save(title, _story(episode, frames[0].scene.time), drafts.report)
     if drafts.animation:
         with needs("plot"):
@@ -58,7 +59,8 @@ def save_drive(setup: "Setup", drafts: Drafts, shown_from: float = -math.inf) ->
 
 def _story(episode: Any, start: float) -> list[str]:
     """The last mistakes and the collisions, in the report's own time."""
-    lines = [
+    lines = [episode.setup.script.description] if episode.setup.script else []
+    lines += [
         f"{one.time - start:.1f} s: {one.mistake.kind.replace('_', ' ')} by {one.mistake.driver}"
         for one in episode.drivers.made[-3:]
         if one.time >= start

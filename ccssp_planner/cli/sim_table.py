@@ -55,6 +55,18 @@ def comparison(result: Mapping[str, Any], runs: Sequence[Mapping[str, Any]]) -> 
     return [line.rstrip() for line in lines]
 
 
+def verdicts(runs: Sequence[Mapping[str, Any]]) -> list[str]:
+    """A line for each scenario."""
+    lines = [
+        f"{'FAILED' if run['failures'] else 'passed'}  {run['scenario']}, seed {run['seed']}"
+        + (": " if run["failures"] else "")
+        + "; ".join(run["failures"])
+        for run in runs
+        if "scenario" in run
+    ]
+    return ["", *lines] if lines else []
+
+
 def fairness(setup: "Setup") -> str:
     """Who the baseline is, and what it shares with the planner."""
     from ccssp_planner.sim.simulator import SIMULATORS
@@ -66,6 +78,8 @@ def fairness(setup: "Setup") -> str:
 
 
 def _name(run: Mapping[str, Any]) -> str:
+    if "scenario" in run:
+        return run["scenario"]
     return f"seed {run['seed']}" if "driver_km" in run or not run["scene"] else run["scene"]
 
 

@@ -22,17 +22,17 @@ MAX_ALIASED_VALUES = 5_000_000
 
 def read_document(path: PathLike) -> Any:
     """The file's content as dicts, lists and scalars. Keys are always strings."""
-    text = read_text(path)
-    if text.lstrip().startswith("{"):
+    source = read_text(path)
+    if source.lstrip().startswith("{"):
         try:
-            return json.loads(text, object_pairs_hook=_unique_keys)
+            return json.loads(source, object_pairs_hook=_unique_keys)
         except InputError:
             raise
         except (ValueError, RecursionError):
             pass  # YAML may open with a brace too, and its errors name the line
     try:
-        _check_size(text)
-        return yaml.load(text, _Loader)
+        _check_size(source)
+        return yaml.load(source, _Loader)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
@@ -117,12 +117,19 @@ def boolean(value: Any, place: str) -> bool:
     return value
 
 
+def text(value: Any, place: str) -> str:
+    """`value` as text. A number counts, as it was written."""
+    if value is None or isinstance(value, Mapping | list):
+        raise InputError(f"{place}: expected text, got {describe(value)}")
+    return str(value)
+
+
 def describe(value: Any) -> str:
     """A value in a few words, for an error message."""
     if isinstance(value, Mapping | list):
         return "a list" if isinstance(value, list) else "keys and values"
-    text = "nothing" if value is None else repr(value)
-    return text if len(text) <= 40 else text[:37] + "..."
+    words = "nothing" if value is None else repr(value)
+    return words if len(words) <= 40 else words[:37] + "..."
 
 
 def _prefix(place: str) -> str:
@@ -188,12 +195,12 @@ def _written(loader: _Loader, node: yaml.ScalarNode) -> _Written:
 _Loader.add_constructor("tag:yaml.org,2002:float", _written)
 
 
-def _check_size(text: str) -> None:
+def _check_size(source: str) -> None:
     """Refuse deep nesting, and aliases that multiply, before anything is built from them."""
     sizes: dict[str | None, int] = {}
     open_collections: list[tuple[str | None, int]] = []
     values = aliased = 0
-    for event in yaml.parse(text, _Loader):
+    for event in yaml.parse(source, _Loader):
         values += 1
         if isinstance(event, yaml.CollectionStartEvent):
             open_collections.append((event.anchor, values))

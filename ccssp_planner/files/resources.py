@@ -9,6 +9,8 @@ PATTERNS = {
     "config": ("config/{}.yaml",),
     "road": ("config/{}_road.yaml", "config/{}.yaml"),
     "driver_model": ("config/drivers_{}.yaml", "config/{}.yaml"),
+    "vehicle_info": (),
+    "scenario": ("examples/scenarios/{}.yaml",),
     "example": ("examples/{}.yaml",),
 }
 

@@ -1,5 +1,6 @@
 """From a scene to a decision."""
 
+from ccssp_planner.motion import Trajectory
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.decision import (
     Alternative,
@@ -23,5 +24,6 @@ __all__ = [
     "Prediction",
     "RiskSource",
     "Status",
+    "Trajectory",
     "TurnSignal",
 ]

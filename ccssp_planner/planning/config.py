@@ -19,6 +19,7 @@ from ccssp_planner.files.documents import (
     read_document,
 )
 from ccssp_planner.files.resources import find, shipped_config
+from ccssp_planner.planning.vehicle_info import car_parameters
 
 NODE_NAME = "ccssp_planner"
 ROS_OWN_KEYS = ("use_sim_time", "qos_overrides", "start_type_description_service")
@@ -75,6 +76,8 @@ class PlannerConfig:
         "The fastest that the car can build up its braking.")
     comfortable_jerk: float = _number(2.5, "m/s^3", 0.5, 1000,
         "The fastest that the commanded acceleration changes, but for BRAKE.")
+    bend_acceleration: float = _number(2.8, "m/s^2", 0.5, 20,
+        "The most sideways acceleration that it takes a bend with.")
     sensor_range: float = _number(200.0, "m", 10, 2000,
         "How far ahead something at rest is surely tracked.")
     lane_change_duration: float = _number(4.0, "s", 0.5, 8,
@@ -83,6 +86,8 @@ class PlannerConfig:
         "How long the turn signal leads a lane change.")
     retry_time: float = _number(10.0, "s", 0, 60,
         "How long after giving up a change the same one is not tried again.")
+    lost_input_time: float = _number(1.5, "s", 0, 60,
+        "How long without a plan before the minimum-risk manoeuvre begins, with hazard lights.")
 
     cost_progress: float = _cost(1.0, "Each metre lost against the desired speed.")
     cost_maintain: float = _cost(0.0, "A second of MAINTAIN.")
@@ -134,6 +139,8 @@ class PlannerConfig:
         choices=("ccssp", "autoware_tracked", "autoware_predicted", "carla"))
     output_types: str = _other("std", "Whose types carry the turn signal and the velocity limit.",
         choices=("std", "autoware"))
+    drives_autoware: bool = _other(False,
+        "With output_types autoware: send it the trajectory, in place of a velocity limit.")
     rate: float = _number(10.0, "Hz", 1, 50, "How often the node and replay plan.")
     deadline: float = _number(0.07, "s", 0.001, 10,
         "Wall time after which the node gives up on a cycle and publishes the fallback.")
@@ -142,6 +149,15 @@ class PlannerConfig:
     ego_width: float = _number(2.0, "m", 0.3, 4, "Width of the ego.")
     ego_center_offset: float = _number(0.0, "m", -15, 15,
         "How far the ego's box centre is ahead of its odometry pose.")
+    vehicle_info: str = _other("",
+        "Autoware's vehicle_info.param.yaml. It sets the three above, and wheel_base.",
+        is_path=True)
+    wheel_base: float = _number(2.7, "m", 0.5, 20, "For the tracker, and Autoware's wheel angles.")
+    steering_time: float = _number(0.3, "s", 0, 2,
+        "For the tracker: from a command until the car turns, which is delay plus lag.")
+    command_topic: str = _other("drive_command", "Topic of the tracker's commands.")
+    command_type: str = _other("ccssp", "Message type on command_topic.",
+        choices=("ccssp", "ackermann"))
     autostart: bool = _other(True, "Whether the node configures and activates itself.")
     # fmt: on
 
@@ -150,6 +166,8 @@ class PlannerConfig:
             object.__setattr__(
                 self, name, _checked(name, getattr(self, name), default, declaration)
             )
+        if self.vehicle_info:
+            self._take_vehicle_info()
         if self.overlook_probability != PlannerConfig.overlook_probability:
             _warn_once("overlook_probability is no longer used; see the driver model's surprises")
         if not 2 <= self.steps <= MAX_STEPS:
@@ -167,6 +185,13 @@ class PlannerConfig:
                 f"full_braking: {self.full_braking:g} is less than twice the acceleration, "
                 f"{self.acceleration:g}"
             )
+
+    def _take_vehicle_info(self) -> None:
+        declared = {name: (default, declaration) for name, default, declaration in parameters()}
+        with within(self.vehicle_info):
+            info = _unwrapped(mapping(read_document(self.vehicle_info), ""))
+            for name, value in car_parameters(info).items():
+                object.__setattr__(self, name, _checked(name, value, *declared[name]))
 
     @property
     def steps(self) -> int:
@@ -210,6 +235,14 @@ def known_settings(values: Mapping[str, Any], names: Sequence[str] = ()) -> dict
         if key not in names and key.split(".")[0] not in ROS_OWN_KEYS:
             raise unknown("parameter", key, names)
     return {key: value for key, value in values.items() if key in names}
+
+
+def without_paths(config: PlannerConfig) -> dict[str, Any]:
+    """Its values, for a file that must not depend on others."""
+    return {
+        name: "" if declaration.is_path else getattr(config, name)
+        for name, _, declaration in parameters()
+    }
 
 
 def parameters() -> Iterator[tuple[str, Any, Declaration]]:

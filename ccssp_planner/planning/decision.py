@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, is_dataclass
 from enum import Enum
 from typing import Any
 
+from ccssp_planner.motion import Trajectory
+
 LANE_UNKNOWN = -1
 
 
@@ -92,6 +94,7 @@ class Decision:
     target_speed: float  # [m/s] to reach within one step
     acceleration: float  # [m/s^2] until then
     turn_signal: TurnSignal = TurnSignal.OFF
+    hazard_lights: bool = False  # during a minimum-risk manoeuvre
     risk: float  # exact within the model; 1 where no policy was evaluated
     risk_bound: float
     harsh_risk: float = 0.0  # of exceeding harsh_limit; 0 without one
@@ -104,6 +107,7 @@ class Decision:
     risk_sources: tuple[RiskSource, ...] = field(default=(), repr=False)  # largest first
     predictions: tuple[Prediction, ...] = field(default=(), repr=False)
     plan: tuple[PlanBranch, ...] = field(default=(), repr=False)  # most likely first
+    trajectory: Trajectory | None = field(default=None, repr=False)  # None unless it is in a lane
 
 
 def expected_collisions(risks: Iterable[float], period: float, horizon: float) -> float:
@@ -125,8 +129,9 @@ def percent(risk: float) -> str:
 
 
 def as_json(decision: Decision) -> dict[str, Any]:
-    """The decision without its predictions and plan, with enums by name."""
-    return {k: plain(v) for k, v in vars(decision).items() if k not in ("predictions", "plan")}
+    """The decision without its predictions, plan and trajectory, with enums by name."""
+    left_out = ("predictions", "plan", "trajectory")
+    return {name: plain(value) for name, value in vars(decision).items() if name not in left_out}
 
 
 def plain(value: Any) -> Any:

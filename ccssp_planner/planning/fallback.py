@@ -1,19 +1,34 @@
-"""The decision when there is nothing to plan from: keep the lane and slow down."""
+"""The decision when there is nothing to plan from: keep the lane and slow down.
 
+If that goes on, it becomes a minimum-risk manoeuvre: a stop in the lane, with hazard lights.
+"""
+
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from ccssp_planner.arrays import Floats
+from ccssp_planner.arrays import Flags, Floats
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.decision import SIGNALS, Decision, Maneuver, Status
 from ccssp_planner.planning.memory import Memory
+from ccssp_planner.planning.risk.obstacles import SEEN_BRAKING
+from ccssp_planner.prediction import track_filter
+from ccssp_planner.prediction.tracking import REMEMBERED
 from ccssp_planner.world import Road, Vehicle
 from ccssp_planner.world.carriageway import Carriageway
 
 STOPS_SHORT = 2.0  # [m] of a leader
 SIDE_ROOM = 0.3  # [m]
 MARGIN = 1.2  # on the braking that is needed
+UNSEEN_BRAKING = 2.0  # [m/s^2] with which traffic that stays unseen is assumed to stop
+MOST_ON_ASSUMPTION = 4.0  # [m/s^2] for that assumption's sake, with traffic unseen behind as well
+
+
+def is_minimum_risk(time: float, status: Status, memory: Memory, config: PlannerConfig) -> bool:
+    has_planned = memory.planned > -np.inf
+    is_lasting = has_planned and time - memory.planned > config.lost_input_time
+    return is_lasting and status is not Status.OFF_ROAD
 
 
 def fallback(
@@ -40,6 +55,7 @@ def fallback(
         target_speed=max(memory.speed - rate * (unseen + config.step), 0.0),
         acceleration=-rate,
         turn_signal=SIGNALS[memory.commitment.side],
+        hazard_lights=is_minimum_risk(time, status, memory, config),
         risk=1.0,
         risk_bound=config.risk_bound,
         status=status,
@@ -51,15 +67,44 @@ def needed_braking(
     ego: Vehicle, agents: Sequence[Vehicle], road: Carriageway, config: PlannerConfig
 ) -> float:
     """[m/s^2] to stay behind all that is in the ego's path, now or within a second."""
-    located = road.locate([ego, *agents])
-    ahead, aside, faster, sideways = (values[1:] - values[0] for values in located[:4])
-    length, width = np.array([(one.length, one.width) for one in agents]).reshape(-1, 2).T
-    nearest = np.minimum(np.abs(aside), np.abs(aside + sideways))
-    in_path = (ahead > 0) & (nearest < (width + ego.width) / 2 + SIDE_ROOM)
-    closing = np.maximum(-faster, 0.0)
-    room = ahead - (length + ego.length) / 2 - STOPS_SHORT - closing * config.reaction_time
-    needed = (closing**2 / (2 * np.maximum(room, 0.1)))[in_path].max(initial=0.0)
-    return min(MARGIN * float(needed), config.full_braking)
+    gap, speeds, in_path = _ahead_of(ego, agents, road)
+    closing = np.maximum(speeds[0] - speeds[1:], 0.0)
+    leads = in_path & (gap > -ego.length)
+    return _to_shed(closing[leads], gap[leads], config)
+
+
+def blind_braking(
+    time: float,
+    ego: Vehicle,
+    memory: Memory,
+    is_lasting: bool,
+    road: Carriageway,
+    config: PlannerConfig,
+) -> float:
+    """[m/s^2] for the traffic that was last seen, and for the end of the ego's lane.
+
+    Whoever was braking goes on to a stop. Once the blindness `is_lasting`, so may everyone.
+    """
+    tracks, located = memory.tracks, road.locate([ego])
+    driven = math.dist((ego.x, ego.y), memory.planned_from)  # [m] since anyone was seen
+    gap, speeds, in_path = _ahead_of(ego, tracks.vehicles, road)  # to where they were last seen
+    age = time - tracks.rows[:, track_filter.SEEN]
+    leads = in_path & (age <= REMEMBERED) & (gap + driven > -ego.length)
+    closing = np.maximum(speeds[0] - speeds[1:], 0.0)
+    needed = _to_shed(closing[leads], (gap + speeds[1:] * age)[leads], config)
+    leads &= speeds[1:] > 0
+    braking = -tracks.rows[:, track_filter.ACCELERATION]
+
+    def to_stop_behind(which: Flags, rate: Floats | float) -> float:
+        room = (gap + speeds[1:] ** 2 / (2 * np.maximum(rate, SEEN_BRAKING[0])))[which]
+        return _to_shed(np.full(len(room), speeds[0]), room, config)
+
+    needed = max(needed, to_stop_behind(leads & (braking > SEEN_BRAKING[1]), braking))
+    if is_lasting:
+        needed = max(needed, min(to_stop_behind(leads, UNSEEN_BRAKING), MOST_ON_ASSUMPTION))
+    lane, _ = road.nearest_lane(located.station[0], located.lateral[0])
+    to_end = road.to_end(lane, located.station[0]) - ego.length / 2
+    return max(needed, _to_shed(speeds[:1], np.array([to_end]), config))
 
 
 def stopping_path(decision: Decision, memory: Memory, road: Road, config: PlannerConfig) -> Floats:
@@ -71,3 +116,27 @@ def stopping_path(decision: Decision, memory: Memory, road: Road, config: Planne
     times = np.minimum(times, memory.speed / rate)
     stations = memory.station + memory.speed * times - rate * times**2 / 2
     return here.to_map(stations, np.full(len(times), here.centres[memory.target_lane]))
+
+
+def _ahead_of(
+    ego: Vehicle, agents: Sequence[Vehicle], road: Carriageway
+) -> tuple[Floats, Floats, Flags]:
+    """The gap from the ego's front to each rear [m], the speeds of the ego and then of the others,
+    and who is in its path across the road."""
+    located = road.locate([ego, *agents])
+    ahead, aside = (
+        located.station[1:] - located.station[0],
+        located.lateral[1:] - located.lateral[0],
+    )
+    sideways = located.lateral_speed[1:] - located.lateral_speed[0]
+    length, width = np.array([(one.length, one.width) for one in agents]).reshape(-1, 2).T
+    nearest = np.minimum(np.abs(aside), np.abs(aside + sideways))
+    in_path = nearest < (width + ego.width) / 2 + SIDE_ROOM
+    return ahead - (length + ego.length) / 2, located.speed, in_path
+
+
+def _to_shed(speeds: Floats, gaps: Floats, config: PlannerConfig) -> float:
+    """[m/s^2] to lose each of those speeds within its gap."""
+    room = gaps - STOPS_SHORT - speeds * config.reaction_time
+    needed = (speeds**2 / (2 * np.maximum(room, 0.1))).max(initial=0.0)
+    return min(MARGIN * float(needed), config.full_braking)

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from ccssp_planner.motion.motion import Motion
 from ccssp_planner.planning.decision import LANE_UNKNOWN
 from ccssp_planner.planning.ego.commitment import Commitment
 from ccssp_planner.planning.risk.account import Account
@@ -20,8 +21,11 @@ class Memory(NamedTuple):
     lane: int = LANE_UNKNOWN  # then
     speed: float = 0.0  # [m/s] then
     planned: float = -math.inf  # [s] when a policy was last found
+    planned_from: tuple[float, float] = (0.0, 0.0)  # [m] the ego's position then
     acceleration: float = 0.0  # [m/s^2] that it asked for
+    acceleration_before: float = 0.0  # [m/s^2] that full braking, if asked for, builds up from
     account: Account = Account()
+    motion: Motion | None = None  # the last trajectory
 
     @property
     def target_lane(self) -> int:

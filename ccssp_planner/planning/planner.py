@@ -3,26 +3,29 @@
 import functools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from time import monotonic
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ccssp_planner.arrays import Flags
+from ccssp_planner.motion.continuation import afresh, reckoned, start_from
+from ccssp_planner.motion.motion import Start
 from ccssp_planner.planning.choice import BOUND_WORTH, Choice, choose
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.decision import SIGNALS, Decision, Status
-from ccssp_planner.planning.ego.commitment import Commitment
+from ccssp_planner.planning.driving import Driving
 from ccssp_planner.planning.ego.lateral import lateral_shifts
 from ccssp_planner.planning.ego.longitudinal import Moves
-from ccssp_planner.planning.ego.response import ramped
+from ccssp_planner.planning.ego.response import delivered, ramped
 from ccssp_planner.planning.ego.rules import allowed_actions, with_prudent_start
 from ccssp_planner.planning.ego.state import Ego, lane_costs
 from ccssp_planner.planning.explain import explanation
 from ccssp_planner.planning.explain.alternatives import alternatives
 from ccssp_planner.planning.explain.attribution import risk_sources
 from ccssp_planner.planning.explain.paths import likely_paths
-from ccssp_planner.planning.fallback import fallback, needed_braking
+from ccssp_planner.planning.fallback import blind_braking, fallback, is_minimum_risk, needed_braking
 from ccssp_planner.planning.memory import Memory
 from ccssp_planner.planning.model import HighwayModel, build_model
 from ccssp_planner.planning.risk.obstacles import Surroundings, surroundings
@@ -44,20 +47,21 @@ class _Observed(NamedTuple):
     lateral: float  # [m]
     speed: float  # [m/s]
     lateral_speed: float  # [m/s]
-    outside: float  # [m] of the road
-    faces_against: bool
+    fault: str  # why it is in no lane
 
 
 class Planner:
     """Call `plan` once a cycle. It keeps the tracks' history and any lane change under way.
 
-    `plan`, `reset` and `config`, which may be replaced between cycles, are the supported names.
+    The supported names are `plan` and `reset`, and `config` and `engaged`, which may be set between
+    cycles.
     """
 
     def __init__(self, road: Road, config: PlannerConfig | None = None) -> None:
         self.road = road
         self._config = config or PlannerConfig()
         self._drivers = DriverModel.load(self._config.driver_model)
+        self.engaged: bool | None = True  # whether the car follows us; None if that is not known
         self.reset()
         # Once it has seen a block this large freed, glibc keeps a cycle's arrays for the next one
         # instead of handing their pages back, and faulting them in again doubles the cycle time.
@@ -83,14 +87,15 @@ class Planner:
         With a `time_limit` [s] the solver may settle for a wider gap, so results no longer repeat.
         """
         deadline = monotonic() + time_limit
-        ego = self._locate(scene.time, scene.ego)
-        if isinstance(ego, Decision):
-            return ego
+        located = self._locate(scene.time, scene.ego)
+        if isinstance(located, Decision):
+            return located
+        ego, driving = located
         screened = screen(scene.agents)
         around = self._predict(scene, ego, screened.agents)
         model, allowed = self._build(scene.time, ego, around, bool(screened.invalid))
         choice, solve_time = self._solve(model, allowed, deadline)
-        return self._commit(scene.time, ego, model, allowed, choice, screened, solve_time)
+        return self._commit(scene, ego, driving, model, allowed, choice, screened, solve_time)
 
     def fall_back(
         self,
@@ -104,16 +109,33 @@ class Planner:
 
         It brakes as hard as the `agents` demand, or else the vehicles that were last seen.
         """
-        braking = 0.0
+        config, start = self.config, None
         if ego is not None and not ego_defect(time, ego):
-            self._observe(time, ego)
-            known = self.memory.tracks.at(time) if agents is None else screen(agents).agents
-            braking = needed_braking(ego, known, self.carriageway, self.config)
+            if not self._observe(time, ego).fault:
+                start = self._start(time, ego)
+        elif (last := self.memory.motion) and 0 <= time - last.time <= config.horizon:
+            start = reckoned(last, time)
         # One failed solve does not abort a change: the inputs are fine, and so was the last plan.
-        recent = 0 <= time - self.memory.planned <= self.config.input_timeout
+        recent = 0 <= time - self.memory.planned <= config.input_timeout
         if not (status is Status.SOLVER_FAILURE and recent):
-            self._remember(commitment=Commitment())
-        return fallback(time, status, reason, braking, self.memory, self.road, self.config)
+            self._remember(commitment=self.memory.commitment.ended())
+        if start is None:
+            self._remember(motion=None)
+            return fallback(time, status, reason, 0.0, self.memory, self.road, config)
+
+        road, ego = self.carriageway, ego if ego and not ego_defect(time, ego) else None
+        ego = ego or start.as_vehicle(config.ego_length, config.ego_width)
+        if agents is None:
+            is_lasting = is_minimum_risk(time, status, self.memory, config)
+            braking = blind_braking(time, ego, self.memory, is_lasting, road, config)
+        else:
+            braking = needed_braking(ego, screen(agents).agents, road, config)
+        decision = fallback(time, status, reason, braking, self.memory, self.road, config)
+        driving = Driving(time, start, road, float(road.locate([ego]).station[0]), config)
+        motion = driving.to_a_stop(self.memory.target_lane, -decision.acceleration)
+        self._remember(motion=motion)
+        warnings = (start.warning,) if start.warning else ()
+        return replace(decision, trajectory=driving.trajectory(motion), warnings=warnings)
 
     @property
     def carriageway(self) -> Carriageway:
@@ -123,39 +145,52 @@ class Planner:
     def _remember(self, **changes: Any) -> None:
         self.memory = self.memory._replace(**changes)
 
-    def _locate(self, time: float, vehicle: Vehicle) -> Ego | Decision:
-        """The ego in lane coordinates, or the fallback if it is in no lane."""
+    def _locate(self, time: float, vehicle: Vehicle) -> tuple[Ego, Driving] | Decision:
+        """The ego in lane coordinates and its trajectory's start, or else the fallback."""
         if cause := ego_defect(time, vehicle):
             return self.fall_back(time, Status.INVALID_INPUT, cause)
-        lateral, speed, lateral_speed, outside, against = self._observe(time, vehicle)
-        if outside > VERGE:
-            return self.fall_back(time, Status.OFF_ROAD, f"the ego is {outside:.1f} m off the road")
-        if speed < -REVERSING or against:
-            return self.fall_back(time, Status.OFF_ROAD, "the ego faces or drives the wrong way")
-        config, road = self.config, self.carriageway
-        station, lane = self.memory.station, self.memory.lane
-        commitment = self.memory.commitment.observed(time, lateral, speed, road, config)
+        seen = self._observe(time, vehicle)
+        if seen.fault:
+            return self.fall_back(time, Status.OFF_ROAD, seen.fault, vehicle)
+        config, road, memory = self.config, self.carriageway, self.memory
+        commitment = memory.commitment.observed(time, seen.lateral, seen.speed, road, config)
+        commitment = commitment.ended() if self.engaged is False else commitment
         self._remember(commitment=commitment)
-        lanes = {lane, lane if commitment.target is None else commitment.target}
-        desired = min(road.allowed_speed(one, station, config.acceleration / 2) for one in lanes)
+        driving = Driving(time, self._start(time, vehicle), road, memory.station, config)
+        steering = driving.across(self.memory.target_lane)
+        desired = min(
+            road.allowed_speed(
+                lane, memory.station, config.acceleration / 2, config.bend_acceleration
+            )
+            for lane in {memory.lane, self.memory.target_lane}
+        )
         desired = desired if config.desired_speed < 0 else min(desired, config.desired_speed)
-        elapsed = time - self.memory.planned
+        elapsed, last = time - memory.planned, None
+        if 0 < elapsed <= _in_force(config):
+            last = delivered(memory.acceleration, memory.acceleration_before, elapsed, config)
+        nose = steering.slope * vehicle.length / 2
         return Ego(
-            station=station,
-            lateral=lateral,
-            speed=max(speed, 0.0),
-            lateral_speed=lateral_speed,
-            lane=lane,
+            station=memory.station,
+            lateral=seen.lateral,
+            speed=max(seen.speed, 0.0),
+            lateral_speed=seen.lateral_speed,
+            lateral_acceleration=steering.bend * seen.speed**2,
+            nose_ahead=commitment.credit(nose, time, seen.lateral, road, config),
+            lane=memory.lane,
             length=float(vehicle.length),
             width=float(vehicle.width),
             position_stddev=min(float(vehicle.position_stddev), MOST_STDDEV),
             speed_stddev=min(float(vehicle.speed_stddev), MOST_STDDEV),
-            last_acceleration=self.memory.acceleration
-            if 0 < elapsed <= _in_force(config)
-            else None,
+            last_acceleration=last,
             desired_speed=desired,
-            lane_costs=lane_costs(road, station, lane, desired, config),
-        )
+            lane_costs=lane_costs(road, memory.station, memory.lane, desired, config),
+        ), driving
+
+    def _start(self, time: float, vehicle: Vehicle) -> Start:
+        if self.engaged:
+            return start_from(self.memory.motion, time, vehicle, self.config.reaction_time)
+        cause = "the operation mode is not known" if self.engaged is None else ""
+        return afresh(self.memory.motion, time, vehicle, cause)
 
     def _observe(self, time: float, vehicle: Vehicle) -> _Observed:
         """Remember where the ego is."""
@@ -172,7 +207,12 @@ class Planner:
             self._remember(commitment=before.commitment.renumbered(lane - before.lane, road.lanes))
         self._remember(seen=time, carriageway=index, station=station, lane=lane, speed=abs(speed))
         against = vehicle.heading is not None and math.cos(vehicle.heading - heading) < -0.5
-        return _Observed(lateral, speed, sideways, outside, against and speed < REVERSING)
+        fault = ""
+        if outside > VERGE:
+            fault = f"the ego is {outside:.1f} m off the road"
+        elif speed < -REVERSING or (against and speed < REVERSING):
+            fault = "the ego faces or drives the wrong way"
+        return _Observed(lateral, speed, sideways, fault)
 
     def _predict(self, scene: Scene, ego: Ego, agents: list[Vehicle]) -> Surroundings:
         road, config = self.carriageway, self.config
@@ -192,6 +232,7 @@ class Planner:
         waits = {
             side: commitment.wait(side, time, config) + hesitates * config.step for side in (1, -1)
         }
+        waits = {} if self.engaged is False else waits
         shifts = lateral_shifts(ego, road.centres, commitment, waits, config)
         model = build_model(ego, shifts, around, self._drivers, config)
         account = self.memory.account.after(min(time - self.memory.planned, config.horizon), config)
@@ -213,8 +254,9 @@ class Planner:
 
     def _commit(
         self,
-        time: float,
+        scene: Scene,
         ego: Ego,
+        driving: Driving,
         model: HighwayModel,
         allowed: Flags,
         choice: Choice,
@@ -223,6 +265,7 @@ class Planner:
     ) -> Decision:
         """Turn the policy's first action into targets, and signal the change that it plans."""
         config, road, moves, shifts = self.config, self.carriageway, model.moves, model.shifts
+        time = scene.time
         move, shift = model.lattice.move[choice.action], model.lattice.shift[choice.action]
         paths = likely_paths(model.graph, choice.policy)
         plan, predictions = explanation.on_the_map(model, paths, ego, road)
@@ -233,10 +276,19 @@ class Planner:
         first_risk, account = float(model.graph.risk[0, 0, choice.action]), self.memory.account
         status, reason = _status(choice, screened, first_risk <= account.allowance(config), config)
         account = account.driving(first_risk if status is Status.OK else 0.0, config)
+        wait = commitment.wait(commitment.side, time, config) if commitment.side else 0.0
+        motion = driving.along_plan(model, paths.actions[0], min(wait, config.signal_time))
         self._remember(
-            commitment=commitment, planned=time, acceleration=acceleration, account=account
+            commitment=commitment,
+            planned=time,
+            planned_from=(scene.ego.x, scene.ego.y),
+            acceleration=acceleration,
+            acceleration_before=ego.last_acceleration or 0.0,
+            account=account,
+            motion=motion,
         )
         mapped = road.is_mapped(ego.station + np.array([0.0, moves.position[:, 2].max()])).all()
+        warnings = [*screened.repaired, *commitment.warnings(time, config), driving.warning]
         return Decision(
             time=time,
             maneuver=explanation.maneuver_of(moves.command[move], commitment.side),
@@ -250,13 +302,14 @@ class Planner:
             harsh_risk=choice.harsh_risk,
             status=status,
             reason=reason,
-            warnings=(*screened.repaired, *([] if mapped else [MAP_ENDS])),
+            warnings=tuple(filter(None, [*warnings, "" if mapped else MAP_ENDS])),
             gap=choice.gap,
             solve_time=solve_time,
             alternatives=alternatives(model, allowed, choice, commitment.side),
             risk_sources=risk_sources(model, choice.policy, choice.risk),
             predictions=predictions,
             plan=plan,
+            trajectory=driving.trajectory(motion),
         )
 
 
@@ -297,4 +350,7 @@ def load_kernels() -> None:
     load_solver_kernels()
     ego, parked = Vehicle("ego", 0, 0, 25, 0, 5, 2), Vehicle("parked", 12, 0, 0, 0, 5, 2)
     beside, behind = Vehicle("beside", 20, 3.7, 25, 0, 5, 2), Vehicle("behind", -30, 0, 25, 0, 5, 2)
-    Planner(Road.straight()).plan(Scene(0.0, ego, (parked, beside, behind)))
+    planner = Planner(Road.straight())
+    for time in (0.0, 0.01):
+        planner.plan(Scene(time, ego, (parked, beside, behind)))
+    planner.fall_back(0.02, Status.STALE_INPUT, "")

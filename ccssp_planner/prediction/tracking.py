@@ -17,7 +17,7 @@ from ccssp_planner.world.scene import Vehicle, aged
 
 SAME_VEHICLE = 2.5  # [m] from where a track was expected; further off, it is another vehicle
 LONGEST_GAP = 1.5  # [s] after which a track's history no longer applies
-REMEMBERED = 10.0  # [s] for which a fallback allows for the vehicles that were last seen
+REMEMBERED = 30.0  # [s] for which a fallback allows for the vehicles that were last seen
 HEADING_NOISE = 0.15  # [rad] a box this close to its lane's heading counts as aligned
 STRAIGHTENS = 5.0  # [m/s]
 MOST_STDDEV = 3.0  # [m, m/s] trackers mark "unknown" with huge variances, which would hide a car
@@ -38,11 +38,6 @@ class Tracks(NamedTuple):
     vehicles: tuple[Vehicle, ...] = ()  # as last seen
     rows: Floats = np.empty((0, COLUMNS))  # see track_filter
     has_looked: bool = False  # whether there was an earlier frame, in which a track was absent
-
-    def at(self, time: float) -> list[Vehicle]:
-        """The recent ones, moved on."""
-        ages = zip(self.vehicles, (time - self.rows[:, SEEN]).tolist(), strict=True)
-        return [aged(vehicle, age) for vehicle, age in ages if 0 <= age <= REMEMBERED]
 
 
 class Reports(NamedTuple):

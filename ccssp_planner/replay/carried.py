@@ -7,7 +7,7 @@ from ccssp_planner.errors import InputError, within
 from ccssp_planner.files.documents import mapping, read_text, record
 from ccssp_planner.files.resources import find
 from ccssp_planner.planning import Planner
-from ccssp_planner.planning.decision import plain
+from ccssp_planner.planning.config import without_paths
 from ccssp_planner.world.formats.road_document import as_document
 
 TOPIC, TYPE = "/ccssp_planner/setup", "std_msgs/msg/String"
@@ -21,7 +21,7 @@ def pack(planner: Planner) -> str:
         {
             "version": VERSION,
             "road": as_document(planner.road.carriageways),
-            "config": plain(planner.config) | {"road": "", "driver_model": ""},
+            "config": without_paths(planner.config),
             "driver_model": drivers and read_text(find(drivers, "driver_model")),
         }
     )

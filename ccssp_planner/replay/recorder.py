@@ -56,6 +56,9 @@ class Recorder:
             "/markers": markers_message(new, header, decision, scene, planner.carriageway),
         }.items():
             self._write(topic, logged, message)
+        if decision.trajectory:
+            message = messages.trajectory_message(new, header, decision.trajectory)
+            self._write("/trajectory", logged, message)
 
     def _write(self, topic: str, logged: int, message: Any) -> None:
         kind, store = message.__msgtype__, self._types.store

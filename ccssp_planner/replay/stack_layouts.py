@@ -25,7 +25,30 @@ LAYOUTS = {
         "PredictedObjects": "std_msgs/Header header, PredictedObject[] objects",
     },
     "autoware_vehicle_msgs": {
-        "TurnIndicatorsCommand": "builtin_interfaces/Time stamp, uint8 command"
+        "TurnIndicatorsCommand": "builtin_interfaces/Time stamp, uint8 command",
+        "HazardLightsCommand": "builtin_interfaces/Time stamp, uint8 command",
+    },
+    "autoware_planning_msgs": {
+        "TrajectoryPoint": f"builtin_interfaces/Duration time_from_start, {GEOMETRY}Pose pose, "
+        "float32 longitudinal_velocity_mps, float32 lateral_velocity_mps, "
+        "float32 acceleration_mps2, float32 heading_rate_rps, float32 front_wheel_angle_rad, "
+        "float32 rear_wheel_angle_rad",
+        "Trajectory": "std_msgs/Header header, TrajectoryPoint[] points",
+        "LaneletPrimitive": "int64 id, string primitive_type",
+        "LaneletSegment": "LaneletPrimitive preferred_primitive, LaneletPrimitive[] primitives",
+        "LaneletRoute": f"std_msgs/Header header, {GEOMETRY}Pose start_pose, "
+        f"{GEOMETRY}Pose goal_pose, LaneletSegment[] segments, "
+        "unique_identifier_msgs/UUID uuid, bool allow_modification",
+    },
+    "autoware_adapi_v1_msgs": {
+        "OperationModeState": "builtin_interfaces/Time stamp, uint8 mode, "
+        "bool is_autoware_control_enabled, bool is_in_transition, bool is_stop_mode_available, "
+        "bool is_autonomous_mode_available, bool is_local_mode_available, "
+        "bool is_remote_mode_available",
+    },
+    "ackermann_msgs": {
+        "AckermannDrive": "float32 steering_angle, float32 steering_angle_velocity, "
+        "float32 speed, float32 acceleration, float32 jerk",
     },
     "autoware_internal_planning_msgs": {
         "VelocityLimitConstraints": "float32 max_acceleration, float32 min_acceleration, "

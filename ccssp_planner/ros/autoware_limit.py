@@ -3,14 +3,10 @@
 from typing import Any
 
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from ccssp_planner.planning import Decision, Planner
-from ccssp_planner.ros.runtime import message_class, new
+from ccssp_planner.ros.runtime import LATCHED, message_class, new
 from ccssp_planner.stack import advice
-
-# Autoware's velocity limit selector subscribes as transient local, and ignores anything less.
-LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 class AutowareLimit:
@@ -18,6 +14,7 @@ class AutowareLimit:
 
     def __init__(self, node: Node) -> None:
         limit_class, clear_class = map(message_class, (advice.LIMIT_TYPE, advice.CLEAR_TYPE))
+        # Autoware's selector subscribes as transient local, and ignores anything less.
         self._limits = node.create_publisher(limit_class, advice.LIMIT_TOPIC, LATCHED)
         self._clears = node.create_publisher(clear_class, advice.CLEAR_TOPIC, LATCHED)
         self.publishers = (self._limits, self._clears)

@@ -1,4 +1,4 @@
-"""Drives a simulator in this process against a planner node in another, off the network."""
+"""Drives a simulator in this process against a planner node and a tracker node in others, off the network."""
 
 import os
 import random
@@ -17,6 +17,7 @@ from ccssp_planner.sim.episode import Episode
 from ccssp_planner.sim.frames import Frame
 
 PLANNER = "import sys; from ccssp_planner.cli.nodes import planner_node; sys.exit(planner_node())"
+TRACKER = PLANNER.replace("planner_node", "tracker_node")
 
 
 def isolate() -> None:
@@ -33,17 +34,25 @@ def isolate() -> None:
 def drive_live(episode: Episode, config: Path) -> Iterator[Frame]:
     isolate()
     arguments = ["--params-file", str(config), "-p", "use_sim_time:=true"]
-    with planner_process(arguments) as planner, ros_context([]):
-        yield from SimulatorNode().drive(episode, planner_alive=lambda: planner.poll() is None)
+    with (
+        node_process("planner", PLANNER, arguments) as planner,
+        node_process("tracker", TRACKER, arguments) as tracker,
+        ros_context([]),
+    ):
+        yield from SimulatorNode().drive(
+            episode, planner_alive=lambda: planner.poll() is None and tracker.poll() is None
+        )
     if not episode.simulator.over:
         raise KeyboardInterrupt
 
 
 @contextmanager
-def planner_process(arguments: Sequence[str]) -> Iterator["subprocess.Popen[bytes]"]:
-    """The planner node. Its log stays out of sight unless it dies."""
+def node_process(
+    name: str, program: str, arguments: Sequence[str]
+) -> Iterator["subprocess.Popen[bytes]"]:
+    """Its log stays out of sight unless it dies."""
     with tempfile.TemporaryFile() as log:
-        command = [sys.executable, "-c", PLANNER, "--ros-args", *arguments]
+        command = [sys.executable, "-c", program, "--ros-args", *arguments]
         # Started in the package's parent folder, it imports the same code as this process.
         process = subprocess.Popen(command, stdout=log, stderr=log, cwd=Path(__file__).parents[2])
         try:
@@ -53,7 +62,7 @@ def planner_process(arguments: Sequence[str]) -> Iterator["subprocess.Popen[byte
                 raise
             log.seek(0)
             last_words = log.read().decode(errors="replace").strip().rpartition("\n")[2]
-            raise InputError(f"the planner node ended: {last_words or error}") from None
+            raise InputError(f"the {name} node ended: {last_words or error}") from None
         finally:
             stop(process)
 

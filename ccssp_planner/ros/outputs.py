@@ -7,17 +7,21 @@ from typing import Any
 from rclpy.duration import Duration
 from rclpy.node import Node
 
-from ccssp_planner.errors import InputError
-from ccssp_planner.planning import Decision, TurnSignal
+from ccssp_planner.errors import InputError, within
+from ccssp_planner.planning import Decision, PlannerConfig, TurnSignal
 from ccssp_planner.planning.decision import risk_rates
-from ccssp_planner.ros.autoware_limit import LATCHED, AutowareLimit
-from ccssp_planner.ros.runtime import message_class, new
-from ccssp_planner.stack import advice, diagnostics, guidance, messages
+from ccssp_planner.ros.autoware_limit import AutowareLimit
+from ccssp_planner.ros.runtime import LATCHED, message_class, new
+from ccssp_planner.stack import advice, autoware_trajectory, diagnostics, guidance, messages
 from ccssp_planner.stack.cycle import Cycle
 from ccssp_planner.stack.markers import markers_message
 
 SPEED_TYPE = "std_msgs/msg/Float64"
 DELIVERY_TIME = 3.5  # [s] Fast DDS asks for acknowledgements every 3 s; launch waits for 5 s
+
+
+def drives_autoware(config: PlannerConfig) -> bool:
+    return config.drives_autoware and config.output_types == "autoware"
 
 
 class Outputs:
@@ -28,9 +32,17 @@ class Outputs:
         self._name = node.get_fully_qualified_name().lstrip("/")
         self._publishers: dict[str, Any] = {}
         self.missing: list[str] = []
+        self._writer, self._hazard_types = None, "std"  # advice leaves Autoware's lights alone
+        if drives_autoware(cycle.planner.config):
+            self._writer, self._hazard_types = autoware_trajectory.TrajectoryWriter(new), "autoware"
+            with within("drives_autoware"):
+                kind = message_class(autoware_trajectory.TYPE)
+            self._publishers["autoware"] = node.create_publisher(kind, autoware_trajectory.TOPIC, 1)
         for key, (topic, kind) in {
             **{topic: (topic, kind) for topic, kind in messages.OUTPUTS.items()},
             "turn_signal": guidance.TURN_SIGNAL[self._types],
+            "hazard_lights": guidance.HAZARD_LIGHTS[self._hazard_types],
+            "trajectory": ("trajectory", messages.TRAJECTORY),
             "path": ("path", "nav_msgs/msg/Path"),
             "markers": ("markers", "visualization_msgs/msg/MarkerArray"),
             "diagnostics": ("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray"),
@@ -46,7 +58,7 @@ class Outputs:
         if self._types == "std":
             speeds = node.create_publisher(message_class(SPEED_TYPE), "velocity_limit", LATCHED)
             self._publishers["velocity_limit"] = speeds
-        else:
+        elif not self._writer:
             try:
                 self._autoware = AutowareLimit(node)
             except InputError as error:
@@ -75,12 +87,24 @@ class Outputs:
             self._node.destroy_publisher(publisher)
 
     def publish_decision(self, header: Any, decision: Decision) -> None:
+        if trajectory := decision.trajectory:  # first: it is what the car is waiting for
+            if self._writer:
+                config = self._cycle.planner.config
+                self._publishers["autoware"].publish(
+                    self._writer.message(header, trajectory, config)
+                )
+            self._publishers["trajectory"].publish(
+                messages.trajectory_message(new, header, trajectory)
+            )
         self._publishers["maneuver"].publish(messages.maneuver_message(new, header, decision))
         if self._types == "std":
             self._publishers["velocity_limit"].publish(new(SPEED_TYPE, data=decision.target_speed))
         elif self._autoware:
             self._autoware.publish(header.stamp, decision, self._cycle.planner)
         self._publish_signal(header.stamp, decision.turn_signal)
+        if lights := self._publishers.get("hazard_lights"):
+            is_on, types = decision.hazard_lights, self._hazard_types
+            lights.publish(guidance.hazard_lights_message(new, header.stamp, is_on, types))
 
     def publish_details(self, header: Any, decision: Decision) -> None:
         cycle, step = self._cycle, self._cycle.planner.config.step

@@ -23,7 +23,7 @@ from ccssp_planner.planning.config import NODE_NAME
 from ccssp_planner.planning.planner import load_kernels
 from ccssp_planner.ros import interrupts
 from ccssp_planner.ros.logs import logging_to
-from ccssp_planner.ros.outputs import Outputs
+from ccssp_planner.ros.outputs import Outputs, drives_autoware
 from ccssp_planner.ros.parameters import (
     ROS_SWITCHES,
     current_config,
@@ -31,7 +31,8 @@ from ccssp_planner.ros.parameters import (
     file_settings,
     with_absolute_path,
 )
-from ccssp_planner.ros.runtime import message_class, new, ros_context
+from ccssp_planner.ros.runtime import INPUT_QOS, LATCHED, message_class, new, ros_context
+from ccssp_planner.stack import autoware_trajectory
 from ccssp_planner.stack.adapters import ADAPTERS, ODOMETRY
 from ccssp_planner.stack.cycle import Cycle
 from ccssp_planner.stack.messages import header_message
@@ -43,8 +44,6 @@ try:
 except ModuleNotFoundError:  # Humble
     from rclpy.qos_event import SubscriptionEventCallbacks
 
-# Best effort matches reliable publishers too, and only the newest message matters.
-INPUT_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 COMMAND_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.RELIABLE)
 COMMANDS = {"desired_speed": "std_msgs/msg/Float64", "preferred_lane": "std_msgs/msg/Int32"}
 SET_AT_CONFIGURE = (
@@ -54,6 +53,7 @@ SET_AT_CONFIGURE = (
     "tracks_topic",
     "tracks_type",
     "output_types",
+    "drives_autoware",
     "rate",
 )
 REFUSAL_TIME = 5.0  # [s] for which a refused command stays in the diagnostics
@@ -188,6 +188,15 @@ class PlannerNode(LifecycleNode):
             )
         for name, kind in COMMANDS.items():
             self._subscribe_to_command(kind, name)
+        if drives_autoware(config):
+            cycle.planner.engaged = None
+            with within("drives_autoware"):
+                self._subscribe(
+                    autoware_trajectory.MODE_TYPE,
+                    autoware_trajectory.MODE_TOPIC,
+                    self._on_mode,
+                    LATCHED,
+                )
         self.get_logger().info("loading kernels")
         interrupts.abandonable(load_kernels)
         # A full collection would walk all that numba has loaded, in the middle of some cycle.
@@ -197,10 +206,12 @@ class PlannerNode(LifecycleNode):
         for line in self._outputs.missing:
             self.get_logger().warning(line)
 
-    def _subscribe(self, kind: str, topic: str, callback: Callable[[Any], None]) -> str:
+    def _subscribe(
+        self, kind: str, topic: str, callback: Callable[[Any], None], qos: QoSProfile = INPUT_QOS
+    ) -> str:
         """Returns the topic's name after remapping."""
         self._inputs.append(
-            self.create_subscription(message_class(kind), topic, lambda m: callback(m), INPUT_QOS)
+            self.create_subscription(message_class(kind), topic, lambda m: callback(m), qos)
         )
         return self._inputs[-1].topic_name
 
@@ -218,6 +229,9 @@ class PlannerNode(LifecycleNode):
             )
         )
         self._subscribe(kind, name, obey)
+
+    def _on_mode(self, state: Any) -> None:
+        self._cycle.planner.engaged = autoware_trajectory.is_engaged(state)
 
     def _timed(self, receive: Callable[[Any, float], None], message: Any) -> None:
         receive(message, self.get_clock().now().nanoseconds / 1e9)

@@ -8,11 +8,16 @@ from typing import Any
 
 import rclpy
 from rclpy.executors import ExternalShutdownException
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.signals import SignalHandlerOptions
 
 import ccssp_planner.msg  # noqa: F401  # fail early where the messages were not built
 from ccssp_planner.errors import InputError
 from ccssp_planner.ros import interrupts
+
+# Best effort matches reliable publishers too, and only the newest message matters.
+INPUT_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 @functools.cache

@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from ccssp_planner.errors import InputError, unknown
-from ccssp_planner.files.documents import integer, number
+from ccssp_planner.files.documents import boolean, integer, number
+from ccssp_planner.motion import CarState, DriveCommand
 from ccssp_planner.planning import Decision, Status
 from ccssp_planner.planning.config import known_settings, layered_config
 from ccssp_planner.ros.runtime import message_class, new, ros_context
@@ -15,7 +16,7 @@ from ccssp_planner.sim.episode import Episode
 from ccssp_planner.sim.frames import Frame
 from ccssp_planner.sim.simulator import SIMULATORS, Setup
 from ccssp_planner.sim.summary import brief
-from ccssp_planner.stack import messages
+from ccssp_planner.stack import messages, tracking
 from ccssp_planner.stack.adapters import stamp_of
 from ccssp_planner.world import Scene
 
@@ -26,6 +27,7 @@ DEFAULTS: dict[str, Any] = {
     "density": 1.0,
     "seconds": 0.0,
     "real_time_factor": 1.0,
+    "steered": False,
 }
 LIVE = ("highway-env", "sumo", "commonroad")  # whose road and car are known beforehand
 START_TIMEOUT = 300.0  # [s] the planner's first start compiles its kernels
@@ -40,7 +42,10 @@ class SimulatorNode(SensorNode):
         self._answers: dict[str, Any] = {}
         for topic, kind in messages.OUTPUTS.items():
             self.create_subscription(message_class(kind), topic, self._keeper(topic), 10)
-        self._now = 0  # [ns]
+        self._now = 0  # [ns] of the last tick
+        self._commands: list[Any] = []
+        kind = message_class(tracking.COMMAND_TYPES["ccssp"])
+        self.create_subscription(kind, "drive_command", lambda m: self._commands.append(m), 10)
 
     def drive(
         self,
@@ -51,6 +56,8 @@ class SimulatorNode(SensorNode):
         """Run the episode. A `real_time_factor` of 0 is as fast as the planner answers."""
         period = episode.simulator.period
         last = self._first_decision(episode.simulator.observe(), period, planner_alive)
+        if episode.steered:
+            self._drive_by_tracker(episode, planner_alive)
         started = heard = time.monotonic()
 
         def decide(scene: Scene) -> Decision:
@@ -64,6 +71,36 @@ class SimulatorNode(SensorNode):
             return last
 
         return episode.drive(decide)
+
+    def _drive_by_tracker(self, episode: Episode, is_alive: Callable[[], bool]) -> None:
+        """From now on the car moves only as the tracker node answers its odometry."""
+        assert episode.steered
+        body, began = episode.steered.body, self._now
+
+        def answer(car: CarState, seconds: float) -> DriveCommand | None:
+            self._commands.clear()
+            header = messages.header_message(new, began + round(car.time * 1e9), "map")
+            self.odometry.publish(
+                messages.odometry_message(new, header, body.vehicle(), car.yaw_rate)
+            )
+            give_up = time.monotonic() + seconds
+            while not self._commands and (left := give_up - time.monotonic()) > 0:
+                self.spin(left)
+            if not self._commands:
+                return None
+            return DriveCommand._make(
+                getattr(self._commands[-1], name) for name in DriveCommand._fields
+            )
+
+        def steer(car: CarState, patience: float = SILENCE_TIMEOUT) -> DriveCommand:
+            give_up = time.monotonic() + patience
+            while time.monotonic() < give_up and is_alive():
+                if command := answer(car, REPLY_TIMEOUT):
+                    return command
+            raise InputError("no tracker answered; it must be running, with use_sim_time set")
+
+        steer(body.state(), START_TIMEOUT)
+        episode.steered.steer = steer
 
     def _keeper(self, topic: str) -> Callable[[Any], None]:
         return lambda message: self._answers.update({topic: message})
@@ -106,6 +143,7 @@ def run() -> int:
         values = DEFAULTS | known_settings(node.settings(), list(DEFAULTS))
         if values["simulator"] not in LIVE:
             raise unknown("simulator", values["simulator"], LIVE)
+        steered = boolean(values["steered"], "steered")
         setup = Setup(
             simulator=values["simulator"],
             scene=str(values["scene"]),
@@ -113,7 +151,8 @@ def run() -> int:
             density=number(values["density"], "density", 0.1, 4),
             seconds=number(values["seconds"], "seconds", 0, 3600) or None,
             rate=10.0,
-            config=layered_config(SIMULATORS[values["simulator"]].preset, None),
+            steered=steered,
+            config=layered_config(SIMULATORS[values["simulator"]].preset_for(steered), None),
         )
         episode = Episode(setup)
         for _ in node.drive(

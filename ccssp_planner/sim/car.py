@@ -5,6 +5,8 @@ from collections import deque
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ccssp_planner.world import Vehicle
+
 SUBSTEP = 0.02  # [s] at most
 SPEED_LOOP = 2.0  # lags: the time constant with which the car closes in on a target speed
 
@@ -35,6 +37,7 @@ class Control(NamedTuple):
 
     speed: float  # [m/s] at its end
     lane: int | None  # that it steers for
+    pose: Vehicle | None = None  # where it ends up, if it has a model of its own for that
 
 
 class Car:

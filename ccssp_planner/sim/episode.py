@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, cast
 
 from ccssp_planner.errors import InputError
-from ccssp_planner.planning import Decision, Planner
+from ccssp_planner.planning import Decision, Planner, Status
 from ccssp_planner.planning.decision import SIDES
 from ccssp_planner.planning.planner import load_kernels
 from ccssp_planner.sim.car import Car, Command
@@ -17,9 +17,11 @@ from ccssp_planner.sim.idm import Idm
 from ccssp_planner.sim.metrics import Meter
 from ccssp_planner.sim.mistakes.drivers import Drivers
 from ccssp_planner.sim.mistakes.kinds import Mistake
+from ccssp_planner.sim.scenario.outcome import failures
 from ccssp_planner.sim.sensors import Sensors
 from ccssp_planner.sim.simulator import HasOwnDriver, Setup, start
 from ccssp_planner.world import Scene
+from ccssp_planner.world.scene import aged
 
 Decide = Callable[[Scene], Decision]
 
@@ -33,7 +35,12 @@ class Episode:
         self.planner, self.meter = Planner(road, config), Meter(self.simulator, config.horizon)
         self.drivers = Drivers(setup.mistakes, self._road, period, setup.seed)
         self._sensors, self._idm = Sensors(setup), Idm(self._road, config, not setup.scene)
-        self._car = Car(setup.car, period)
+        self._car, self.steered = Car(setup.car, period), None
+        if setup.steered:
+            from ccssp_planner.sim.steered import SteeredCar
+
+            self.steered = SteeredCar(self.simulator.observe().ego, setup.car, config, period)
+        self._last_seen: Scene | None = None
         self.steps, self.done = 0, False
         self.heading_for: int | None = None  # the lane last asked for
         self._look()
@@ -56,7 +63,10 @@ class Episode:
         self.meter.add(self.truth, decision, spent, command)
         self.done, self.heading_for = self.simulator.over, command.lane
         if not self.done:
-            control = self._car.follow(command, self.simulator.speed)
+            if self.steered and decision:
+                control = self.steered.follow(decision)
+            else:
+                control = self._car.follow(command, self.simulator.speed)
             self.simulator.step(control, self.drivers.overrides(self.placed, command.signal))
             self.steps += 1
             self._look()
@@ -73,16 +83,22 @@ class Episode:
         result["mistakes"] = dict(Counter(one.mistake.kind for one in self.drivers.made))
         if self.setup.seat:
             result["driver_km"] = cast(Any, self.simulator).driver_km
+        if (script := self.setup.script) and self.setup.driver == "planner":
+            ahead = cast(Any, self.simulator).ahead_of_ego()
+            result |= {"scenario": script.name, "failures": failures(script.outcome, result, ahead)}
         return result
 
     def _look(self) -> None:
         self.truth = self.simulator.observe()
+        if self.steered:  # the simulator keeps only a copy of it, without the sideslip
+            self.truth = dataclasses.replace(self.truth, ego=self.steered.body.vehicle())
         self.placed = place(self.truth, self._road)
 
     def _command(self, decide: Decide | None) -> tuple[Frame | None, Command]:
         if self.setup.driver == "recorded":
             return None, Command(0.0, 0.0, None)
-        seen = self._sensors.sense(self.truth)
+        sensed = getattr(self.simulator, "sensed", None)
+        seen = self._sensors.sense(sensed(self.truth) if sensed else self.truth)
         if self.setup.driver == "idm":
             return None, self._idm.command(seen)
         if self.setup.driver == "own":
@@ -90,12 +106,24 @@ class Episode:
         if decide is None:
             load_kernels()
         started = time.perf_counter()
-        decision = (decide or self.planner.plan)(seen)
+        decision = (decide or self._plan)(seen)
         frame = Frame(seen, decision, 1e3 * (time.perf_counter() - started))
         signal = SIDES[decision.turn_signal]
         return frame, Command(
             decision.acceleration, decision.target_speed, self._lane(decision), signal
         )
+
+    def _plan(self, seen: Scene) -> Decision:
+        """In an outage it does as the node would: plan on what was last seen, then fall back."""
+        outage = next((o for o in self.setup.outages if o.begins <= seen.time < o.ends), None)
+        if outage is None:
+            self._last_seen = seen
+            return self.planner.plan(seen)
+        last, ego = self._last_seen, None if outage.loses_odometry else seen.ego
+        if last is None or (age := seen.time - last.time) > self.planner.config.input_timeout:
+            return self.planner.fall_back(seen.time, Status.STALE_INPUT, "an outage", ego)
+        agents = tuple(aged(agent, age) for agent in last.agents)
+        return self.planner.plan(Scene(seen.time, ego or aged(last.ego, age), agents))
 
     def _lane(self, decision: Decision) -> int | None:
         """The target lane, which users may count from another one, as the carriageway's."""

@@ -11,6 +11,7 @@ from ccssp_planner.sim.car import Command, Control
 from ccssp_planner.sim.mistakes.kinds import Override
 from ccssp_planner.sim.simulator import Setup
 from ccssp_planner.world import Road, Scene, Vehicle
+from ccssp_planner.world.scene import heading_of
 
 LANES = 3
 LANE_WIDTH = 4.0  # [m]
@@ -72,6 +73,8 @@ class HighwayEnv:
         if control.lane is not None:
             ego.target_lane_index = (*ego.target_lane_index[:2], LANES - 1 - control.lane)
         ego.target_speed = ego.speed + ego.TAU_ACC * (control.speed - ego.speed) / self.period
+        if pose := control.pose:  # it moves itself, between the others' choices and the contacts
+            ego.step = lambda _: _put(ego, pose)
         self._env.road.act()
         self._env.road.step(self.period)
         self._steps += 1
@@ -90,3 +93,11 @@ class HighwayEnv:
 def _vehicle(name: str, vehicle: Any) -> Vehicle:
     (x, y), (vx, vy) = vehicle.position.tolist(), vehicle.velocity.tolist()
     return Vehicle(name, x, (LANES - 1) * LANE_WIDTH - y, vx, -vy, vehicle.LENGTH, vehicle.WIDTH)
+
+
+def _put(vehicle: Any, pose: Vehicle) -> None:
+    vehicle.position[:] = pose.x, (LANES - 1) * LANE_WIDTH - pose.y
+    vehicle.heading, vehicle.speed = -heading_of(pose), math.hypot(pose.vx, pose.vy)
+    vehicle.crashed |= vehicle.impact is not None
+    vehicle.on_state_update()
+    vehicle.target_lane_index = vehicle.lane_index

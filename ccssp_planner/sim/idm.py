@@ -41,13 +41,13 @@ class Idm:
 
     def _best_lane(self, placed: Placed, lane: int) -> int:
         road, station = self._road, float(placed.station[EGO])
-        must_leave = self._to_end(lane, station) < LEAVES_WITHIN
+        must_leave = self._road.to_end(lane, station) < LEAVES_WITHIN
         if not (self._changes_lane or must_leave):
             return lane
         staying = self._acceleration(placed, lane, float(road.centres[lane]))
         rates = {lane: -math.inf if must_leave else staying + WORTHWHILE}
         for other in (lane + 1, lane - 1):
-            if 0 <= other < road.lanes and self._to_end(other, station) > LEAVES_WITHIN:
+            if 0 <= other < road.lanes and self._road.to_end(other, station) > LEAVES_WITHIN:
                 rate = self._acceleration(placed, other, float(road.centres[other]))
                 if min(rate, self._asked_of_follower(placed, other)) > -COMFORTABLE_BRAKING:
                     rates[other] = rate
@@ -57,10 +57,12 @@ class Idm:
         """Of the ego, if it were at `lateral`. The lane's end counts as a car at rest."""
         config, around = self._config, placed.around_ego()
         station, speed = float(placed.station[EGO]), max(float(placed.speed[EGO]), 0.0)
-        desired = self._road.allowed_speed(lane, station, config.acceleration / 2)
+        desired = self._road.allowed_speed(
+            lane, station, config.acceleration / 2, config.bend_acceleration
+        )
         desired = desired if config.desired_speed < 0 else min(desired, config.desired_speed)
         leaders = _in_path(placed, lateral) & (around.ahead > 0)
-        to_end = self._to_end(lane, station) - placed.length[EGO] / 2
+        to_end = self._road.to_end(lane, station) - placed.length[EGO] / 2
         crowding = max(
             [self._crowding(speed, to_end, speed)]
             + [self._crowding(speed, *pair) for pair in _gaps(around, leaders)]
@@ -82,11 +84,6 @@ class Idm:
         braking = speed * closing / (2 * math.sqrt(config.acceleration * COMFORTABLE_BRAKING))
         wanted = config.standstill_gap + max(config.time_headway * speed + braking, 0.0)
         return (wanted / max(gap, 0.1)) ** 2
-
-    def _to_end(self, lane: int, station: float) -> float:
-        """[m], and 0 where the lane is absent."""
-        gaps = self._road.gaps(lane).tolist()
-        return min((max(a - station, 0.0) for a, b in gaps if b > station), default=math.inf)
 
 
 def _in_path(placed: Placed, lateral: float) -> Flags:

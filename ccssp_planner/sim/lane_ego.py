@@ -26,6 +26,10 @@ class LaneEgo:
     def move(self, control: Control, seconds: float) -> None:
         """It moves over at the steady rate that takes `lane_change_duration` for a lane."""
         road, lane = self.road, control.lane
+        if control.pose:
+            located = (float(value[0]) for value in road.locate([control.pose])[:4])
+            self.station, self.lateral, self.speed, self.lateral_speed = located
+            return
         to_go = 0.0 if lane is None else float(road.centres[lane]) - self.lateral
         rate = float(road.widths[lane or 0]) / self.config.lane_change_duration
         most = min(rate, STEEPEST * control.speed)

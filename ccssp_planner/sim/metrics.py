@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ccssp_planner.arrays import Flags, Floats
+from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.planning import Decision, Maneuver, Status
-from ccssp_planner.planning.decision import expected_collisions
+from ccssp_planner.planning.decision import SIDES, expected_collisions
 from ccssp_planner.sim.car import Command
 from ccssp_planner.sim.contact import EGO, Clearances, Placed, is_past_lane_end, place
 from ccssp_planner.sim.simulator import Simulator
@@ -23,6 +23,8 @@ STANDING = 0.1  # [m/s]
 COMMAND_STEP = 1.0  # [m/s^2] from one cycle to the next
 NEAR_MISS = (0.5, 0.4)  # [m] along and across
 SURROUNDING = 60.0  # [m] ahead and behind
+BLIND_SPOT = (2.0, 8.0)  # [m] by which the ego's centre is behind that of a car in the next lane
+MOST_WARNINGS = 20  # that are kept of an episode
 AT_LANE_END = 1.5  # [m] beyond the front bumper; a simulator may stop the car right at the end
 
 
@@ -39,6 +41,9 @@ class Moment(NamedTuple):
     touches: bool
     forces_braking: bool
     commanded: float  # [m/s^2]
+    gap: float  # [m] to the leader
+    course: float  # [rad]
+    is_in_blind_spot: bool
 
 
 class Verdict(NamedTuple):
@@ -50,6 +55,8 @@ class Verdict(NamedTuple):
     risk: float
     target_lane: int
     cycle_ms: float
+    signal: int
+    hazard_lights: bool
 
 
 class Collision(NamedTuple):
@@ -72,6 +79,7 @@ class Meter:
         self._before: dict[str, tuple[float, float]] = {}  # by id: how far ahead, and the gap
         self._speeds: deque[dict[str, float]] = deque(maxlen=round(1 / simulator.period) + 1)
         self._overtakes = 0
+        self._warnings: dict[str, None] = {}
 
     def add(
         self,
@@ -103,7 +111,12 @@ class Meter:
                     risk=decision.risk,
                     target_lane=decision.target_lane - road.number(lane, station) + lane,
                     cycle_ms=cycle_ms,
+                    signal=SIDES[decision.turn_signal],
+                    hazard_lights=decision.hazard_lights,
                 )
+            )
+            self._warnings |= dict.fromkeys(
+                decision.warnings[: MOST_WARNINGS - len(self._warnings)]
             )
 
     def _collision(self, time: float, placed: Placed, around: Clearances) -> Collision:
@@ -126,6 +139,8 @@ class Meter:
         time_left = (around.along[on_course] / around.closing[on_course]).min(initial=math.inf)
         near = around.closing[np.abs(around.ahead) < SURROUNDING]
         near_miss = (around.along < NEAR_MISS[0]) & (around.across < NEAR_MISS[1])
+        is_beside = np.abs(placed.lane[1:] - lane) == 1
+        is_just_behind = (around.ahead > BLIND_SPOT[0]) & (around.ahead < BLIND_SPOT[1])
         return Moment(
             time=truth.time,
             speed=speed,
@@ -137,6 +152,9 @@ class Meter:
             touches=bool(near_miss.any()) or self._simulator.collided,
             forces_braking=self._follower_brakes(placed, around),
             commanded=command.acceleration if command else 0.0,
+            gap=float(around.along[leaders].min(initial=math.inf)),
+            course=math.atan2(truth.ego.vy, truth.ego.vx),
+            is_in_blind_spot=bool((is_beside & is_just_behind).any()),
         )
 
     def _follower_brakes(self, placed: Placed, around: Clearances) -> bool:
@@ -151,7 +169,7 @@ class Meter:
         period, flow = self._simulator.period, drive.traffic_speed
         acceleration = np.diff(drive.pace) / period
         jerk = np.diff(acceleration) / period
-        least_time = float(drive.time_to_collision.min())
+        turning = np.diff(np.unwrap(drive.course)) / period
         result = {
             "seconds": round(float(drive.time[-1]), 6),
             "hours": float(drive.time[-1] - drive.time[0]) / 3600,
@@ -160,7 +178,7 @@ class Meter:
             "at_fault_collisions": int(any(one.at_fault for one in self.collisions)),
             "mean_speed": float(drive.speed.mean()),
             "traffic_speed": None if np.isnan(flow).all() else float(np.nanmean(flow)),
-            "least_time_to_collision": least_time if math.isfinite(least_time) else None,
+            "least_time_to_collision": _finite(drive.time_to_collision.min()),
             "hard_brakings": len(_spells(-acceleration >= HARD_BRAKING)),
             "hardest_braking": float(-acceleration.min(initial=0.0)) + 0.0,
             "rms_jerk": float(np.sqrt(np.mean(jerk**2))) if len(jerk) else 0.0,
@@ -171,6 +189,15 @@ class Meter:
             "longest_standstill": float(_spells(drive.pace < STANDING).max(initial=0)) * period,
             "lane_changes": int(np.count_nonzero(np.diff(drive.lane))),
             "overtakes": self._overtakes,
+            "least_speed": float(drive.speed.min()),
+            "final_speed": float(drive.speed[-1]),
+            "final_lane": int(drive.lane[-1]),
+            "least_gap": _finite(drive.gap.min()),
+            "final_gap": _finite(drive.gap[-1]),
+            "most_sideways": float(
+                np.abs(turning * np.minimum(drive.pace[1:], drive.pace[:-1])).max(initial=0.0)
+            ),
+            "seconds_in_blind_spot": float(drive.is_in_blind_spot.sum()) * period,
         }
         return result | (self._planner_result(drive) if self._verdicts else {})
 
@@ -178,7 +205,7 @@ class Meter:
         said: Any = Verdict._make(map(np.array, zip(*self._verdicts, strict=True)))
         contacts = np.append(drive.time[drive.touches], math.inf)
         failed = contacts[np.searchsorted(contacts, drive.time)] - drive.time <= self._horizon
-        lanes = drive.lane.tolist()
+        lanes, period = drive.lane.tolist(), self._simulator.period
         return {
             "cycles": len(said.risk),
             **_changes([lanes[0], *said.target_lane.tolist()], [lanes[0], *lanes]),
@@ -189,8 +216,12 @@ class Meter:
             "failure_share": float(failed.mean()),
             "max_ok_risk": float(said.risk[said.ok].max(initial=0.0)),
             "expected_collisions": expected_collisions(
-                said.risk[said.ok].tolist(), self._simulator.period, self._horizon
+                said.risk[said.ok].tolist(), period, self._horizon
             ),
+            "longest_signal": float(_spells(said.signal != 0).max(initial=0)) * period,
+            "soonest_retry": _finite(_soonest_retry(said.signal, drive.lane) * period),
+            "hazard_seconds": float(said.hazard_lights.sum()) * period,
+            "warnings": list(self._warnings),
             "risks": said.risk.tolist(),
             "cycle_ms": said.cycle_ms.round(2).tolist(),
         }
@@ -200,6 +231,21 @@ def _spells(holds: Flags) -> Floats:
     """The length, in cycles, of each unbroken run."""
     edges = np.flatnonzero(np.diff(np.r_[False, holds, False]))
     return (edges[1::2] - edges[::2]).astype(float)
+
+
+def _soonest_retry(signal: Indices, lane: Indices) -> float:
+    """The fewest cycles from a signal that led to no change, to the next one to the same side."""
+    soonest = math.inf
+    for side in (1, -1):
+        edges = np.flatnonzero(np.diff(np.r_[False, signal == side, False])).tolist()
+        for began, ended, again in zip(edges[::2], edges[1::2], edges[2::2], strict=False):
+            if lane[began] == lane[again]:
+                soonest = min(soonest, again - ended)
+    return soonest
+
+
+def _finite(value: float) -> float | None:
+    return float(value) if math.isfinite(value) else None
 
 
 def _changes(targets: list[int], lanes: list[int]) -> dict[str, int]:

@@ -3,7 +3,7 @@
 import importlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from ccssp_planner.planning import PlannerConfig
 from ccssp_planner.sim.car import CarModel, Command, Control
@@ -17,13 +17,23 @@ class Entry(NamedTuple):
     preset: str
     own_driver: str  # in words
     drivers_err: bool = False
+    steered_preset: str = ""  # for a steered car, if the other does not suit one
+
+    def preset_for(self, steered: bool) -> str:
+        return (steered and self.steered_preset) or self.preset
 
 
 SIMULATORS = {
-    "highway-env": Entry("highway_env.HighwayEnv", "highway_env.yaml", "its IDM + MOBIL"),
+    "highway-env": Entry(
+        "highway_env.HighwayEnv",
+        "highway_env.yaml",
+        "its IDM + MOBIL",
+        steered_preset="highway_env_steered.yaml",
+    ),
     "sumo": Entry("sumo.Sumo", "sumo.yaml", "SUMO's own driver", drivers_err=True),
     "commonroad": Entry("commonroad.CommonRoad", "planner.yaml", ""),
     "recorded": Entry("recorded.seat.InTheSeat", "planner.yaml", "", drivers_err=True),
+    "scenario": Entry("scenario.stage.Stage", "planner.yaml", "", drivers_err=True),
 }
 
 
@@ -42,6 +52,14 @@ class Intervention(NamedTuple):
     mistake: Mistake | None
 
 
+class Outage(NamedTuple):
+    """A time without tracks [s]."""
+
+    begins: float
+    ends: float
+    loses_odometry: bool = False  # as well
+
+
 @dataclass(frozen=True, kw_only=True)
 class Setup:
     """All that an episode depends on."""
@@ -50,12 +68,15 @@ class Setup:
     seed: int = 0
     scene: str = ""  # the file, for recorded traffic
     seat: Seat | None = None
+    script: Any = None  # the Script, for a scenario
     density: float = 1.0
     seconds: float | None = None  # None: the simulator's own length
     rate: float = 5.0  # [Hz]; CommonRoad keeps the scene's own
     driver: str = "planner"  # or the simulator's "own", our "idm", or the "recorded" one
     config: PlannerConfig = field(default_factory=PlannerConfig)
     car: CarModel = field(default_factory=CarModel)
+    steered: bool = False  # along the trajectory; or else it follows target_lane and target_speed
+    outages: tuple[Outage, ...] = ()
     noise: float = 0.0  # [m] standard deviation on each track's position
     speed_noise: float = 0.0  # [m/s] likewise on its velocity
     dropouts: float = 0.0  # the probability that a track is missing from a frame

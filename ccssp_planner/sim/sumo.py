@@ -31,6 +31,7 @@ BLINKERS = {1: -1, 2: 1}  # SUMO's bits, as sides
 # SUMO's modes: none of its checks, and its defaults.
 UNCHECKED, USUAL_SPEED_MODE, USUAL_LANE_MODE = 0, 31, 1621
 KEEPS_SAFE_SPEED = 3  # and its limit on speeding up, but may brake as hard as it is told
+UNLIMITED = 50.0  # [m/s] or [m/s^2] sideways
 LATERAL_ACCELERATION = "laneChangeModel.lcAccelLat"
 
 
@@ -102,6 +103,11 @@ class Sumo:
     def _told_step(self, control: Control) -> bool:
         """Returns whether SUMO held the car back, as with no checks on only a lane's end does."""
         cars = libsumo.vehicle
+        if pose := control.pose:
+            control = Control(max(pose.x - self._scene.ego.x, 0.0) / self.period, None)
+            cars.setMaxSpeedLat("ego", UNLIMITED)
+            cars.setParameter("ego", LATERAL_ACCELERATION, str(UNLIMITED))
+            cars.changeSublane("ego", pose.y - self._scene.ego.y)
         cars.setSpeed("ego", control.speed)
         if control.lane is not None:  # the vehicle's type limits how fast it moves over
             cars.changeSublane("ego", (control.lane - 1) * sumo_network.WIDTH - self._scene.ego.y)
@@ -135,7 +141,7 @@ class Sumo:
             if override.lateral_speed is not None:
                 cars.setLaneChangeMode(name, UNCHECKED)
                 cars.setMaxSpeedLat(name, 3.0)
-                cars.setParameter(name, LATERAL_ACCELERATION, "50")
+                cars.setParameter(name, LATERAL_ACCELERATION, str(UNLIMITED))
                 cars.changeSublane(name, override.lateral_speed * self.period)
         self._overridden = overrides
 

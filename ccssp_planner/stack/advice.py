@@ -100,5 +100,7 @@ def _desired_speed(planner: Planner) -> float:
         allowed = math.inf
     else:
         road = planner.carriageway
-        allowed = road.allowed_speed(memory.lane, memory.station, config.acceleration / 2)
+        allowed = road.allowed_speed(
+            memory.lane, memory.station, config.acceleration / 2, config.bend_acceleration
+        )
     return allowed if config.desired_speed < 0 else min(allowed, config.desired_speed)

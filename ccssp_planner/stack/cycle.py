@@ -46,7 +46,7 @@ class Cycle:
 
     def step(self, now: float) -> Decision:
         decision = self._decide(now)
-        warnings = (*decision.warnings, *self.ego.warnings(now), *self.tracks.warnings(now))
+        warnings = (*self.ego.warnings(now), *self.tracks.warnings(now), *decision.warnings)
         return dataclasses.replace(decision, warnings=warnings)
 
     def _decide(self, now: float) -> Decision:

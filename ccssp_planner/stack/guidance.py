@@ -1,4 +1,4 @@
-"""A decision in the types that the rest of a stack acts on: a path and a signal."""
+"""A decision in the types that the rest of a stack acts on: a path and lights."""
 
 from typing import Any
 
@@ -19,8 +19,13 @@ TURN_SIGNAL = {
         "autoware_vehicle_msgs/msg/TurnIndicatorsCommand",
     ),
 }
+HAZARD_LIGHTS = {
+    "std": ("hazard_lights", "std_msgs/msg/Bool"),
+    "autoware": ("/planning/hazard_lights_cmd", "autoware_vehicle_msgs/msg/HazardLightsCommand"),
+}
 # Autoware's 0 means "no command", so off is 1.
 AUTOWARE_SIGNALS = {TurnSignal.OFF: 1, TurnSignal.LEFT: 2, TurnSignal.RIGHT: 3}
+AUTOWARE_HAZARDS = {False: 1, True: 2}
 
 
 def turn_signal_message(new: New, stamp: Any, signal: TurnSignal, types: str) -> Any:
@@ -28,6 +33,13 @@ def turn_signal_message(new: New, stamp: Any, signal: TurnSignal, types: str) ->
     if types == "std":
         return new(kind, data=signal.value)
     return new(kind, stamp=stamp, command=AUTOWARE_SIGNALS[signal])
+
+
+def hazard_lights_message(new: New, stamp: Any, is_on: bool, types: str) -> Any:
+    kind = HAZARD_LIGHTS[types][1]
+    if types == "std":
+        return new(kind, data=is_on)
+    return new(kind, stamp=stamp, command=AUTOWARE_HAZARDS[is_on])
 
 
 def path_points(decision: Decision, planner: Planner) -> Floats:

@@ -4,11 +4,16 @@
 """
 
 import cmath
+import dataclasses
 import math
+from array import array
 from collections.abc import Callable
 from typing import Any
 
-from ccssp_planner.planning import Decision, Maneuver, Status, TurnSignal
+import numpy as np
+
+from ccssp_planner.errors import InputError
+from ccssp_planner.planning import Decision, Maneuver, Status, Trajectory, TurnSignal
 from ccssp_planner.planning.decision import Alternative, PlanBranch, Prediction, RiskSource
 from ccssp_planner.stack.adapters import stamp_of
 from ccssp_planner.world import Scene, Vehicle
@@ -21,6 +26,7 @@ OUTPUTS = {
     "predictions": "ccssp_planner/msg/PredictionArray",
     "plan": "ccssp_planner/msg/Plan",
 }
+TRAJECTORY = "ccssp_planner/msg/Trajectory"
 PLAIN_FIELDS = (
     *("target_lane", "target_lane_id", "target_speed", "acceleration"),
     *("risk", "risk_bound", "harsh_risk", "reason", "gap", "solve_time"),
@@ -70,6 +76,24 @@ def plan_message(new: New, header: Any, decision: Decision, step: float) -> Any:
     return new("ccssp_planner/msg/Plan", header=header, step=step, branches=branches)
 
 
+def trajectory_message(new: New, header: Any, trajectory: Trajectory) -> Any:
+    arrays = {name: array("d", values) for name, values in vars(trajectory).items()}
+    return new(TRAJECTORY, header=header, **arrays)
+
+
+def trajectory_from(message: Any) -> Trajectory:
+    """Checked, since any node may have sent it."""
+    columns = [getattr(message, field.name) for field in dataclasses.fields(Trajectory)]
+    if len(set(map(len, columns))) > 1 or len(message.time) < 2:
+        raise InputError("its arrays must be of one length, of at least 2")
+    if not np.isfinite(columns).all():
+        raise InputError("it holds a value that is not finite")
+    steps = np.hypot(np.diff(message.x), np.diff(message.y))
+    if min(np.diff(message.time).min(), steps.min()) <= 0:
+        raise InputError("its times must increase, and no point may repeat")
+    return Trajectory(*map(tuple, columns))
+
+
 def decision_from(maneuver: Any, predictions: Any, plan: Any) -> Decision:
     """What the three messages of one cycle say."""
     return Decision(
@@ -98,10 +122,12 @@ def decision_from(maneuver: Any, predictions: Any, plan: Any) -> Decision:
     )
 
 
-def odometry_message(new: New, header: Any, ego: Vehicle) -> Any:
+def odometry_message(new: New, header: Any, ego: Vehicle, yaw_rate: float = 0.0) -> Any:
     own = complex(ego.vx, ego.vy) * cmath.rect(1.0, -heading_of(ego))
     twist = new(
-        "geometry_msgs/msg/Twist", linear=new("geometry_msgs/msg/Vector3", x=own.real, y=own.imag)
+        "geometry_msgs/msg/Twist",
+        linear=new("geometry_msgs/msg/Vector3", x=own.real, y=own.imag),
+        angular=new("geometry_msgs/msg/Vector3", z=yaw_rate),
     )
     return new(
         "nav_msgs/msg/Odometry",

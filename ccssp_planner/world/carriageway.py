@@ -8,12 +8,17 @@ import numpy as np
 from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.compiled import kernel
 from ccssp_planner.errors import InputError
+from ccssp_planner.world.centre_line import smooth_centre_line
 from ccssp_planner.world.reference_line import SMOOTHING, distances_along
 from ccssp_planner.world.scene import Vehicle
-from ccssp_planner.world.stretches import Stretch, reference_line, sample_lanes
+from ccssp_planner.world.stretches import Stretch, reference_line, sample_heights, sample_lanes
 
 LIMIT_SIGHT = 800  # samples ahead in which lower speed limits are seen
 TAPER = 0.75  # a lane nearer to its neighbour than this share of the usual spacing has ended
+BLENDS_OVER = 40.0  # [m] in which an absent lane's place turns from its last one to beside the next
+TAPER_REACH = (
+    30  # samples from a lane's end, within which its bends are the taper's, not the road's
+)
 
 
 class LanePositions(NamedTuple):
@@ -54,6 +59,10 @@ class Carriageway:
         self._fill_gaps()
         points = [self.line.point(self.line.stations, offsets) for offsets in self._offsets]
         self._distances = np.array([distances_along(lane) for lane in points])
+        self.centre_lines = tuple(map(smooth_centre_line, points))
+        self._radii = np.array([self._radii_of(lane) for lane in range(self.lanes)])
+        self._heights = sample_heights(self.line, stretches)
+        self.has_heights = bool(self._heights.any())
         self._turns = np.ascontiguousarray(_slopes(self._offsets, self._distances))
         self._gaps = [self._gaps_of(lane) for lane in range(self.lanes)]
         self._limits = np.array([s.speed_limit for s in stretches] + [np.inf])[self._stretch_at]
@@ -100,10 +109,21 @@ class Carriageway:
     def is_mapped(self, station: Floats) -> Flags:
         return ((station >= 0) & (station <= self.line.stations[-1])) | self.endless
 
-    def allowed_speed(self, lane: int, station: float, deceleration: float) -> float:
-        """The speed limit, less what it takes to be down to each limit ahead by its sign [m/s]."""
+    def height(self, station: Floats) -> Floats:
+        """[m] of the road; 0 on a map without heights."""
+        return self._heights[self._sample_at(station)]
+
+    def speed_limits(self, lane: int, station: float, sideways: float) -> Floats:
+        """[m/s] for each metre ahead: the sign's, or that at which a bend pulls `sideways`."""
         first = self._sample(station)
-        return _allowed_speed(self._limits[lane, first : first + LIMIT_SIGHT], deceleration)
+        ahead = slice(first, first + LIMIT_SIGHT)
+        return np.minimum(self._limits[lane, ahead], np.sqrt(sideways * self._radii[lane, ahead]))
+
+    def allowed_speed(
+        self, lane: int, station: float, deceleration: float, sideways: float = np.inf
+    ) -> float:
+        """[m/s] the limit here, less what it takes to be down to each one ahead in time."""
+        return _allowed_speed(self.speed_limits(lane, station, sideways), deceleration)
 
     def may_change(self, lane: Indices, side: Indices, first: Floats, last: Floats) -> Flags:
         """Whether the line to that side (+1 left, -1 right) may be crossed all the way between."""
@@ -128,6 +148,12 @@ class Carriageway:
     def gaps(self, lane: int) -> Floats:
         """[gap, (first, last station)] where the lane is absent; infinite past the map's ends."""
         return self._gaps[lane]
+
+    def to_end(self, lane: int, station: float) -> float:
+        """[m] to where the lane ends: 0 where it is absent, and infinite if it does not."""
+        gaps = self._gaps[lane]
+        ahead = gaps[:, 1].searchsorted(station, side="right")
+        return max(float(gaps[ahead, 0]) - station, 0.0) if ahead < len(gaps) else np.inf
 
     def distance_along(self, lane: int, station: Floats) -> Floats:
         """Stations as distances driven in `lane`, which differ on a curve."""
@@ -168,7 +194,24 @@ class Carriageway:
             apart = np.where(self._present, np.abs(lanes - lane)[:, np.newaxis], self.lanes)
             nearest = apart.argmin(axis=0)
             beside = self._offsets[nearest, samples] + self.centres[lane] - self.centres[nearest]
+            there = np.flatnonzero(self._present[lane])
+            if 0 < len(there) < len(samples):  # a lane that tapers away must not jump back
+                beside = np.nan_to_num(beside)
+                edges = np.flatnonzero(np.diff(self._present[lane]))
+                inside = edges + self._present[lane, edges + 1]
+                outside = 2 * edges + 1 - inside
+                edge = np.searchsorted((edges[1:] + edges[:-1]) / 2, samples)
+                fading = np.exp(-((samples - outside[edge]) ** 2) / BLENDS_OVER**2)
+                beside += ~self._present[lane] * fading * (beside[inside] - beside[outside])[edge]
             self._offsets[lane] = np.nan_to_num(beside)
+
+    def _radii_of(self, lane: int) -> Floats:
+        line = self.centre_lines[lane]
+        along = np.arange(len(line.points)) * line.spacing
+        curvature = np.abs(np.interp(self._distances[lane], along, line.curvatures))
+        window = np.ones(2 * TAPER_REACH + 1)
+        near_end = np.convolve(~self._present[lane], window)[TAPER_REACH:-TAPER_REACH] > 0
+        return 1 / np.where(near_end, 1e-9, np.maximum(curvature, 1e-9))
 
     def _gaps_of(self, lane: int) -> Floats:
         edges = np.flatnonzero(np.diff(np.r_[True, self._present[lane], True]))

@@ -26,6 +26,7 @@ class Lanelet(NamedTuple):
     left: int | None  # the neighbour in the same direction
     may_change: tuple[bool, bool]  # to the left, to the right
     following: tuple[int, ...]
+    heights: Floats | None = None  # [point] [m]
 
 
 class Link(NamedTuple):
@@ -88,8 +89,9 @@ class _Network:
         rightmost = min(lane for _, lane in placed)
         for row, first in placed:
             for lane, one in enumerate(row, first - rightmost):
-                centerline, width, limit, _, may_change, _ = self._lanelets[one]
-                yield Stretch(lane, centerline, width, limit, may_change, str(self._names[one]))
+                centerline, width, limit, _, may_change, _, heights = self._lanelets[one]
+                name = str(self._names[one])
+                yield Stretch(lane, centerline, width, limit, may_change, name, heights)
 
     def _course(self, one: int) -> complex:
         centerline = self._lanelets[one].centerline

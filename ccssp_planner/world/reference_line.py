@@ -1,5 +1,7 @@
 """A curve with coordinates along and across it."""
 
+import math
+
 import numpy as np
 
 from ccssp_planner.arrays import Floats
@@ -7,7 +9,7 @@ from ccssp_planner.compiled import kernel
 
 SPACING = 1.0  # [m] between samples
 SMOOTHING = 5  # samples to each side over which a heading is taken; surveyed points are noisy
-COARSE_STRIDE = 16  # samples skipped in the first round of a search
+LEAST_STRIDE = 8  # samples skipped in the first round of a search
 
 
 class ReferenceLine:
@@ -54,7 +56,7 @@ def _project(samples: Floats, headings: Floats, spacing: float, points: Floats) 
     out = np.empty((2, len(points)))
     for index in range(len(points)):
         x, y = points[index, 0], points[index, 1]
-        station = _nearest_sample(samples, x, y) * spacing
+        station = _nearest_sample(samples, spacing, x, y) * spacing
         for _ in range(2):  # the second round allows for the line's turning between samples
             along, foot_x, foot_y, heading = _foot(samples, headings, spacing, station)
             dx, dy, cos, sin = x - foot_x, y - foot_y, np.cos(heading), np.sin(heading)
@@ -93,12 +95,21 @@ def _foot(
 
 
 @kernel
-def _nearest_sample(samples: Floats, x: float, y: float) -> int:
-    nearest, least, first, end = 0, np.inf, 0, len(samples)
-    for stride in (COARSE_STRIDE, 1):
-        for sample in range(first, end, stride):
-            distance = (samples[sample, 0] - x) ** 2 + (samples[sample, 1] - y) ** 2
-            if distance < least:
-                least, nearest = distance, sample
-        first, end = max(nearest - stride, 0), min(nearest + stride + 1, end)
+def _nearest_sample(samples: Floats, spacing: float, x: float, y: float) -> int:
+    """Nothing within half a sample's distance from the point can be much nearer, so the first
+    round strides over that. Its time grows only with the logarithm of the line's length."""
+    nearest, least, sample, last = 0, np.inf, 0, len(samples) - 1
+    while True:
+        distance = math.hypot(samples[sample, 0] - x, samples[sample, 1] - y)
+        if distance < least:
+            least, nearest = distance, sample
+        if sample == last or not distance < np.inf:
+            break
+        sample = min(sample + max(int(min(distance / 2 / spacing, last)), LEAST_STRIDE), last)
+    reach = max(int(min(least / 2 / spacing, 10 * LEAST_STRIDE)), LEAST_STRIDE)
+    least = np.inf
+    for sample in range(max(nearest - reach, 0), min(nearest + reach, last) + 1):
+        squared = (samples[sample, 0] - x) ** 2 + (samples[sample, 1] - y) ** 2
+        if squared < least:
+            least, nearest = squared, sample
     return nearest

@@ -20,6 +20,7 @@ class Stretch:
     speed_limit: float  # [m/s]
     may_change: tuple[bool, bool] = (True, True)  # to the left, to the right
     lane_id: str = ""  # by default the lane's number
+    heights: Floats | None = None  # [point] [m]
 
 
 def reference_line(stretches: Sequence[Stretch]) -> ReferenceLine:
@@ -66,7 +67,7 @@ def sample_lanes(
         station, offset = line.project(resample(stretch.centerline)[1])
         if station[-1] < station[0] - 0.5:
             raise InputError(f"lane {stretch.lane} runs against the others")
-        covered = (line.stations >= station[0] - 0.75) & (line.stations <= station[-1] + 0.75)
+        covered = slice(*line.stations.searchsorted([station[0] - 0.75, station[-1] + 0.75]))
         owner[stretch.lane, covered] = index
         rising = np.maximum.accumulate(station)
         offsets[stretch.lane, covered] = np.interp(line.stations[covered], rising, offset)
@@ -80,3 +81,14 @@ def sample_lanes(
             if line.stations[there[-1]] > line.stations[-1] - ragged:
                 table[lane, there[-1] :] = table[lane, there[-1]]
     return owner, offsets
+
+
+def sample_heights(line: ReferenceLine, stretches: Sequence[Stretch]) -> Floats:
+    """[sample] [m], from whichever lane is there."""
+    heights = np.zeros(len(line.stations))
+    for stretch in stretches:
+        if stretch.heights is not None:
+            station = np.maximum.accumulate(line.project(stretch.centerline)[0])
+            covered = slice(*line.stations.searchsorted([station[0] - 1, station[-1] + 1]))
+            heights[covered] = np.interp(line.stations[covered], station, stretch.heights)
+    return heights

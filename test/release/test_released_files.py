@@ -40,7 +40,7 @@ def test_a_saved_cycle_is_answered_from_what_the_planner_remembered(ccssp):
     for key in ("time", "status", "target_lane", "risk_bound"):
         assert decision[key] == then[key]
     stored = json.loads((FIRST / "cycle.json").read_text())
-    tracks = cycle_file._memory(stored["memory"], cycle_file.road_of(stored["road"], FIRST)).tracks
+    tracks = saved_memory.parse_memory(stored["memory"], cycle_file.road_of(stored["road"], FIRST)).tracks
     rows = stored["memory"]["tracks"]["rows"]
     assert tracks.rows[:, : len(rows[0])].tolist() == rows
 

@@ -1,14 +1,31 @@
 import subprocess
 import sys
 
+import pytest
 from conftest import ROOT
-from foreign_packages import AUTOWARE, environment_with
+from foreign_packages import AUTOWARE, environment_with, kept_prefix
 from live import planner_command
+from scenes import VEHICLE_INFO
 
 
-def test_plans_from_autowares_types_and_takes_its_advice_back(ros, tmp_path):
-    command = [sys.executable, ROOT / "test/as_autoware.py"]
-    subprocess.run(command, env=environment_with(AUTOWARE, tmp_path), check=True, timeout=900)
+@pytest.fixture(scope="module")
+def run_with_their_types(ros):
+    environment = environment_with((*AUTOWARE, "ackermann_msgs"), kept_prefix())
+
+    def run(program, *arguments):
+        command = [sys.executable, ROOT / "test" / program, *arguments]
+        subprocess.run(command, env=environment, check=True, timeout=900)
+
+    return run
+
+
+def test_plans_from_autowares_types_and_takes_its_advice_back(run_with_their_types):
+    run_with_their_types("as_autoware.py")
+
+
+def test_drives_autoware_and_the_tracker_commands_carla(run_with_their_types, tmp_path):
+    (tmp_path / "car.yaml").write_text(VEHICLE_INFO)
+    run_with_their_types("as_driven_stack.py", tmp_path / "car.yaml")
 
 
 def test_a_stacks_messages_are_needed_only_when_it_is_chosen(ros):

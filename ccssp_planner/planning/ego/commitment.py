@@ -1,49 +1,96 @@
 """What the planner has told the car so far: a signalled or running lane change."""
 
-import dataclasses
+import enum
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.world.carriageway import Carriageway
 
 ARRIVED = 0.6  # [m] from a lane's centre
 SIGNAL_SLACK = 1e-6  # [s] for rounding in time stamps
+# A car obeys if it keeps gaining this much towards its target, each time within half a change's
+# duration. The smooth start of a change takes about a third.
+MILESTONE = 0.45  # [m]
+LEAST_PATIENCE = 1.5  # [s]
+ROLLING = 2.0  # [m/s] a slower car is not expected to gain anything
 
 
-@dataclass(frozen=True)
+class Phase(enum.Enum):
+    IDLE = enum.auto()
+    SIGNALLING = enum.auto()
+    MOVING = enum.auto()
+    ABORTING = enum.auto()  # moving back to the lane that it came from
+
+
+@dataclass(frozen=True, kw_only=True)
 class Commitment:
-    """A change goes: signalled (`side` set), moving (`target` set too), over. Left is +1."""
+    """Sides are +1 for left and -1 for right."""
 
-    side: int = 0
-    target: int | None = None
-    since: float = 0.0  # [s] when the present phase began
+    phase: Phase = Phase.IDLE
+    side: int = 0  # that it signals or moves to
+    target: int | None = None  # the lane, while it moves
+    since: float = 0.0  # [s] when the phase began
+    milestone: float = math.inf  # [m] from the target, when it last gained on it
+    milestone_at: float = 0.0  # [s]
     given_up_side: int = 0
     given_up_at: float = 0.0  # [s]
+    was_disobeyed: bool = False  # whether that is why it gave up
 
     def observed(
         self, time: float, lateral: float, speed: float, road: Carriageway, config: PlannerConfig
     ) -> "Commitment":
-        """End a change once the car has arrived, gone elsewhere, or not set off at all."""
+        """End a change once the car has arrived, or is plainly not going there."""
         if self.target is None:
             return self
-        to_go = (road.centres[self.target] - lateral) * self.side
-        whole = abs(road.centres[self.target] - road.centres[self.target - self.side])
-        ignored = (
-            to_go > whole - ARRIVED
-            and speed > 2.0
-            and time - self.since > config.lane_change_duration
-        )
-        if to_go < ARRIVED or to_go > 1.5 * whole or ignored:
-            return dataclasses.replace(self, side=0, target=None)
+        to_go = float(road.centres[self.target] - lateral) * self.side
+        if to_go < ARRIVED:
+            return self.ended()
+        if to_go < self.milestone - MILESTONE or speed < ROLLING:
+            return replace(self, milestone=to_go, milestone_at=time)
+        patience = config.reaction_time + max(config.lane_change_duration / 2, LEAST_PATIENCE)
+        if self.phase is Phase.ABORTING:  # it has to stop moving the other way first
+            return self.ended() if time - self.milestone_at > 2 * patience else self
+        if time - self.milestone_at > patience:
+            return Commitment(given_up_side=self.side, given_up_at=time, was_disobeyed=True)
         return self
 
+    def credit(
+        self, nose: float, time: float, lateral: float, road: Carriageway, config: PlannerConfig
+    ) -> float:
+        """[m] of the `nose`'s lead over the centre that counts as progress in a change.
+
+        At a crawl a steered car turns before it moves over, and it is the nose that has to clear
+        what stands ahead. No car gets credit beyond the steady rate of its change.
+        """
+        if self.phase is not Phase.MOVING or self.target is None:
+            return 0.0
+        origin = road.centres[self.target - self.side]
+        share = min((time - self.since) / config.lane_change_duration, 1.0)
+        behind_schedule = (
+            origin + share * (road.centres[self.target] - origin) - lateral
+        ) * self.side
+        return float(self.side * max(min(nose * self.side, behind_schedule), 0.0))
+
+    def ended(self) -> "Commitment":
+        return replace(self, phase=Phase.IDLE, side=0, target=None, milestone=math.inf)
+
+    def is_closed(self, side: int, time: float, config: PlannerConfig) -> bool:
+        """Whether a change to that side was given up too recently to be tried again."""
+        return side == self.given_up_side and time - self.given_up_at < config.retry_time
+
     def wait(self, side: int, time: float, config: PlannerConfig) -> float:
-        """Seconds until a change to that side may start; infinite while it may not be retried."""
-        if side == self.given_up_side and time - self.given_up_at < config.retry_time:
+        """Seconds until a change to that side may start; infinite while that side is closed."""
+        if self.is_closed(side, time, config):
             return math.inf
         signalled = time - self.since + SIGNAL_SLACK if side == self.side else 0.0
         return max(config.signal_time - signalled, 0.0)
+
+    def warnings(self, time: float, config: PlannerConfig) -> list[str]:
+        if not (self.was_disobeyed and self.is_closed(self.given_up_side, time, config)):
+            return []
+        side = "left" if self.given_up_side > 0 else "right"
+        return [f"the car did not follow the lane change to the {side}, so that was given up"]
 
     def renumbered(self, shift: int, lanes: int) -> "Commitment":
         """The same change on another carriageway, whose lane numbers differ by `shift`."""
@@ -51,7 +98,7 @@ class Commitment:
             return self
         ends = self.target + shift, self.target + shift - self.side
         fits = min(ends) >= 0 and max(ends) < lanes
-        return dataclasses.replace(self, target=self.target + shift) if fits else Commitment()
+        return replace(self, target=self.target + shift) if fits else self.ended()
 
     def decided(
         self, time: float, sides: list[int], lane: int, config: PlannerConfig
@@ -64,6 +111,11 @@ class Commitment:
         side, target = next(filter(None, sides[:soon]), 0), lane if sides[0] else None
         if (side, target) == (self.side, self.target):
             return self
+        if target is None:
+            phase = Phase.SIGNALLING if side else Phase.IDLE
+        else:
+            phase = Phase.MOVING if self.target is None else Phase.ABORTING
+        now = replace(self.ended(), phase=phase, side=side, target=target, since=time)
         if self.side and side != self.side:
-            return Commitment(side, target, time, given_up_side=self.side, given_up_at=time)
-        return dataclasses.replace(self, side=side, target=target, since=time)
+            return replace(now, given_up_side=self.side, given_up_at=time, was_disobeyed=False)
+        return now

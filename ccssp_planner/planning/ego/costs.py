@@ -8,7 +8,7 @@ from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.ego.lateral import Shifts
 from ccssp_planner.planning.ego.lattice import Lattice
 from ccssp_planner.planning.ego.longitudinal import FINISH, SPEED_TOLERANCE, Moves
-from ccssp_planner.planning.ego.response import is_ramped
+from ccssp_planner.planning.ego.response import is_releasing
 from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.risk.crowding import LOOKAHEAD_WEIGHT, recovery, short_gap
 from ccssp_planner.planning.risk.obstacles import LOOKAHEAD, Obstacles
@@ -45,7 +45,7 @@ def own_costs(
     along = config.cost_progress * _metres_lost(
         moves, ego.speed, ego.desired_speed, config.acceleration, config.step
     )
-    if ego.last_acceleration is not None and is_ramped(ego.last_acceleration, config):
+    if ego.last_acceleration is not None and not is_releasing(ego.last_acceleration, config):
         first = slice(moves.layer_start[1])
         along[first] += config.cost_jerk * np.abs(moves.acceleration[first] - ego.last_acceleration)
     if (obstacles.following > 0.5).any():

@@ -8,10 +8,10 @@ import numpy as np
 
 from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.planning.ego.commitment import Commitment
+from ccssp_planner.planning.ego.commitment import Commitment, Phase
 from ccssp_planner.planning.ego.state import Ego
+from ccssp_planner.planning.ego.sweeps import Outset, Sweep, course_to
 
-STRAIGHTENING = 2.0  # [m/s^2] with which the car stops moving sideways
 DITHERING = 1.5  # staying put with the signal on costs this many lane changes a horizon
 
 
@@ -44,9 +44,7 @@ KINDS: dict[str, type] = {
 
 class _State(NamedTuple):
     lane: int  # that it is in, or heads for
-    origin: float  # [m] where it set off from
-    done: int  # steps since then
-    steps_to_go: int
+    course: tuple[Sweep, ...]  # this step's, then those until it is on the lane's centre
     side: int
     at_home: bool
 
@@ -78,36 +76,30 @@ class _Builder:
         waits: Mapping[int, float],
         config: PlannerConfig,
     ) -> None:
-        self._lateral, self._lane, self._centres = ego.lateral, ego.lane, centres
-        sideways = ego.lateral_speed
-        self._drifts_to = ego.lateral + sideways * (
-            config.reaction_time + abs(sideways) / (2 * STRAIGHTENING)
-        )
-        self._commitment, self._config = commitment, config
+        self._ego, self._centres, self._commitment, self._config = ego, centres, commitment, config
         self._waits = {side: seconds / config.step for side, seconds in waits.items()}
-        self._change_steps = math.ceil(config.lane_change_duration / config.step - 1e-9)
         self._last_start = max(
             min(config.steps - 1, int(config.lane_change_window / config.step)),
             math.ceil(config.signal_time / config.step),
         )
-        spacing = (centres[-1] - centres[0]) / (len(centres) - 1) if len(centres) > 1 else 3.7
-        self._stride = spacing * config.step / config.lane_change_duration  # [m] a step
-        target = ego.lane if commitment.target is None else commitment.target
-        self._root = self._approach(target, 0 if commitment.target is None else commitment.side)
+        self._width = (centres[-1] - centres[0]) / (len(centres) - 1) if len(centres) > 1 else 3.7
+        lane = ego.lane if commitment.target is None else commitment.target
+        side = 0 if commitment.target is None else commitment.side
+        outset = Outset(ego.lateral + ego.nose_ahead, ego.lateral_speed, ego.lateral_acceleration)
+        self._root = _State(lane, self._course(lane, outset), side, at_home=lane == ego.lane)
 
     def build(self) -> Shifts:
         states, numbers, depths = [self._root], {self._root: 0}, [0]
         rows, state_start = [], [0]
-        held = {self._root: (self._lateral, self._lateral)}
         for state, depth in zip(states, depths, strict=True):  # both grow as states are found
+            here = self._ego.lateral + self._ego.nose_ahead
+            held = (here, here) if state is self._root else state.course[0][:2]
             for during, starts, first_layer, cost in self._options(state, depth):
                 if (after := self._advanced(during)) not in numbers:
-                    numbers[after], held[after] = len(states), self._span(after)
+                    numbers[after] = len(states)
                     states.append(after)
                     depths.append(max(depth, first_layer) + 1)
-                swept = self._span(during)
-                if state is self._root:
-                    swept = min(swept[0], self._drifts_to), max(swept[1], self._drifts_to)
+                sweep = during.course[0]
                 rows.append(
                     {
                         "next_state": numbers[after],
@@ -117,10 +109,10 @@ class _Builder:
                         "at_home": during.at_home,
                         "first_layer": first_layer,
                         "last_layer": self._last_start if starts else self._config.steps,
-                        "swept": swept,
-                        "held": held[state],
+                        "swept": (sweep.low, sweep.high),
+                        "held": held,
                         "goal": self._centres[during.lane],
-                        "end": self._position(after),
+                        "end": sweep.end,
                         "cost": cost,
                     }
                 )
@@ -134,40 +126,32 @@ class _Builder:
     def _options(self, state: _State, depth: int) -> Iterator[_Shift]:
         config, commitment = self._config, self._commitment
         costs = {1: config.cost_left_lane, -1: config.cost_right_lane}
-        dithers = commitment.side and commitment.target is None and state.at_home
+        dithers = commitment.phase is Phase.SIGNALLING and state.at_home
         yield _Shift(
             state, cost=DITHERING * costs[commitment.side] / config.steps if dithers else 0
         )
-        if state is self._root and state.side:
-            yield _Shift(
-                self._approach(state.lane - state.side, -state.side), cost=config.cost_abort
-            )
-        elif state is self._root or not state.steps_to_go:
-            for side, wait in self._waits.items():
-                first = wait if state.at_home else 0.0
-                if (
-                    0 <= state.lane + side < len(self._centres)
-                    and max(first, depth) <= self._last_start
-                ):
-                    change = _State(
-                        state.lane + side, state.origin, 0, self._change_steps, side, False
-                    )
-                    yield _Shift(change, True, math.ceil(first), costs[side])
+        if state is self._root and commitment.phase is Phase.MOVING:
+            yield _Shift(self._setting_off(state, -state.side), cost=config.cost_abort)
+        for side, wait in () if state.side else self._waits.items():
+            first = wait if state.at_home or wait == math.inf else 0.0
+            has_lane = 0 <= state.lane + side < len(self._centres)
+            if has_lane and max(first, depth) <= self._last_start:
+                yield _Shift(self._setting_off(state, side), True, math.ceil(first), costs[side])
 
-    def _approach(self, lane: int, side: int) -> _State:
-        steps = max(math.ceil(abs(self._centres[lane] - self._lateral) / self._stride - 1e-9), 1)
-        return _State(lane, self._lateral, 0, steps, side, lane == self._lane)
+    def _setting_off(self, state: _State, side: int) -> _State:
+        """For the next lane on that side of the one that `state` heads for."""
+        ego, lane = self._ego, state.lane + side
+        outset = Outset(self._centres[state.lane], delay=self._config.reaction_time)
+        if state is self._root:
+            outset = Outset(ego.lateral, ego.lateral_speed, ego.lateral_acceleration, outset.delay)
+        is_turning_back = bool(state.side)
+        return _State(lane, self._course(lane, outset), side, is_turning_back and lane == ego.lane)
+
+    def _course(self, lane: int, outset: Outset) -> tuple[Sweep, ...]:
+        return course_to(self._centres[lane], outset, self._ego.speed, self._width, self._config)
 
     def _advanced(self, state: _State) -> _State:
-        if state.steps_to_go > 1:
-            return state._replace(done=state.done + 1, steps_to_go=state.steps_to_go - 1)
-        return _State(state.lane, self._centres[state.lane], 0, 0, 0, state.at_home)
-
-    def _position(self, state: _State) -> float:
-        distance = self._centres[state.lane] - state.origin
-        return state.origin + math.copysign(min(state.done * self._stride, abs(distance)), distance)
-
-    def _span(self, state: _State) -> tuple[float, float]:
-        """The lane that it heads for is claimed at once, and the one that it leaves as it goes."""
-        ends = self._position(state), self._centres[state.lane]
-        return min(ends), max(ends)
+        if len(state.course) > 1:
+            return state._replace(course=state.course[1:])
+        centre = self._centres[state.lane]
+        return _State(state.lane, (Sweep(centre, centre, centre),), 0, state.at_home)

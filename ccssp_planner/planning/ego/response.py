@@ -32,21 +32,35 @@ class Car(NamedTuple):
 
 
 def driven_nodes(moves: Moves, speed: float, last: float | None, config: PlannerConfig) -> Nodes:
-    """`last` is the acceleration that was last asked for, if that is still in force."""
+    """`last` is the acceleration that the last command has led to, if that is still in force."""
     car = Car._make(float(getattr(config, name)) for name in Car._fields)
-    return _nodes(moves, speed, last or 0.0, is_ramped(last, config), car)
+    return _nodes(moves, speed, last or 0.0, not is_releasing(last, config), car)
 
 
-def is_ramped(last: float | None, config: PlannerConfig) -> bool:
-    """Whether the next command follows on from the last. Full braking ends at once."""
-    return last is not None and last > -config.full_braking
+def firm_braking(config: PlannerConfig) -> float:
+    """[m/s^2] anything harder is an emergency."""
+    return min(2 * config.acceleration, config.full_braking - 0.01)
+
+
+def is_releasing(last: float | None, config: PlannerConfig) -> bool:
+    """Whether the car is still braking as only an emergency asks, which it ends without delay."""
+    return last is not None and last < -firm_braking(config) - 1e-6
+
+
+def delivered(asked: float, before: float, elapsed: float, config: PlannerConfig) -> float:
+    """[m/s^2] by now. Other commands are ramped already, but full braking has to build up."""
+    if asked > -config.full_braking:
+        return asked
+    return max(asked, before - config.jerk_limit * elapsed)
 
 
 def ramped(wanted: float, last: float | None, elapsed: float, config: PlannerConfig) -> float:
     """The acceleration to ask for now."""
-    if last is None or not is_ramped(last, config) or wanted <= -config.full_braking:
+    if last is None or wanted <= -config.full_braking:
         return wanted
     most = config.comfortable_jerk * elapsed
+    if is_releasing(last, config):
+        most += min(config.jerk_limit * elapsed - most, -firm_braking(config) - last)
     return wanted if abs(wanted - last) <= most else last + math.copysign(most, wanted - last)
 
 

@@ -17,12 +17,14 @@ class Ego(NamedTuple):
     lateral: float  # [m]
     speed: float  # [m/s]
     lateral_speed: float  # [m/s]
+    lateral_acceleration: float  # [m/s^2] that its trajectory has by now
+    nose_ahead: float  # [m] by which its front leads its centre in a lane change; left is positive
     lane: int
     length: float  # [m]
     width: float  # [m]
     position_stddev: float  # [m]
     speed_stddev: float  # [m/s]
-    last_acceleration: float | None  # [m/s^2] as last asked for; None if that was long ago
+    last_acceleration: float | None  # [m/s^2] that the last command has led to, unless long ago
     desired_speed: float  # [m/s]
     lane_costs: Floats  # [lane] of each second there
 

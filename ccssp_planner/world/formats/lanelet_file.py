@@ -53,6 +53,7 @@ def _lanelets(layers: Any) -> dict[int, Lanelet]:
             left=left.id if left and left.id != one.id and not left.inverted() else None,
             may_change=(graph.left(one) is not None, graph.right(one) is not None),
             following=tuple(after.id for after in graph.following(one) if not after.inverted()),
+            heights=np.array([point.z for point in one.centerline]),
         )
     if not lanelets:
         raise InputError("no lanelet that a car may use")

@@ -61,7 +61,11 @@ def _stretch_entry(stretch: Stretch) -> dict[str, Any]:
         "may_change_left": bool(stretch.may_change[0]),
         "may_change_right": bool(stretch.may_change[1]),
         "centerline": stretch.centerline.tolist(),
-    }
+    } | (
+        {"heights": stretch.heights.tolist()}
+        if stretch.heights is not None and stretch.heights.any()
+        else {}
+    )
 
 
 def _carriageway(entry: Any, place: str) -> Carriageway:
@@ -77,7 +81,14 @@ def _carriageway(entry: Any, place: str) -> Carriageway:
 
 def _stretch(entry: Any, place: str) -> Stretch:
     sides = ("may_change_left", "may_change_right")
-    fields = record(entry, place, ("lane", "lane_id", "width", "speed_limit", *sides, "centerline"))
+    required = ("lane", "lane_id", "width", "speed_limit", *sides, "centerline")
+    fields = record(entry, place, required, ("heights",))
+    heights = [
+        number(z, f"{place}.heights", -1e5, 1e5)
+        for z in sequence(fields.get("heights"), f"{place}.heights")
+    ]
+    if heights and len(heights) != len(sequence(fields["centerline"], f"{place}.centerline")):
+        raise InputError(f"{place}.heights: expected one for each point of the centerline")
     left, right = (boolean(fields[side], f"{place}.{side}") for side in sides)
     return Stretch(
         lane=integer(fields["lane"], f"{place}.lane", 0, 1000),
@@ -86,4 +97,5 @@ def _stretch(entry: Any, place: str) -> Stretch:
         speed_limit=number(fields["speed_limit"], f"{place}.speed_limit", 0, 1e6),
         may_change=(left, right),
         lane_id=str(fields["lane_id"]),
+        heights=np.array(heights) if heights else None,
     )

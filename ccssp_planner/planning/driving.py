@@ -1,0 +1,114 @@
+"""The trajectory for a plan, or for a fallback."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from ccssp_planner.arrays import Floats, Indices
+from ccssp_planner.motion import Trajectory
+from ccssp_planner.motion.lane_path import in_lane
+from ccssp_planner.motion.motion import (
+    Leg,
+    Motion,
+    Start,
+    X,
+    Y,
+    as_trajectory,
+    build_motion,
+    published,
+)
+from ccssp_planner.motion.speed_profile import Pedals, SpeedPlan
+from ccssp_planner.motion.steering import Lateral
+from ccssp_planner.planning.config import PlannerConfig
+from ccssp_planner.planning.ego.response import firm_braking
+from ccssp_planner.planning.ego.sweeps import comfortable_limits
+from ccssp_planner.planning.model import HighwayModel
+from ccssp_planner.planning.risk.obstacles import STAYING
+from ccssp_planner.world.carriageway import Carriageway
+
+LIMIT_SPACING = 10  # [m] between the places ahead where the speed limit is heeded
+LIMIT_REACH = 300  # [m]
+STANDING = 0.5  # [m/s]
+JERK_MARGIN = 0.995  # so that no rounding takes a trajectory over its limit
+
+
+class Driving:
+    """Lays trajectories along one carriageway, from one `start` at that `station`."""
+
+    def __init__(
+        self, time: float, start: Start, road: Carriageway, station: float, config: PlannerConfig
+    ) -> None:
+        self._time, self._start, self._config = time, start, config
+        self._road, self._station, self.warning = road, station, start.warning
+
+    def across(self, lane: int) -> Lateral:
+        """How the start lies across that lane."""
+        return in_lane(self._start.pose, self._road.centre_lines[lane], self._along(lane))[1]
+
+    def along_plan(self, model: HighwayModel, actions: Indices, signal_wait: float) -> Motion:
+        """`signal_wait` [s] is what is left of the signal's lead, which no step's length rounds."""
+        moves, step = model.lattice.move[actions], self._config.step
+        lanes = model.shifts.lane[model.lattice.shift[actions]].tolist()
+        changes = [
+            (signal_wait if index == math.ceil(signal_wait / step) else index * step, lane)
+            for index, lane in enumerate(lanes)
+            if index and lane != lanes[index - 1]
+        ]
+        speeds = np.append(model.nodes.speed[0], model.moves.end_speed[moves])
+        end = model.moves.position[moves[-1], 2]
+        room = self._room(model, self._road.centres[lanes[-1]], end)
+        return self._built(
+            speeds, model.moves.acceleration[moves], room, [(0.0, lanes[0]), *changes]
+        )
+
+    def to_a_stop(self, lane: int, braking: float) -> Motion:
+        step, speed = self._config.step, self._start.speed
+        steps = max(math.ceil(speed / braking / step), 1)
+        speeds = np.maximum(speed - braking * step * np.arange(steps + 1), 0.0)
+        return self._built(speeds, np.full(steps, -braking), math.inf, [(0.0, lane)])
+
+    def trajectory(self, motion: Motion) -> Trajectory:
+        points = published(motion)
+        heights = np.zeros(len(points))
+        if self._road.has_heights:
+            heights = self._road.height(self._road.line.project(points[:, [X, Y]])[0])
+        return as_trajectory(points, heights)
+
+    def _built(
+        self, speeds: Floats, rates: Floats, room: float, lanes: Sequence[tuple[float, int]]
+    ) -> Motion:
+        """`lanes` are those that it heads for, each with the time from which it does."""
+        config, road = self._config, self._road
+        plan = SpeedPlan(config.step, speeds, rates, self._limits(lanes[-1][1]), room)
+        pedals = Pedals(
+            acceleration=config.acceleration,
+            firm_braking=firm_braking(config),
+            comfortable_jerk=JERK_MARGIN * min(config.comfortable_jerk, config.jerk_limit),
+            emergency_jerk=JERK_MARGIN * config.jerk_limit,
+            reaction_time=config.reaction_time,
+        )
+        limits = comfortable_limits(config.lane_change_duration)
+        legs = [
+            Leg(begins, road.centre_lines[lane], self._along(lane), limits)
+            for begins, lane in lanes
+        ]
+        return build_motion(self._time, self._start, plan, pedals, legs)
+
+    def _along(self, lane: int) -> float:
+        return float(self._road.distance_along(lane, np.array(self._station)))
+
+    def _limits(self, lane: int) -> Floats:
+        """Those ahead that are lower than the one here, which the plan has seen to."""
+        limits = self._road.speed_limits(lane, self._station, self._config.bend_acceleration)
+        places = np.arange(0, min(len(limits), LIMIT_REACH), LIMIT_SPACING)
+        lower = places[limits[places] < limits[0] - STANDING]
+        return np.column_stack([lower, limits[lower]])
+
+    def _room(self, model: HighwayModel, goal: float, end: float) -> float:
+        """[m] to stop in, short of what will stand in that lane beyond the plan's `end`."""
+        others = model.surroundings.obstacles
+        in_lane = np.abs(others.lateral[:, STAYING, -1] - goal) < others.reach_across
+        stands = (np.abs(others.speed[:, -1]) < STANDING) & (others.existence > 0.5)
+        bumpers = (others.position[:, -1] - others.reach_along)[in_lane & stands]
+        return float(bumpers[bumpers > end].min(initial=math.inf)) - self._config.standstill_gap

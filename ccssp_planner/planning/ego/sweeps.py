@@ -1,0 +1,88 @@
+"""What the ego occupies across the road, step by step, on its way to a lane's centre.
+
+It covers both a car that follows the trajectory, `reaction_time` late, and one that follows only
+`target_lane`, at the steady rate that takes `lane_change_duration` for a lane.
+"""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ccssp_planner.arrays import Floats
+from ccssp_planner.compiled import kernel
+from ccssp_planner.motion.speed_profile import TICK
+from ccssp_planner.motion.steering import Sideways, offsets_at_steady_speed
+from ccssp_planner.planning.config import PlannerConfig
+
+# Of a change that takes USUAL_DURATION. Another duration gives the same shape, faster or slower.
+USUAL_DURATION = 4.0  # [s]
+USUAL_LIMITS = (1.4, 1.25, 2.3)  # [m/s], [m/s^2], [m/s^3]
+TURNING_BACK = (1.4, 4.5)  # [m/s^2], [m/s^3] at least; with a bend's own, within Autoware's 7
+THERE = 0.3  # [m] from the centre, a change counts as over
+LEAST_PACE = 4.0  # [m/s] the plan pauses a change only at rest; see docs/model.md on a crawl
+
+
+class Sweep(NamedTuple):
+    """The ego's centre in one step [m]. The lane that it heads for is claimed at once."""
+
+    low: float
+    high: float
+    end: float  # where it is drawn after the step
+
+
+class Outset(NamedTuple):
+    """The ego's motion across the road when it sets off."""
+
+    lateral: float  # [m]
+    lateral_speed: float = 0.0  # [m/s]
+    lateral_acceleration: float = 0.0  # [m/s^2]
+    delay: float = 0.0  # [s] until the steering answers
+
+
+@functools.lru_cache(maxsize=8)
+def comfortable_limits(lane_change_duration: float) -> Sideways:
+    haste = USUAL_DURATION / lane_change_duration
+    speed, acceleration, jerk = (limit * haste**n for n, limit in enumerate(USUAL_LIMITS, 1))
+    firm = max(acceleration, TURNING_BACK[0]), max(jerk, TURNING_BACK[1])
+    return Sideways(speed, acceleration, jerk, *firm)
+
+
+def course_to(
+    goal: float, outset: Outset, speed: float, lane_width: float, config: PlannerConfig
+) -> tuple[Sweep, ...]:
+    """One Sweep for each step until the ego is there, and at least one."""
+    limits, pace = comfortable_limits(config.lane_change_duration), max(speed, LEAST_PACE)
+    offsets = _offsets(outset, goal, pace, limits)
+    stride = lane_width * config.step / config.lane_change_duration
+    table = _sweeps(offsets, outset.lateral - goal, stride, config.step, config.steps + 1) + goal
+    return tuple(map(Sweep._make, table.tolist()))
+
+
+@kernel
+def _offsets(outset: Outset, goal: float, pace: float, limits: Sideways) -> Floats:
+    """[m] from the goal, every TICK. Until the steering answers, the car drifts on."""
+    start, waiting = outset.lateral - goal, round(outset.delay / TICK)
+    drifting = start + outset.lateral_speed * TICK * np.arange(waiting)
+    drifted = start + outset.lateral_speed * TICK * waiting
+    steered = offsets_at_steady_speed(
+        drifted, outset.lateral_speed, outset.lateral_acceleration, pace, limits
+    )
+    return np.concatenate((drifting, steered))
+
+
+@kernel
+def _sweeps(offsets: Floats, start: float, stride: float, step: float, most: int) -> Floats:
+    """[step, Sweep's fields] from the goal. A step also holds all that later ones will."""
+    table, steps = np.zeros((most, 3)), 1
+    for index in range(most):
+        steady = math.copysign(max(abs(start) - index * stride, 0.0), start)
+        low, high = min(steady, 0.0), max(steady, 0.0)
+        for offset in offsets[round(index * step / TICK) :]:
+            low, high = min(low, offset), max(high, offset)
+        after = min(round((index + 1) * step / TICK), len(offsets) - 1)
+        table[index, 0], table[index, 1], table[index, 2] = low, high, offsets[after]
+        if max(-low, high) > THERE:
+            steps = index + 1
+    return table[:steps].copy()

@@ -1,0 +1,1 @@
+"""Small scripted situations, each with a stated outcome."""

@@ -1,0 +1,32 @@
+"""The ego as a stack drives it: a tracker follows the trajectory, and steers a single-track car."""
+
+import math
+from collections.abc import Callable
+
+from ccssp_planner.motion import CarState, DriveCommand
+from ccssp_planner.planning import Decision, PlannerConfig
+from ccssp_planner.sim.car import CarModel, Control
+from ccssp_planner.sim.single_track import SingleTrack
+from ccssp_planner.stack.tracking import tracker_for
+from ccssp_planner.world import Vehicle
+
+TRACKER_PERIOD = 0.05  # [s] at most
+
+Steer = Callable[[CarState], DriveCommand]
+
+
+class SteeredCar:
+    def __init__(self, ego: Vehicle, model: CarModel, config: PlannerConfig, period: float) -> None:
+        self._commands = math.ceil(period / TRACKER_PERIOD - 1e-9)  # in each period
+        self.body = SingleTrack(ego, model, period / self._commands)
+        self._tracker = tracker_for(config)
+        self.steer: Steer = self._tracker.command  # a live drive puts a tracker node in its place
+
+    def follow(self, decision: Decision) -> Control:
+        """Drive for one period."""
+        if decision.trajectory:
+            self._tracker.follow(decision.trajectory, decision.time)
+        for _ in range(self._commands):
+            self.body.drive(self.steer(self.body.state()))
+        pose = self.body.vehicle()
+        return Control(math.hypot(pose.vx, pose.vy), None, pose)
