@@ -52,7 +52,7 @@ def _compiled(function: Function, **options: Any) -> Function:
 
 def inlined(function: Function) -> Function:
     """For a kernel's inner loop: a call would count references to every array in its tuples."""
-    return cast(Function, numba.njit(inline="always")(function))
+    return _compiled(function, inline="always")
 
 
 @inlined

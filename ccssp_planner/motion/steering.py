@@ -82,7 +82,7 @@ def steer_to_centre(
 
 @kernel
 def lateral_at(steering: Steering, distance: float) -> Lateral:
-    cell = max(np.searchsorted(steering.distance, distance, side="right") - 1, 0)
+    cell = max(int(np.searchsorted(steering.distance, distance, side="right")) - 1, 0)
     start = Lateral(steering.states[cell, 0], steering.states[cell, 1], steering.states[cell, 2])
     return _after(start, steering.twist[cell], distance - steering.distance[cell])
 

@@ -19,6 +19,7 @@ TIE_BREAK = 1e-12  # weight of the cost when risk is minimised
 # Where a collision looms, risks this close are beyond what the model can tell apart.
 AS_RISKY = 1.25  # times
 BOUND_WORTH = (15.0, 300.0)  # costs that the whole bound is likely to be worth, where it binds
+WARM_MARGIN = 1.2
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Choice:
     first_totals: Floats  # [first action, total] when the policy is followed after it
     gap: float
     unpriced: Pass  # the cheapest way on from each state, whatever its risk
+    price: float  # of the whole risk bound, in costs; 0 where it is slack
 
     @property
     def action(self) -> int:
@@ -40,6 +42,13 @@ class Choice:
     def harsh_risk(self) -> float:
         """The probability of exceeding the comfort limit; 0 without one."""
         return min(float(self.first_totals[self.action, 2:].sum()), 1.0)
+
+
+def price_guesses(last_price: float) -> tuple[float, ...]:
+    """The last cycle's is the best guess. A little more makes the first policy likelier to fit."""
+    if not 0 < last_price < 100 * BOUND_WORTH[-1]:
+        return BOUND_WORTH
+    return WARM_MARGIN * last_price, max(BOUND_WORTH[-1], 10 * last_price)
 
 
 def choose(model: HighwayModel, allowed: Flags, method: str, effort: Effort) -> Choice:
@@ -56,7 +65,13 @@ def choose(model: HighwayModel, allowed: Flags, method: str, effort: Effort) -> 
         if best_start:  # a search that was cut short may have missed it
             policy = _with_best_start(policy, totals, allowed, model.graph.bounds)
         gap = relative_gap(float(totals[policy[0, 0], 0]), outcome.bound)
-        return Choice(policy, totals, 0.0 if outcome.bound == math.inf else min(gap, 1.0), unpriced)
+        return Choice(
+            policy,
+            totals,
+            0.0 if outcome.bound == math.inf else min(gap, 1.0),
+            unpriced,
+            outcome.worth,
+        )
 
     def priced(cost_weight: float) -> Choice:
         return evaluated(cheapest_choice(graph, allowed, cost_weight, np.ones(1)).choice[0])

@@ -61,6 +61,15 @@ class PlannerConfig:
         "Speed to drive at, up to the speed limit. Negative: the speed limit.")
     preferred_lane: int = _number(-1, "", -1, 15,
         "Lane to return to; 0 is the rightmost. -1: none.")
+    passing_side: str = _other("any",
+        "The only side on which it passes others, unless they are in a jam.",
+        choices=("any", "left", "right"))
+    keep_to_slow_lane: bool = _other(True,
+        "With a passing_side and no preferred_lane, return to the lane furthest from that side.")
+    follower_braking: float = _number(3.0, "m/s^2", 0.5, 100,
+        "The hardest that a lane change may make a driver in the new lane brake.")
+    follower_headway: float = _number(0.0, "s", 0, 5,
+        "The gap that such a driver must have left afterwards.")
     time_headway: float = _number(1.1, "s", 0, 5,
         "Gap to keep ahead, on top of standstill_gap and of any reaction_time beyond 0.3 s.")
     standstill_gap: float = _number(7.0, "m", 0.5, 30,
@@ -78,6 +87,8 @@ class PlannerConfig:
         "The fastest that the commanded acceleration changes, but for BRAKE.")
     bend_acceleration: float = _number(2.8, "m/s^2", 0.5, 20,
         "The most sideways acceleration that it takes a bend with.")
+    swerve_acceleration: float = _number(4.0, "m/s^2", 0, 10,
+        "Sideways, in an escape, on top of full braking. 0: it never swerves.")
     sensor_range: float = _number(200.0, "m", 10, 2000,
         "How far ahead something at rest is surely tracked.")
     lane_change_duration: float = _number(4.0, "s", 0.5, 8,
@@ -98,6 +109,8 @@ class PlannerConfig:
     cost_left_lane: float = _cost(12.0, "A change to the left.")
     cost_right_lane: float = _cost(13.0, "A change to the right; dearer, to pass on the left.")
     cost_abort: float = _cost(80.0, "Turning back from a change.")
+    cost_swerve: float = _cost(150.0, "Setting off on an escape.")
+    cost_blind_spot: float = _cost(2.5, "A second of keeping pace in a neighbour's blind spot.")
     cost_headway: float = _cost(40.0,
         "A second with no gap at all; it falls with the square of the shortfall.")
     cost_other_lane: float = _cost(2.0, "A second for each lane away from preferred_lane.")

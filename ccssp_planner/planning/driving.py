@@ -21,8 +21,9 @@ from ccssp_planner.motion.motion import (
 from ccssp_planner.motion.speed_profile import Pedals, SpeedPlan
 from ccssp_planner.motion.steering import Lateral
 from ccssp_planner.planning.config import PlannerConfig
+from ccssp_planner.planning.ego.commitment import Commitment
 from ccssp_planner.planning.ego.response import firm_braking
-from ccssp_planner.planning.ego.sweeps import comfortable_limits
+from ccssp_planner.planning.ego.sweeps import sideways_limits
 from ccssp_planner.planning.model import HighwayModel
 from ccssp_planner.planning.risk.obstacles import STAYING
 from ccssp_planner.world.carriageway import Carriageway
@@ -46,8 +47,12 @@ class Driving:
         """How the start lies across that lane."""
         return in_lane(self._start.pose, self._road.centre_lines[lane], self._along(lane))[1]
 
-    def along_plan(self, model: HighwayModel, actions: Indices, signal_wait: float) -> Motion:
-        """`signal_wait` [s] is what is left of the signal's lead, which no step's length rounds."""
+    def along_plan(self, model: HighwayModel, actions: Indices, commitment: Commitment) -> Motion:
+        """A change that waits only for its signal's lead begins when that ends, not at a step."""
+        wait = (
+            commitment.wait(commitment.side, self._time, self._config) if commitment.side else 0.0
+        )
+        signal_wait = min(wait, self._config.signal_time)
         moves, step = model.lattice.move[actions], self._config.step
         lanes = model.shifts.lane[model.lattice.shift[actions]].tolist()
         changes = [
@@ -59,14 +64,14 @@ class Driving:
         end = model.moves.position[moves[-1], 2]
         room = self._room(model, self._road.centres[lanes[-1]], end)
         return self._built(
-            speeds, model.moves.acceleration[moves], room, [(0.0, lanes[0]), *changes]
+            speeds, model.moves.acceleration[moves], room, [(0.0, lanes[0]), *changes], commitment
         )
 
-    def to_a_stop(self, lane: int, braking: float) -> Motion:
+    def to_a_stop(self, lane: int, braking: float, commitment: Commitment) -> Motion:
         step, speed = self._config.step, self._start.speed
         steps = max(math.ceil(speed / braking / step), 1)
         speeds = np.maximum(speed - braking * step * np.arange(steps + 1), 0.0)
-        return self._built(speeds, np.full(steps, -braking), math.inf, [(0.0, lane)])
+        return self._built(speeds, np.full(steps, -braking), math.inf, [(0.0, lane)], commitment)
 
     def trajectory(self, motion: Motion) -> Trajectory:
         points = published(motion)
@@ -76,7 +81,12 @@ class Driving:
         return as_trajectory(points, heights)
 
     def _built(
-        self, speeds: Floats, rates: Floats, room: float, lanes: Sequence[tuple[float, int]]
+        self,
+        speeds: Floats,
+        rates: Floats,
+        room: float,
+        lanes: Sequence[tuple[float, int]],
+        commitment: Commitment,
     ) -> Motion:
         """`lanes` are those that it heads for, each with the time from which it does."""
         config, road = self._config, self._road
@@ -88,7 +98,7 @@ class Driving:
             emergency_jerk=JERK_MARGIN * config.jerk_limit,
             reaction_time=config.reaction_time,
         )
-        limits = comfortable_limits(config.lane_change_duration)
+        limits = sideways_limits(config, self._time < commitment.swerves_until)
         legs = [
             Leg(begins, road.centre_lines[lane], self._along(lane), limits)
             for begins, lane in lanes

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ccssp_planner.motion.motion import Motion
 from ccssp_planner.planning.decision import LANE_UNKNOWN
 from ccssp_planner.planning.ego.commitment import Commitment
+from ccssp_planner.planning.merging import Negotiation
 from ccssp_planner.planning.risk.account import Account
 from ccssp_planner.prediction.tracking import Tracks
 
@@ -25,6 +26,8 @@ class Memory(NamedTuple):
     acceleration: float = 0.0  # [m/s^2] that it asked for
     acceleration_before: float = 0.0  # [m/s^2] that full braking, if asked for, builds up from
     account: Account = Account()
+    price: float = 0.0  # what the whole risk bound was worth to that plan, in its costs
+    negotiation: Negotiation = Negotiation()
     motion: Motion | None = None  # the last trajectory
 
     @property

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ccssp_planner.arrays import Floats, Indices
+from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import kernel, larger
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.ego.costs import own_costs, risk_prices
@@ -15,9 +15,11 @@ from ccssp_planner.planning.ego.response import Nodes, driven_nodes
 from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.risk import hazard
 from ccssp_planner.planning.risk.across import Views, term_weights
-from ccssp_planner.planning.risk.along import beyond_sight
-from ccssp_planner.planning.risk.branching import MODES, branching_drivers, observe, row_of
+from ccssp_planner.planning.risk.branching import MODES, Watched, branching_drivers, observe, row_of
+from ccssp_planner.planning.risk.giving_way import Asked
+from ccssp_planner.planning.risk.leaders import beyond_sight
 from ccssp_planner.planning.risk.obstacles import Surroundings
+from ccssp_planner.planning.risk.swerve import chances_of_hitting, escape_path
 from ccssp_planner.planning.risk.terms import Settings, settings_for
 from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.ssp.evaluation import execution_risk
@@ -34,7 +36,9 @@ class HighwayModel:
     nodes: Nodes
     shifts: Shifts
     surroundings: Surroundings
-    drivers: Indices  # [driver, (obstacle, side)] that the policy reacts to
+    drivers: list[Watched]  # that the policy reacts to
+    asked: Asked | None
+    hits: Floats  # [escape, obstacle, path] the chance that it hits it
     views: Views
     weights: Floats
     settings: Settings
@@ -42,19 +46,29 @@ class HighwayModel:
 
 
 def build_model(
-    ego: Ego, shifts: Shifts, around: Surroundings, model: DriverModel, config: PlannerConfig
+    ego: Ego,
+    shifts: Shifts,
+    escapes: list[Floats],
+    around: Surroundings,
+    asked: Asked | None,
+    model: DriverModel,
+    config: PlannerConfig,
 ) -> HighwayModel:
     moves = longitudinal_moves(ego.speed, ego.desired_speed, config)
     lattice = combine(moves, shifts, config.harsh_limit)
-    drivers = branching_drivers(around.obstacles, ego, shifts.goal[0], config)
-    views, mode_transition = observe(around.obstacles, drivers)
+    drivers = branching_drivers(around.obstacles, asked, ego, shifts.goal[0], config)
+    views, mode_transition = observe(around.obstacles, drivers, asked)
     settings = settings_for(ego.desired_speed, model, config)
     nodes = driven_nodes(moves, ego.speed, ego.last_acceleration, config)
     actions = hazard.Actions(lattice.action_start[lattice.layer_start], lattice.move, lattice.shift)
     rows = 1 + MODES * len(drivers)
-    weights = term_weights(
-        around.obstacles, views, shifts, hazard.used_shifts(actions, len(shifts.cost))
-    )
+    hits = np.zeros((len(escapes), *around.obstacles.lateral.shape[:2]))
+    for own, laterals in zip(hits, escapes, strict=True):
+        own[:] = chances_of_hitting(
+            around.obstacles, *escape_path(laterals, ego, config), config.step
+        )
+    used = hazard.used_shifts(actions, len(shifts.cost))
+    weights = term_weights(around.obstacles, views, shifts, used, hits)
     exposure = hazard.exposure(
         around.obstacles, views, weights, rows, actions, moves, nodes, settings
     )
@@ -81,7 +95,19 @@ def build_model(
         bounds=np.array([config.risk_bound, config.harsh_probability][: 1 + len(too_harsh)]),
     )
     return HighwayModel(
-        graph, lattice, moves, nodes, shifts, around, drivers, views, weights, settings, unseen
+        graph,
+        lattice,
+        moves,
+        nodes,
+        shifts,
+        around,
+        drivers,
+        asked,
+        hits,
+        views,
+        weights,
+        settings,
+        unseen,
     )
 
 

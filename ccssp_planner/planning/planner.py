@@ -12,23 +12,29 @@ import numpy as np
 from ccssp_planner.arrays import Flags
 from ccssp_planner.motion.continuation import afresh, reckoned, start_from
 from ccssp_planner.motion.motion import Start
-from ccssp_planner.planning.choice import BOUND_WORTH, Choice, choose
+from ccssp_planner.planning.choice import Choice, choose, price_guesses
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.decision import SIGNALS, Decision, Status
 from ccssp_planner.planning.driving import Driving
-from ccssp_planner.planning.ego.lateral import lateral_shifts
+from ccssp_planner.planning.ego.commitment import Commitment
+from ccssp_planner.planning.ego.lanes import lane_costs
+from ccssp_planner.planning.ego.lateral import NO_ESCAPE, Openings, lateral_shifts
 from ccssp_planner.planning.ego.longitudinal import Moves
 from ccssp_planner.planning.ego.response import delivered, ramped
 from ccssp_planner.planning.ego.rules import allowed_actions, with_prudent_start
-from ccssp_planner.planning.ego.state import Ego, lane_costs
+from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.explain import explanation
 from ccssp_planner.planning.explain.alternatives import alternatives
 from ccssp_planner.planning.explain.attribution import risk_sources
 from ccssp_planner.planning.explain.paths import likely_paths
 from ccssp_planner.planning.fallback import blind_braking, fallback, is_minimum_risk, needed_braking
 from ccssp_planner.planning.memory import Memory
+from ccssp_planner.planning.merging import Merge, Negotiation, plan_merge
 from ccssp_planner.planning.model import HighwayModel, build_model
+from ccssp_planner.planning.risk.branching import mode_of
+from ccssp_planner.planning.risk.giving_way import with_giving_way
 from ccssp_planner.planning.risk.obstacles import Surroundings, surroundings
+from ccssp_planner.planning.risk.swerve import is_threatened
 from ccssp_planner.planning.screening import Screened, ego_defect, screen
 from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.prediction.tracking import MOST_STDDEV, update_tracks
@@ -36,6 +42,7 @@ from ccssp_planner.ssp.methods import load_solver_kernels
 from ccssp_planner.ssp.outcome import Effort
 from ccssp_planner.world import Road, Scene, Vehicle
 from ccssp_planner.world.carriageway import Carriageway
+from ccssp_planner.world.leeway import leeway_to_lane_ends
 from ccssp_planner.world.road import VERGE
 
 HIGHS_TIME_LIMIT = 30.0  # [s] for the methods that max_passes does not bound
@@ -48,6 +55,17 @@ class _Observed(NamedTuple):
     speed: float  # [m/s]
     lateral_speed: float  # [m/s]
     fault: str  # why it is in no lane
+
+
+class Situation(NamedTuple):
+    """What a cycle knows before it builds its model."""
+
+    scene: Scene
+    ego: Ego
+    driving: Driving
+    screened: Screened
+    merge: Merge
+    around: Surroundings
 
 
 class Planner:
@@ -90,12 +108,10 @@ class Planner:
         located = self._locate(scene.time, scene.ego)
         if isinstance(located, Decision):
             return located
-        ego, driving = located
-        screened = screen(scene.agents)
-        around = self._predict(scene, ego, screened.agents)
-        model, allowed = self._build(scene.time, ego, around, bool(screened.invalid))
+        situation = self._predict(scene, *located)
+        model, allowed = self._build(situation)
         choice, solve_time = self._solve(model, allowed, deadline)
-        return self._commit(scene, ego, driving, model, allowed, choice, screened, solve_time)
+        return self._commit(situation, model, allowed, choice, solve_time)
 
     def fall_back(
         self,
@@ -118,7 +134,7 @@ class Planner:
         # One failed solve does not abort a change: the inputs are fine, and so was the last plan.
         recent = 0 <= time - self.memory.planned <= config.input_timeout
         if not (status is Status.SOLVER_FAILURE and recent):
-            self._remember(commitment=self.memory.commitment.ended())
+            self._remember(commitment=self.memory.commitment.ended(), negotiation=Negotiation())
         if start is None:
             self._remember(motion=None)
             return fallback(time, status, reason, 0.0, self.memory, self.road, config)
@@ -132,7 +148,9 @@ class Planner:
             braking = needed_braking(ego, screen(agents).agents, road, config)
         decision = fallback(time, status, reason, braking, self.memory, self.road, config)
         driving = Driving(time, start, road, float(road.locate([ego]).station[0]), config)
-        motion = driving.to_a_stop(self.memory.target_lane, -decision.acceleration)
+        motion = driving.to_a_stop(
+            self.memory.target_lane, -decision.acceleration, self.memory.commitment
+        )
         self._remember(motion=motion)
         warnings = (start.warning,) if start.warning else ()
         return replace(decision, trajectory=driving.trajectory(motion), warnings=warnings)
@@ -183,7 +201,6 @@ class Planner:
             speed_stddev=min(float(vehicle.speed_stddev), MOST_STDDEV),
             last_acceleration=last,
             desired_speed=desired,
-            lane_costs=lane_costs(road, memory.station, memory.lane, desired, config),
         ), driving
 
     def _start(self, time: float, vehicle: Vehicle) -> Start:
@@ -214,81 +231,92 @@ class Planner:
             fault = "the ego faces or drives the wrong way"
         return _Observed(lateral, speed, sideways, fault)
 
-    def _predict(self, scene: Scene, ego: Ego, agents: list[Vehicle]) -> Surroundings:
-        road, config = self.carriageway, self.config
+    def _predict(self, scene: Scene, ego: Ego, driving: Driving) -> Situation:
+        """Everyone's forecast, and what the ego wants in that traffic."""
+        road, config, memory = self.carriageway, self.config, self.memory
+        time, screened = float(scene.time), screen(scene.agents)
         tracks, traffic = update_tracks(
-            self.memory.tracks, float(scene.time), agents, road, config.track_memory, scene.ego
+            memory.tracks, time, screened.agents, road, config.track_memory, scene.ego
         )
-        self._remember(tracks=tracks)
-        signalling = self.memory.commitment.side != 0
-        return surroundings(ego, tracks.vehicles, traffic, road, self._drivers, config, signalling)
+        leeway, merge = leeway_to_lane_ends(road, ego.station), Merge()
+        if self.engaged is not False:
+            surprises = self._drivers.surprises
+            merge = plan_merge(
+                memory.negotiation, time, ego, traffic, road, leeway, surprises, config
+            )
+        self._remember(tracks=tracks, negotiation=merge.negotiation)
+        ego = ego._replace(desired_speed=min(ego.desired_speed, merge.speed))
+        ego = ego._replace(
+            lane_costs=lane_costs(ego, traffic, road, leeway, merge.negotiation.side, config)
+        )
+        signalling = memory.commitment.side != 0
+        around = surroundings(
+            ego, tracks.vehicles, traffic, road, self._drivers, config, signalling
+        )
+        return Situation(scene, ego, driving, screened, merge, around)
 
-    def _build(
-        self, time: float, ego: Ego, around: Surroundings, half_blind: bool
-    ) -> tuple[HighwayModel, Flags]:
-        road, config = self.carriageway, self.config
-        commitment = self.memory.commitment
-        hesitates = around.has_sudden_leader and not commitment.side
-        waits = {
-            side: commitment.wait(side, time, config) + hesitates * config.step for side in (1, -1)
-        }
-        waits = {} if self.engaged is False else waits
-        shifts = lateral_shifts(ego, road.centres, commitment, waits, config)
-        model = build_model(ego, shifts, around, self._drivers, config)
+    def _build(self, situation: Situation) -> tuple[HighwayModel, Flags]:
+        road, config, commitment = self.carriageway, self.config, self.memory.commitment
+        time, ego = situation.scene.time, situation.ego
+        openings = Openings(waits={})
+        if self.engaged is not False:
+            openings = _openings(situation, commitment, config)
+        shifts, escapes = lateral_shifts(ego, road.centres, commitment, openings, config)
+        around, asked = with_giving_way(
+            situation.around, situation.merge.request, ego.speed, config
+        )
+        model = build_model(ego, shifts, escapes, around, asked, self._drivers, config)
         account = self.memory.account.after(min(time - self.memory.planned, config.horizon), config)
         self._remember(account=account)
-        return model, allowed_actions(model, ego, road, config, half_blind)
+        return model, allowed_actions(model, ego, road, config, bool(situation.screened.invalid))
 
     def _solve(self, model: HighwayModel, allowed: Flags, deadline: float) -> tuple[Choice, float]:
         config, started = self.config, monotonic()
         if config.method != "auto":
             deadline = min(deadline, started + HIGHS_TIME_LIMIT)
         prudent = with_prudent_start(model, allowed, self.memory.account.allowance(config))
-        choice = choose(
-            model,
-            prudent,
-            config.method,
-            Effort(config.gap, deadline, config.max_passes, guesses=BOUND_WORTH),
-        )
-        return choice, monotonic() - started
+        guesses = price_guesses(self.memory.price)
+        effort = Effort(config.gap, deadline, config.max_passes, guesses=guesses)
+        return choose(model, prudent, config.method, effort), monotonic() - started
 
     def _commit(
         self,
-        scene: Scene,
-        ego: Ego,
-        driving: Driving,
+        situation: Situation,
         model: HighwayModel,
         allowed: Flags,
         choice: Choice,
-        screened: Screened,
         solve_time: float,
     ) -> Decision:
         """Turn the policy's first action into targets, and signal the change that it plans."""
+        scene, ego, driving, screened, merge, _ = situation
         config, road, moves, shifts = self.config, self.carriageway, model.moves, model.shifts
-        time = scene.time
         move, shift = model.lattice.move[choice.action], model.lattice.shift[choice.action]
-        paths = likely_paths(model.graph, choice.policy)
+        paths, time = likely_paths(model.graph, choice.policy), scene.time
         plan, predictions = explanation.on_the_map(model, paths, ego, road)
         lane, elapsed = int(shifts.lane[shift]), time - self.memory.planned
         acceleration, target_speed = _targets(ego, moves, move, elapsed, config)
         sides = shifts.side[model.lattice.shift[paths.actions[0]]].tolist()
-        commitment = self.memory.commitment.decided(time, sides, lane, config)
+        commitment = self.memory.commitment.decided(
+            time, sides, lane, merge.negotiation.side, config
+        )
+        if shifts.escape[shift] != NO_ESCAPE:
+            commitment = commitment.swerving(time)
         first_risk, account = float(model.graph.risk[0, 0, choice.action]), self.memory.account
         status, reason = _status(choice, screened, first_risk <= account.allowance(config), config)
-        account = account.driving(first_risk if status is Status.OK else 0.0, config)
-        wait = commitment.wait(commitment.side, time, config) if commitment.side else 0.0
-        motion = driving.along_plan(model, paths.actions[0], min(wait, config.signal_time))
+        motion = driving.along_plan(model, paths.actions[0], commitment)
         self._remember(
             commitment=commitment,
             planned=time,
             planned_from=(scene.ego.x, scene.ego.y),
             acceleration=acceleration,
             acceleration_before=ego.last_acceleration or 0.0,
-            account=account,
+            account=account.driving(first_risk if status is Status.OK else 0.0, config),
+            price=choice.price,
             motion=motion,
         )
         mapped = road.is_mapped(ego.station + np.array([0.0, moves.position[:, 2].max()])).all()
-        warnings = [*screened.repaired, *commitment.warnings(time, config), driving.warning]
+        warnings = [*screened.repaired, *commitment.warnings(time, config), merge.warning]
+        warnings += [driving.warning, "" if mapped else MAP_ENDS]
         return Decision(
             time=time,
             maneuver=explanation.maneuver_of(moves.command[move], commitment.side),
@@ -302,7 +330,7 @@ class Planner:
             harsh_risk=choice.harsh_risk,
             status=status,
             reason=reason,
-            warnings=tuple(filter(None, [*warnings, "" if mapped else MAP_ENDS])),
+            warnings=tuple(filter(None, warnings)),
             gap=choice.gap,
             solve_time=solve_time,
             alternatives=alternatives(model, allowed, choice, commitment.side),
@@ -311,6 +339,19 @@ class Planner:
             plan=plan,
             trajectory=driving.trajectory(motion),
         )
+
+
+def _openings(situation: Situation, commitment: Commitment, config: PlannerConfig) -> Openings:
+    """A track that may be a ghost is no reason to signal, and a merge is no time to go the other way."""
+    time, merging = situation.scene.time, situation.merge.negotiation.side
+    hesitates = situation.around.has_sudden_leader and not commitment.side
+    waits = {
+        side: commitment.wait(side, time, config) + hesitates * config.step
+        for side in ((merging,) if merging else (1, -1))
+    }
+    may_swerve = config.swerve_acceleration > 0 and not commitment.warnings(time, config)
+    is_needed = may_swerve and is_threatened(situation.around.obstacles, situation.ego, config)
+    return Openings(waits, merging, (1, -1) if is_needed else (), time < commitment.swerves_until)
 
 
 def _in_force(config: PlannerConfig) -> float:
@@ -354,3 +395,4 @@ def load_kernels() -> None:
     for time in (0.0, 0.01):
         planner.plan(Scene(time, ego, (parked, beside, behind)))
     planner.fall_back(0.02, Status.STALE_INPUT, "")
+    mode_of(0, 0, 1)  # only a plan that branches names a mode

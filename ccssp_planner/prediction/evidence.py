@@ -51,6 +51,7 @@ class Evidence(NamedTuple):
     goals: Floats  # [vehicle, (own lane, left, right)] centres; where there is none, its position
     told: Floats  # [vehicle, side] probability of a change by another predictor; NaN without one
     leaders: Floats  # [vehicle, leader, (GAP, ...)] nearest first; an infinite gap for none
+    to_end: Floats  # [vehicle] [m] of its lane
 
 
 def gather(traffic: Traffic, road: Carriageway, ego: Sequence[float] | None = None) -> Evidence:
@@ -64,15 +65,15 @@ def gather(traffic: Traffic, road: Carriageway, ego: Sequence[float] | None = No
     )
     to_end = np.full(len(own), np.inf)
     for lane in range(road.lanes):
-        for first, _ in reversed(road.gaps(lane).tolist()):
-            to_end = np.where(
-                (own == lane) & (traffic.station < first), first - traffic.station, to_end
-            )
+        if len(gaps := road.gaps(lane)):
+            ends = np.append(gaps[:, 0], np.inf)
+            ahead = ends[ends.searchsorted(traffic.station, side="right")] - traffic.station
+            to_end = np.where(own == lane, ahead, to_end)
     columns, near = traffic.without_ids(), find_neighbours(station, lanes)
     places = Places(own, there, to_end, road.centres, road.lines)
     features, able, goals = _features(columns, places, near, station, speed)
     told = np.full(able.shape, np.nan)
-    return Evidence(features, traffic.clean, able, goals, told, _leaders(columns, near))
+    return Evidence(features, traffic.clean, able, goals, told, _leaders(columns, near), to_end)
 
 
 def with_destinations(

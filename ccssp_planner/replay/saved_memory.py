@@ -13,6 +13,7 @@ from ccssp_planner.motion.speed_profile import Profile
 from ccssp_planner.planning.decision import LANE_UNKNOWN, plain
 from ccssp_planner.planning.ego.commitment import Commitment, Phase
 from ccssp_planner.planning.memory import Memory
+from ccssp_planner.planning.merging import Negotiation
 from ccssp_planner.planning.risk.account import Account
 from ccssp_planner.prediction import track_filter
 from ccssp_planner.prediction.tracking import ROUGHNESS, Tracks
@@ -33,11 +34,12 @@ def parse_memory(fields: dict[str, Any], road: Road) -> Memory:
         tracks=_tracks(fields["tracks"]),
         commitment=_commitment(fields["commitment"]),
         account=Account(**fields.get("account", {})),
+        negotiation=Negotiation(**fields.get("negotiation", {})),
         motion=_motion(fields["motion"]) if fields.get("motion") else None,
     )
     for name, value in vars(memory.account).items():
         number(value, f"memory.account.{name}", 0)
-    for name in ("station", "speed", "acceleration", "acceleration_before"):
+    for name in ("station", "speed", "acceleration", "acceleration_before", "price"):
         number(getattr(memory, name), f"memory.{name}", -HUGE, HUGE)
     index = integer(memory.carriageway or 0, "memory.carriageway", 0, len(road.carriageways) - 1)
     last, commitment = road.carriageways[index].lanes - 1, memory.commitment
@@ -84,7 +86,7 @@ def _commitment(fields: dict[str, Any]) -> Commitment:
     """Before version 3, the phase showed only in which fields were set."""
     implied = Phase.SIGNALLING if fields["side"] else Phase.IDLE
     implied = implied if fields["target"] is None else Phase.MOVING
-    return Commitment(**fields | {"phase": Phase[fields.get("phase", implied.name)]})
+    return dataclasses.replace(Commitment(**fields), phase=Phase[fields.get("phase", implied.name)])
 
 
 def _motion(fields: dict[str, Any]) -> Motion:
@@ -95,5 +97,4 @@ def _motion(fields: dict[str, Any]) -> Motion:
         is_finite and profile.size and len(points) > 1 and (np.diff(points[:, TIME]) > 0).all()
     ):
         raise InputError("memory.motion: not a trajectory")
-    own = {"time": number(fields["time"], "memory.motion.time"), "points": points}
-    return Motion(**fields | own | {"profile": Profile(*profile)})
+    return Motion(number(fields["time"], "memory.motion.time"), points, Profile(*profile))

@@ -29,6 +29,7 @@ class Outcome:
     bound: float  # no policy that meets the constraints has a lower value; infinite if none does
     policy: Indices | None = None  # [mode, node] the action to take
     weights: Floats | None = None  # [mode, action] instead, for a stochastic policy
+    worth: float = 0.0  # of the first bound, by the last prices; a guess for a similar problem
 
 
 def relative_gap(objective: float, bound: float) -> float:

@@ -39,7 +39,7 @@ class TrajectoryWriter:
             *(speeds, trajectory.acceleration, speeds * path.curvature),
             *(np.arctan(config.wheel_base * path.curvature), seconds, nanoseconds),
         )
-        rows = np.transpose(columns).tolist()
+        rows = np.column_stack(columns).tolist()
         while len(self._points) < len(rows):
             self._points.append(self._new(f"{TYPE}Point"))
         for point, row in zip(self._points, rows, strict=False):

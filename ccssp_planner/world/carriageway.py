@@ -155,6 +155,21 @@ class Carriageway:
         ahead = gaps[:, 1].searchsorted(station, side="right")
         return max(float(gaps[ahead, 0]) - station, 0.0) if ahead < len(gaps) else np.inf
 
+    def to_next_end(self, lane: int, station: float) -> float:
+        """[m] likewise, but for a lane that has yet to begin, to where it then ends."""
+        ends = self._gaps[lane][:, 0]
+        ahead = ends.searchsorted(station, side="right")
+        return float(ends[ahead]) - station if ahead < len(ends) else np.inf
+
+    def crossings(self, station: float, distance: float) -> Flags:
+        """[lane, (left, right)] whether there is a lane there, and a broken line for that far."""
+        first, last = self._sample(station), self._sample(station + distance)
+        is_open = self._solid_before[:, last + 1] == self._solid_before[:, first]
+        is_open[:-1, 0] &= self._present[1:, first]
+        is_open[1:, 1] &= self._present[:-1, first]
+        is_open[-1, 0] = is_open[0, 1] = False
+        return is_open
+
     def distance_along(self, lane: int, station: Floats) -> Floats:
         """Stations as distances driven in `lane`, which differ on a curve."""
         return _extended(station, self.line.stations, self._distances[lane])

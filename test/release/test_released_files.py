@@ -11,7 +11,7 @@ import yaml
 
 from ccssp_planner.planning import PlannerConfig
 from ccssp_planner.prediction.driver_model import DriverModel
-from ccssp_planner.replay import checks, cycle_file, replay
+from ccssp_planner.replay import checks, cycle_file, replay, saved_memory
 
 FIRST = Path(__file__).with_name("b3e5721")
 EXPECTED = json.loads((FIRST / "expected.json").read_text())
@@ -40,7 +40,9 @@ def test_a_saved_cycle_is_answered_from_what_the_planner_remembered(ccssp):
     for key in ("time", "status", "target_lane", "risk_bound"):
         assert decision[key] == then[key]
     stored = json.loads((FIRST / "cycle.json").read_text())
-    tracks = saved_memory.parse_memory(stored["memory"], cycle_file.road_of(stored["road"], FIRST)).tracks
+    tracks = saved_memory.parse_memory(
+        stored["memory"], cycle_file.road_of(stored["road"], FIRST)
+    ).tracks
     rows = stored["memory"]["tracks"]["rows"]
     assert tracks.rows[:, : len(rows[0])].tolist() == rows
 

@@ -13,6 +13,7 @@ SIGNAL_SLACK = 1e-6  # [s] for rounding in time stamps
 # duration. The smooth start of a change takes about a third.
 MILESTONE = 0.45  # [m]
 LEAST_PATIENCE = 1.5  # [s]
+STRAIGHTENS_IN = 2.0  # [s] after the last cycle of an escape
 ROLLING = 2.0  # [m/s] a slower car is not expected to gain anything
 
 
@@ -36,6 +37,7 @@ class Commitment:
     given_up_side: int = 0
     given_up_at: float = 0.0  # [s]
     was_disobeyed: bool = False  # whether that is why it gave up
+    swerves_until: float = -math.inf  # [s] for which it steers at the tyres' limit
 
     def observed(
         self, time: float, lateral: float, speed: float, road: Carriageway, config: PlannerConfig
@@ -92,6 +94,9 @@ class Commitment:
         side = "left" if self.given_up_side > 0 else "right"
         return [f"the car did not follow the lane change to the {side}, so that was given up"]
 
+    def swerving(self, time: float) -> "Commitment":
+        return replace(self, swerves_until=time + STRAIGHTENS_IN)
+
     def renumbered(self, shift: int, lanes: int) -> "Commitment":
         """The same change on another carriageway, whose lane numbers differ by `shift`."""
         if self.target is None:
@@ -101,14 +106,15 @@ class Commitment:
         return replace(self, target=self.target + shift) if fits else self.ended()
 
     def decided(
-        self, time: float, sides: list[int], lane: int, config: PlannerConfig
+        self, time: float, sides: list[int], lane: int, merging: int, config: PlannerConfig
     ) -> "Commitment":
         """After a plan that heads for `lane` now, and most likely moves to sides[step].
 
-        The signal comes on when a change is as near as its lead, and stays on while one is planned.
+        The signal comes on when a change is as near as its lead, and stays on while one is planned
+        or the ego is `merging` to that side.
         """
         soon = len(sides) if self.side else math.ceil(config.signal_time / config.step) + 1
-        side, target = next(filter(None, sides[:soon]), 0), lane if sides[0] else None
+        side, target = next(filter(None, sides[:soon]), merging), lane if sides[0] else None
         if (side, target) == (self.side, self.target):
             return self
         if target is None:

@@ -42,7 +42,10 @@ def combine(moves: Moves, shifts: Shifts, harsh_limit: int) -> Lattice:
                     continue
                 for move in range(moves.node_start[along], moves.node_start[along + 1]):
                     rolls = moves.end_speed[move] >= LEAST_ROLL
-                    if shift > shifts.state_start[state] and not rolls:
+                    is_hardest = move + 1 == moves.node_start[along + 1]
+                    if shift > shifts.state_start[state] and not (rolls or shifts.brakes[shift]):
+                        continue
+                    if shifts.brakes[shift] and not is_hardest:
                         continue
                     actions[0, count], actions[1, count] = move, shift
                     if moves.command[move] != FINISH:

@@ -15,9 +15,11 @@ SPEED_TOLERANCE = 0.2  # [m/s] this close to the desired speed is as good as at 
 # At time t, positions within a cell of MERGE_RATE * t^2 are one node. That is about half the
 # spread of the other vehicles then. The cells shrink with the ego's speed, for precise stops.
 MERGE_RATE = 0.16  # [m/s^2]
-# Beyond this time a plan no longer slows firmly, and after losing the speed that it takes this long
-# to regain, it no longer speeds up. Later cycles would redo those choices anyway.
-FINE_TIME = 4.0  # [s]
+# A plan begins to brake fully, or to slow firmly, only before these times. After losing the speed
+# that it takes the second to regain, it no longer speeds up. Later cycles would redo those choices.
+BRAKES_BEFORE, FINE_TIME = 2.0, 4.0  # [s]
+# Cells are this much wider for a plan that has lost that much speed, and again after that time.
+WIDER, WIDER_BELOW, WIDER_AFTER = 2.0, 3.3, 6.0  # times, [m/s], [s]
 TIE = 1.3e-5  # [cells] settles exact ties, which rounding in the map frame would settle at random
 COARSEST_FROM = 15.0  # [m/s]
 
@@ -79,7 +81,11 @@ def _next_level(levels: Floats, level: int, desired: float, change: float, comma
 def _left_out(command: int, time: float, speed_lost: float, rates: Floats) -> bool:
     if command == SPEED_UP:
         return speed_lost > rates[SPEED_UP] * FINE_TIME + SPEED_TOLERANCE
-    return command == SLOW_FIRMLY and time >= FINE_TIME
+    firmly_since_early = -rates[SLOW_FIRMLY] * (time - BRAKES_BEFORE / 2) - SPEED_TOLERANCE
+    if command == SLOW_FIRMLY:
+        return time >= FINE_TIME and speed_lost < firmly_since_early
+    has_braked = speed_lost > -rates[SLOW_FIRMLY] * time + SPEED_TOLERANCE
+    return command == BRAKE and time >= BRAKES_BEFORE and not has_braked
 
 
 @kernel
@@ -132,7 +138,10 @@ def _unroll(
                     rate = rates[command] if full_rate else (levels[target] - speed) / step
                     there = here + _travel(speed, levels[target], rate, step)
                     centre = (levels[start] + levels[target]) / 2 * time
-                    cells = (there - centre) / (merge_rate * time**2) + TIE
+                    width = merge_rate * time**2 * (WIDER if time > WIDER_AFTER else 1.0)
+                    if layer > 1 and levels[start] - levels[target] > WIDER_BELOW:
+                        width *= WIDER
+                    cells = (there - centre) / width + TIE
                     cell = target, half + min(max(round(cells), -half), half)
                     if merged[cell] < 0:
                         merged[cell], level_of[nodes] = nodes, target

@@ -1,18 +1,23 @@
 """Actions that the policy may not take. They bind the solver, so the published risk stays true."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ccssp_planner.arrays import Flags, Indices
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
+from ccssp_planner.planning.ego.lateral import NO_ESCAPE, Shifts
 from ccssp_planner.planning.ego.lattice import Lattice
-from ccssp_planner.planning.ego.longitudinal import BRAKE, FINISH, SLOW_FIRMLY, SPEED_UP
+from ccssp_planner.planning.ego.longitudinal import BRAKE, FINISH, SLOW_FIRMLY, SPEED_UP, Moves
 from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.model import HighwayModel
+from ccssp_planner.planning.risk.branching import GIVES_WAY, MODES
+from ccssp_planner.planning.risk.obstacles import STAYING, Obstacles
 from ccssp_planner.ssp.evaluation import first_action_totals
 from ccssp_planner.world.carriageway import Carriageway
 
 EMERGENCY = 0.02  # the risk of slowing down firmly, above which the first step may be BRAKE
+FOLLOWER_DELAY = 0.4  # [s] until a driver in the new lane begins to brake
 NEARLY_AS_SAFE = 1.2  # times the least risk of a first step, where none is within the allowance
 
 
@@ -35,7 +40,14 @@ def allowed_actions(
         if not legal[first].any():  # at rest, astride a solid line
             legal[first] = allowed[first]
         allowed = legal
-    return allowed[np.newaxis].repeat(len(model.graph.value), axis=0)
+    by_mode = (allowed & ~_cuts_off(model, False, config))[np.newaxis].repeat(
+        len(model.graph.value), axis=0
+    )
+    if model.asked:  # that driver comes first, so its modes are blocks of rows
+        by_mode.reshape(MODES, -1, len(allowed))[GIVES_WAY] = allowed & ~_cuts_off(
+            model, True, config
+        )
+    return by_mode
 
 
 def with_prudent_start(model: HighwayModel, allowed: Flags, allowance: float) -> Flags:
@@ -80,6 +92,48 @@ def _hardest_moves(lattice: Lattice, commands: Indices, carries_on: Flags, most:
 def _is_emergency(model: HighwayModel) -> bool:
     policy = slowing_policy(model, SLOW_FIRMLY)
     return bool(first_action_totals(model.graph, policy)[policy[0, 0], 1] > EMERGENCY)
+
+
+def _cuts_off(model: HighwayModel, given_way: bool, config: PlannerConfig) -> Flags:
+    """[action] whether it starts a change that asks too much of a driver behind in the new lane."""
+    others, asked = model.surroundings.obstacles, model.asked
+    counts = (others.existence > 0.5) & (others.position[:, 0] < others.reach_along)
+    if asked:
+        counts[asked.plain if given_way else asked.giving_way] = False
+    rule = config.follower_braking, config.follower_headway
+    return _asks_too_much(
+        others, np.flatnonzero(counts), model.lattice, model.moves, model.shifts, rule
+    )
+
+
+@kernel
+def _asks_too_much(
+    others: Obstacles,
+    followers: NDArray[np.intp],
+    lattice: Lattice,
+    moves: Moves,
+    shifts: Shifts,
+    rule: tuple[float, float],
+) -> Flags:
+    """At the end of the change's first step, which is about when a wheel reaches the line."""
+    (braking, headway), found = rule, np.zeros(len(lattice.move), np.bool_)
+    for layer in range(len(lattice.layer_start) - 2):
+        nodes = lattice.layer_start[layer], lattice.layer_start[layer + 1]
+        for action in range(lattice.action_start[nodes[0]], lattice.action_start[nodes[1]]):
+            shift, move = lattice.shift[action], lattice.move[action]
+            if not shifts.starts[shift] or shifts.escape[shift] != NO_ESCAPE:
+                continue
+            for one in followers:
+                behind = moves.position[move, 2] - others.position[one, layer + 1]
+                aside = abs(others.lateral[one, STAYING, layer + 1] - shifts.goal[shift])
+                if behind > 0 and aside < others.reach_across[one]:
+                    speed, own = others.speed[one, layer + 1], moves.end_speed[move]
+                    closing = max(speed - own, 0.0)
+                    needed = closing * (FOLLOWER_DELAY + closing / (2 * braking)) + headway * min(
+                        speed, own
+                    )
+                    found[action] |= 0 < needed > behind - others.reach_along[one]
+    return found
 
 
 def _crosses_solid_line(

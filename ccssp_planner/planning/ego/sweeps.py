@@ -20,6 +20,7 @@ from ccssp_planner.planning.config import PlannerConfig
 USUAL_DURATION = 4.0  # [s]
 USUAL_LIMITS = (1.4, 1.25, 2.3)  # [m/s], [m/s^2], [m/s^3]
 TURNING_BACK = (1.4, 4.5)  # [m/s^2], [m/s^3] at least; with a bend's own, within Autoware's 7
+SWERVE_SPEED, SWERVE_JERK = 4.0, 6.5  # [m/s], [m/s^3] at most
 THERE = 0.3  # [m] from the centre, a change counts as over
 LEAST_PACE = 4.0  # [m/s] the plan pauses a change only at rest; see docs/model.md on a crawl
 
@@ -42,21 +43,33 @@ class Outset(NamedTuple):
 
 
 @functools.lru_cache(maxsize=8)
-def comfortable_limits(lane_change_duration: float) -> Sideways:
+def _comfortable_limits(lane_change_duration: float) -> Sideways:
     haste = USUAL_DURATION / lane_change_duration
     speed, acceleration, jerk = (limit * haste**n for n, limit in enumerate(USUAL_LIMITS, 1))
     firm = max(acceleration, TURNING_BACK[0]), max(jerk, TURNING_BACK[1])
     return Sideways(speed, acceleration, jerk, *firm)
 
 
+def sideways_limits(config: PlannerConfig, swerves: bool) -> Sideways:
+    usual = _comfortable_limits(config.lane_change_duration)
+    if not swerves:
+        return usual
+    acceleration = max(config.swerve_acceleration, usual.acceleration)
+    jerk = max(min(config.jerk_limit, SWERVE_JERK), usual.firm_jerk)
+    return Sideways(max(SWERVE_SPEED, usual.speed), acceleration, jerk, acceleration, jerk)
+
+
+def steered_to(goal: float, outset: Outset, speed: float, limits: Sideways) -> Floats:
+    """[m] the lateral position every TICK, until it is there."""
+    return goal + _offsets(outset, goal, max(speed, LEAST_PACE), limits)
+
+
 def course_to(
-    goal: float, outset: Outset, speed: float, lane_width: float, config: PlannerConfig
+    goal: float, laterals: Floats, lane_width: float, config: PlannerConfig
 ) -> tuple[Sweep, ...]:
-    """One Sweep for each step until the ego is there, and at least one."""
-    limits, pace = comfortable_limits(config.lane_change_duration), max(speed, LEAST_PACE)
-    offsets = _offsets(outset, goal, pace, limits)
+    """One Sweep for each step until the ego, steered along `laterals`, is there; at least one."""
     stride = lane_width * config.step / config.lane_change_duration
-    table = _sweeps(offsets, outset.lateral - goal, stride, config.step, config.steps + 1) + goal
+    table = _sweeps(laterals - goal, stride, config.step, config.steps + 1) + goal
     return tuple(map(Sweep._make, table.tolist()))
 
 
@@ -73,9 +86,9 @@ def _offsets(outset: Outset, goal: float, pace: float, limits: Sideways) -> Floa
 
 
 @kernel
-def _sweeps(offsets: Floats, start: float, stride: float, step: float, most: int) -> Floats:
+def _sweeps(offsets: Floats, stride: float, step: float, most: int) -> Floats:
     """[step, Sweep's fields] from the goal. A step also holds all that later ones will."""
-    table, steps = np.zeros((most, 3)), 1
+    table, steps, start = np.zeros((most, 3)), 1, offsets[0]
     for index in range(most):
         steady = math.copysign(max(abs(start) - index * stride, 0.0), start)
         low, high = min(steady, 0.0), max(steady, 0.0)

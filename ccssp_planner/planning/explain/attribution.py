@@ -38,6 +38,9 @@ def risk_by_obstacle(model: HighwayModel, policy: Indices) -> Floats:
     taken, flow = _flow_by_row(visits, len(model.lattice.move), len(model.drivers))
     shares = (_risk_by_view(model, taken) * flow[views.row]).sum(axis=1)
     by_obstacle = np.bincount(views.obstacle, shares, len(model.surroundings.names))
+    if asked := model.asked:  # the same vehicles
+        by_obstacle[asked.plain] += by_obstacle[asked.giving_way]
+        by_obstacle[asked.giving_way] = 0.0
     return np.append(by_obstacle, model.unseen[model.lattice.move[taken]] @ flow[0])
 
 

@@ -7,7 +7,7 @@ from ccssp_planner.planning.ego import longitudinal
 from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.explain.paths import Paths
 from ccssp_planner.planning.model import HighwayModel
-from ccssp_planner.planning.risk.branching import MODES
+from ccssp_planner.planning.risk.branching import ANSWER, LEFT, RIGHT, mode_of
 from ccssp_planner.prediction.intention import CHANGED, CHANGING
 from ccssp_planner.world.carriageway import Carriageway
 
@@ -21,7 +21,11 @@ ALONG = (
     Maneuver.BRAKE,
 )
 ACROSS = {1: Maneuver.LEFT_LANE, -1: Maneuver.RIGHT_LANE}
-DOINGS = ("keeps its lane", "drifts {}", "changes {}", "has changed {}")
+DOINGS = {  # by what is in doubt, and by mode
+    LEFT: ("keeps its lane", "drifts left", "changes left"),
+    RIGHT: ("keeps its lane", "drifts right", "changes right"),
+    ANSWER: ("has not answered", "gives way", "does not give way"),
+}
 
 
 def maneuver_of(command: int, side: int) -> Maneuver:
@@ -59,10 +63,10 @@ def on_the_map(
 def _condition(model: HighwayModel, step: int, mode: int, usual: int) -> str:
     """What the drivers do in `mode` that they do not in `usual`."""
     doings = []
-    for place, (obstacle, side) in enumerate(reversed(model.drivers.tolist())):
-        if (own := mode // MODES**place % MODES) != usual // MODES**place % MODES:
-            doing = DOINGS[own].format(("left", "right")[side])
-            doings.append(f"{model.surroundings.names[obstacle]} {doing}")
+    for number, (obstacle, doubt) in enumerate(model.drivers):
+        own, otherwise = (mode_of(number, one, len(model.drivers)) for one in (mode, usual))
+        if own != otherwise:
+            doings.append(f"{model.surroundings.names[obstacle]} {DOINGS[doubt][own]}")
     return f"{' and '.join(doings)} at step {step}" if doings else ""
 
 
@@ -75,7 +79,10 @@ def _predictions(
     lanes = [max(lane + renumbered, -1) if lane < road.lanes else -1 for lane in lanes]
     final = obstacles.state[:count, -1].T
     left, right = ((final[a] + final[b]).tolist() for a, b in zip(CHANGING, CHANGED, strict=True))
-    drivers, spreads = model.drivers[:, 0].tolist(), obstacles.spread[:count].T.tolist()
+    drivers, spreads = (
+        [driver.obstacle for driver in model.drivers],
+        obstacles.spread[:count].T.tolist(),
+    )
     branching = [index in drivers for index in range(count)]
     return tuple(
         map(Prediction, names, lanes, left, right, branching, x, y, zip(*spreads, strict=True))

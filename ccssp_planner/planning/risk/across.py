@@ -37,6 +37,7 @@ class EgoPaths(NamedTuple):
     goal: Floats
     side: Indices
     at_home: Flags
+    escape: Indices
 
 
 class Body(NamedTuple):
@@ -52,16 +53,24 @@ def contact(low: float, high: float, one: float, other: float, body: Body) -> fl
 
 
 @kernel
-def term_weights(obstacles: Obstacles, views: Views, shifts: Shifts, used: Flags) -> Floats:
-    """[view, layer, shift, term], for the used[layer, shift]."""
+def term_weights(
+    obstacles: Obstacles, views: Views, shifts: Shifts, used: Flags, hits: Floats
+) -> Floats:
+    """[view, layer, shift, term], for the used[layer, shift].
+
+    hits[escape, obstacle, path] is the chance that each escape hits it.
+    """
     layers = views.state.shape[1]
     out = np.zeros((len(views.obstacle), layers, len(shifts.cost), terms.TERMS))
     for layer in range(layers):
         own = np.flatnonzero(used[layer])
-        ego = EgoPaths(own, shifts.swept, shifts.held, shifts.goal, shifts.side, shifts.at_home)
-        right, left = shifts.swept[own, 0].min(), shifts.swept[own, 1].max()
+        ego = EgoPaths(
+            own, shifts.swept, shifts.held, shifts.goal, shifts.side, shifts.at_home, shifts.escape
+        )
+        right = min(shifts.swept[own, 0].min(), shifts.held[own, 0].min())
+        left = max(shifts.swept[own, 1].max(), shifts.held[own, 1].max())
         for view, one in enumerate(views.obstacle):
-            if not _could_touch(obstacles, one, right, left):
+            if not (obstacles.deferred_to[one] or _could_touch(obstacles, one, right, left)):
                 continue
             weights, state = out[view, layer], views.state[view, layer]
             is_watched = views.row[view] > 0 and layer > 0
@@ -73,12 +82,18 @@ def term_weights(obstacles: Obstacles, views: Views, shifts: Shifts, used: Flags
                 coming = min(obstacles.committed[one, side] * moved / max(overall, 1e-300), moved)
                 staying, expected_to_stay = staying - coming, expected_to_stay - moved
                 _add_path(obstacles, one, 1 + side, layer, ego, coming, coming, weights)
+                if layer == 0:
+                    _add_escapes(obstacles, one, 1 + side, ego, coming, hits, weights)
                 if obstacles.able[one, side]:
                     _add_chances(obstacles, one, side, layer, ego, state, weights)
                     _add_later_change(
                         obstacles, one, side, layer, ego, moved - coming, is_watched, weights
                     )
             _add_path(obstacles, one, STAYING, layer, ego, staying, expected_to_stay, weights)
+            if layer == 0:
+                _add_escapes(obstacles, one, STAYING, ego, staying, hits, weights)
+            if obstacles.deferred_to[one]:
+                _add_deference(obstacles, one, ego, weights)
             _finish(weights, own, obstacles.existence[one], layer == layers - 1)
     return out
 
@@ -149,7 +164,7 @@ def _add_chances(
     moved = state[CHANGING[side]] + state[CHANGED[side]]
     deviating = state[DEVIATING[side]]
     tempted = WHILE_KEEPING * (1 - deviating - moved) + WHILE_DEVIATING * deviating
-    tempted *= 1 - committed[1 - side]
+    tempted *= (1 - committed[1 - side]) * obstacles.eagerness[one]
     suspected = obstacles.suspected[one, side] if layer == 0 else 0.0
     for shift in ego.used:
         low, high = ego.swept[shift, 0], ego.swept[shift, 1]
@@ -158,6 +173,8 @@ def _add_chances(
             beside = would_be_in_path * (1 - contact(low, high, place, place, body))
             weights[shift, terms.CUTS_IN] += tempted * beside
             weights[shift, terms.MAY_BE_CUTTING_IN] += suspected * beside
+            if contact(ego.goal[shift], ego.goal[shift], target, target, body) > 0.5:
+                weights[shift, terms.IN_BLIND_SPOT] = round(beside)
 
 
 @leaf
@@ -185,6 +202,35 @@ def _add_later_change(
         weights[shift, terms.CROWDING_FOLLOWER] += in_goal if ego.side[shift] else 0.0
         if is_watched and obstacles.position[one, 0] > 0:
             weights[shift, terms.CLOSES] += in_goal
+
+
+@leaf
+def _add_escapes(
+    obstacles: Obstacles,
+    one: int,
+    path: int,
+    ego: EgoPaths,
+    share: float,
+    hits: Floats,
+    weights: Floats,
+) -> None:
+    """An escape sweeps only the lane that it makes for. This is for what it passes on the way."""
+    for shift in ego.used:
+        escape = ego.escape[shift]
+        if escape >= 0:
+            is_behind = obstacles.following[one] > 0.5
+            weights[shift, terms.FOLLOWER_LATE] += share * obstacles.following[one]
+            weights[shift, terms.ESCAPE_FAILS] += (
+                0.0 if is_behind else share * hits[escape, one, path]
+            )
+
+
+@leaf
+def _add_deference(obstacles: Obstacles, one: int, ego: EgoPaths, weights: Floats) -> None:
+    for shift in ego.used:
+        if obstacles.deferred_from[one] < ego.goal[shift] < obstacles.deferred_up_to[one]:
+            own = weights[shift, terms.TAILGATING]
+            weights[shift, terms.TAILGATING] = max(own, obstacles.deferred_to[one])
 
 
 @leaf

@@ -1,38 +1,62 @@
 """The few drivers that the policy reacts to, and what it sees of them."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from ccssp_planner.arrays import Floats, Indices
+from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import inlined, kernel
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.risk.across import Views
+from ccssp_planner.planning.risk.giving_way import Asked
 from ccssp_planner.planning.risk.obstacles import Obstacles
 from ccssp_planner.prediction.intention import CHANGED, CHANGING, DEVIATING, STATES
 
-MODES = 4  # of a branching driver: anything else, deviating, changing, changed (to one side)
+MODES = 3
+UNREMARKABLE, DRIFTS, MOVES_OVER = range(MODES)  # of a driver who may change lane, to one side
+UNANSWERED, GIVES_WAY, REFUSES = range(MODES)  # of one who is asked to let the ego in
+LEFT, RIGHT, ANSWER = range(3)  # what is in doubt about a driver
+
 BEHIND = 0.2  # how much a driver behind the ego matters, against one as far ahead
 LEAVING = 0.3  # likewise a move away from the ego's lane, against one towards it
 ACROSS = 3.0  # [m] over which a driver's importance fades sideways
+LEAST_IMPORTANCE = 1e-3  # about the probability that watching a driver changes anything
+
+
+class Watched(NamedTuple):
+    obstacle: int
+    doubt: int
 
 
 @inlined
-def row_of(driver: int, mode: int, drivers: int) -> int:
-    """Of that branching driver's view, in that joint mode. The first is the leading digit."""
-    return 1 + MODES * driver + mode // MODES ** (drivers - 1 - driver) % MODES
+def mode_of(driver: int, joint_mode: int, drivers: int) -> int:
+    """A joint mode is a number in base MODES, whose leading digit is the first driver's."""
+    return joint_mode // MODES ** (drivers - 1 - driver) % MODES
+
+
+@inlined
+def row_of(driver: int, joint_mode: int, drivers: int) -> int:
+    """Of that branching driver's views, in that joint mode."""
+    return 1 + MODES * driver + mode_of(driver, joint_mode, drivers)
 
 
 def branching_drivers(
-    obstacles: Obstacles, ego: Ego, goal: float, config: PlannerConfig
-) -> Indices:
-    """[driver, (obstacle, side)] whose lane change matters most to an ego heading for `goal`."""
+    obstacles: Obstacles, asked: Asked | None, ego: Ego, goal: float, config: PlannerConfig
+) -> list[Watched]:
+    """One who was asked, then those whose lane change matters most to an ego heading for `goal`."""
     headway = config.standstill_gap + config.time_headway * ego.speed
     importance = _importance(obstacles, ego.speed * config.step, float(goal), headway)
-    best = np.argsort(-importance.max(axis=1), kind="stable")[: config.branching_drivers]
-    chosen = [(obstacle, importance[obstacle].argmax()) for obstacle in best]
-    return np.array([pair for pair in chosen if importance[pair] > 0], np.int32).reshape(-1, 2)
+    chosen = []
+    if asked:
+        importance[asked.plain] = importance[asked.giving_way] = 0.0
+        chosen.append(Watched(int(asked.plain[0]), ANSWER))
+    most = importance.max(axis=1)
+    for one in np.argsort(-most, kind="stable")[: config.branching_drivers - len(chosen)].tolist():
+        if most[one] > LEAST_IMPORTANCE:
+            chosen.append(Watched(one, int(importance[one].argmax())))
+    return chosen
 
 
 @kernel
@@ -59,24 +83,40 @@ def _importance(obstacles: Obstacles, stride: float, goal: float, headway: float
     return importance
 
 
-def observe(obstacles: Obstacles, drivers: Indices) -> tuple[Views, Floats]:
+def observe(
+    obstacles: Obstacles, drivers: list[Watched], asked: Asked | None
+) -> tuple[Views, Floats]:
     """What the policy sees of the drivers, and the joint transition [layer, mode, next mode].
 
     Row 0 is everyone in the background, under their own probabilities. A branching driver has a
     row for each of its modes.
     """
-    branching = drivers[:, 0].tolist()
-    background = [one for one in range(len(obstacles.state)) if one not in branching]
-    states = [obstacles.state.take(np.array(background, np.int32), axis=0)]
-    joint = np.ones((obstacles.state.shape[1], 1, 1))
-    for obstacle, side in drivers.tolist():
-        given, own = _by_mode(obstacles.state[obstacle], obstacles.transition[obstacle], side)
+    layers = obstacles.state.shape[1]
+    apart = {driver.obstacle for driver in drivers}
+    apart |= {*asked.plain.tolist(), *asked.giving_way.tolist()} if asked else set()
+    seen = [one for one in range(len(obstacles.state)) if one not in apart]
+    rows, states = [0] * len(seen), [obstacles.state.take(np.array(seen, np.int32), axis=0)]
+    joint = np.ones((layers, 1, 1))
+    for number, (obstacle, doubt) in enumerate(drivers):
+        if asked and doubt == ANSWER:
+            by_mode = [asked.plain.tolist(), asked.giving_way.tolist(), asked.plain.tolist()]
+            given, own = obstacles.state[np.concatenate(by_mode)], _answering(asked, layers)
+        else:
+            by_mode = [[obstacle]] * MODES
+            given, own = _by_mode(obstacles.state[obstacle], obstacles.transition[obstacle], doubt)
+        seen += [one for members in by_mode for one in members]
+        rows += [1 + MODES * number + mode for mode in range(MODES) for _ in by_mode[mode]]
         states.append(given)
         joint = joint[:, :, np.newaxis, :, np.newaxis] * own[:, np.newaxis, :, np.newaxis]
-        joint = joint.reshape(len(own), MODES ** (len(states) - 1), -1)
-    seen = background + [obstacle for obstacle in branching for _ in range(MODES)]
-    rows = [0] * len(background) + list(range(1, 1 + MODES * len(drivers)))
+        joint = joint.reshape(layers, MODES ** (number + 1), -1)
     return Views(np.array(seen, np.int32), np.array(rows, np.int32), np.concatenate(states)), joint
+
+
+def _answering(asked: Asked, layers: int) -> Floats:
+    """[layer, mode, next mode]. The driver's kind is fixed, but unseen until it shows."""
+    own = np.tile(np.eye(MODES), (layers, 1, 1))
+    own[asked.shows_at - 1, UNANSWERED] = 0.0, asked.belief, 1 - asked.belief
+    return own
 
 
 @kernel
@@ -86,7 +126,8 @@ def _by_mode(state: Floats, transition: Floats, side: int) -> tuple[Floats, Floa
     Nothing is seen in the first layer, whose mode 0 has the belief itself.
     """
     shows = np.zeros(STATES, dtype=np.int32)
-    shows[DEVIATING[side]], shows[CHANGING[side]], shows[CHANGED[side]] = 1, 2, 3
+    shows[DEVIATING[side]] = DRIFTS
+    shows[CHANGING[side]] = shows[CHANGED[side]] = MOVES_OVER
     given, own = np.zeros((MODES, len(state), STATES)), np.zeros((len(state), MODES, MODES))
     for layer in range(len(state)):
         totals = np.zeros(MODES)

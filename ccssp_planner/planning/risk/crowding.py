@@ -1,7 +1,11 @@
 """What a short gap costs. This only chooses among policies: none of it is risk."""
 
-from ccssp_planner.compiled import kernel
-from ccssp_planner.planning.risk.obstacles import LOOKAHEAD
+from ccssp_planner.arrays import Floats
+from ccssp_planner.compiled import kernel, leaf
+from ccssp_planner.planning.risk import terms
+from ccssp_planner.planning.risk.encounter import Step, spread_over_moves
+from ccssp_planner.planning.risk.intent import ramp
+from ccssp_planner.planning.risk.obstacles import LOOKAHEAD, Obstacles
 from ccssp_planner.planning.risk.terms import Settings
 
 LOOKAHEAD_WEIGHT = 0.5  # below 1, so that progress now beats progress after the horizon
@@ -13,6 +17,48 @@ SETTLES_IN = 1.0  # [s]
 SLACK = 0.85  # of the wanted gap; speeds come in steps, so a plan cannot end on it exactly
 RUSHING = 0.4  # of cost_headway, for each gentle rate that it takes to stay behind a leader
 UNHURRIED = 0.7  # of the gentle rate, which may be needed at no cost
+BLIND_SPOT = (
+    3.0,
+    6.0,
+)  # [m] from the ego's nose to a neighbour's tail, over which it comes into view
+BLIND_SPOT_SPEEDS = (12.0, 18.0)  # [m/s] from a queue, where it cannot be helped, to open road
+KEEPING_PACE = (0.8, 1.6)  # [m/s] of difference, from lingering to passing
+
+
+@leaf
+def crowding_costs(
+    obstacles: Obstacles, one: int, layer: int, step: Step, settings: Settings, out: Floats
+) -> None:
+    position, speed = obstacles.position[one, layer], obstacles.speed[one, layer]
+    at_rest, is_last = settings.standstill_gap + obstacles.standoff[one], layer == step.layer
+    ahead, behind = step.work[0], step.work[1]
+    for node, own_speed in enumerate(step.ends.speed):
+        apart = position - step.ends.position[node]
+        gap = abs(apart) - obstacles.reach_along[one]
+        ahead[node] = behind[node] = 0.0
+        if apart > 0:
+            ahead[node] = crowding_ahead(gap, at_rest, own_speed, speed, is_last, settings)
+        else:
+            behind[node] = crowding_behind(gap, at_rest, own_speed, speed, settings)
+    spread_over_moves(ahead, step.target, out[terms.TAILGATING])
+    spread_over_moves(behind, step.target, out[terms.CROWDING_FOLLOWER])
+
+
+@leaf
+def lingering(
+    obstacles: Obstacles, one: int, layer: int, step: Step, settings: Settings, out: Floats
+) -> None:
+    """[move] for keeping pace at speed just behind a neighbour's shoulder, where they may not look."""
+    position, speed = obstacles.position[one, layer], obstacles.speed[one, layer]
+    cost = settings.cost_blind_spot * (LASTING / 2 if layer == step.layer else 1.0)
+    cost *= ramp(speed, *BLIND_SPOT_SPEEDS)
+    by_node = step.work[0]
+    for node, own_speed in enumerate(step.ends.speed):
+        ahead = position - step.ends.position[node]
+        behind_tail = ahead - obstacles.reach_along[one]
+        inside = ramp(ahead, -BLIND_SPOT[0], 0.0) * (1 - ramp(behind_tail, *BLIND_SPOT))
+        by_node[node] = cost * inside * (1 - ramp(abs(own_speed - speed), *KEEPING_PACE))
+    spread_over_moves(by_node, step.target, out)
 
 
 @kernel

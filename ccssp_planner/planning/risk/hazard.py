@@ -12,7 +12,8 @@ from ccssp_planner.compiled import kernel, larger, leaf
 from ccssp_planner.planning.ego.longitudinal import Moves
 from ccssp_planner.planning.ego.response import Nodes
 from ccssp_planner.planning.risk.across import Views
-from ccssp_planner.planning.risk.along import step_of, terms_along
+from ccssp_planner.planning.risk.along import terms_along
+from ccssp_planner.planning.risk.encounter import step_of
 from ccssp_planner.planning.risk.obstacles import Obstacles
 from ccssp_planner.planning.risk.terms import RISKS, TERMS, Settings
 

@@ -28,25 +28,25 @@ def acceptance(ahead: float, reach: float, closing: float, rarer: tuple[float, f
     """Of the gap that a driver so far `ahead` would take. `closing` is the ego's excess speed."""
     gap = abs(ahead) - reach
     closes = max(closing if ahead > 0 else -closing, 0.0)
-    critical = _ramp(closes * (CRITICAL_DELAY + closes / (2 * CRITICAL_BRAKING)) - gap, -BLUR, BLUR)
-    alongside = _ramp(-gap, -BLUR, BLUR)
+    critical = ramp(closes * (CRITICAL_DELAY + closes / (2 * CRITICAL_BRAKING)) - gap, -BLUR, BLUR)
+    alongside = ramp(-gap, -BLUR, BLUR)
     return math.exp((critical - alongside) * math.log(rarer[0]) + alongside * math.log(rarer[1]))
 
 
 @kernel
 def minds_the_gap(towards: float, noisy: float) -> float:
     """From 1 to 0 as a lateral speed that can be believed grows."""
-    return 1 - (1 - noisy) * _ramp(towards, *PRESSING)
+    return 1 - (1 - noisy) * ramp(towards, *PRESSING)
 
 
 @kernel
 def belief(changing: float, accepts: float) -> tuple[float, float]:
     """Bayes's rule. Returns the parts of the result that are committed, and only suspected."""
     posterior = changing * accepts / (1 - changing + changing * accepts)
-    committed = posterior * _ramp(posterior, *COMMITTED)
+    committed = posterior * ramp(posterior, *COMMITTED)
     return committed, posterior - committed
 
 
 @kernel
-def _ramp(value: float, low: float, high: float) -> float:
+def ramp(value: float, low: float, high: float) -> float:
     return min(max((value - low) / (high - low), 0.0), 1.0)

@@ -9,6 +9,7 @@ import numpy as np
 from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
+from ccssp_planner.planning.ego.courtesy import deference
 from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.risk import intent
 from ccssp_planner.planning.risk.escape import NEVER, chance
@@ -45,6 +46,7 @@ UNPREPARED = 0.3  # of followers who keep pace; the others are watching the road
 # taken to sweep on, the ego would dodge into the very lane that they are entering.
 STILL_ARRIVING = (0.3, 1.0)  # [m]
 SIGNAL_WARNS = 0.5  # [s] that a follower gains from the ego's signal
+SQUEEZED = (3.0, 100.0)  # more times the rate of cutting in at a lane's end, fading over [m]
 RESPONDING = 1.5  # [m/s^2] a follower who slows so hard has responded already
 
 
@@ -75,6 +77,10 @@ class Obstacles(NamedTuple):
     forewarned: Floats  # [s] by which it is ahead in responding to the ego
     response_doubt: Floats
     unprepared: Floats  # that it has not seen for itself what the ego is braking for
+    eagerness: Floats  # times the usual rate of cutting in
+    deferred_to: Floats  # the fields of courtesy.Deference
+    deferred_from: Floats
+    deferred_up_to: Floats
 
 
 class Surroundings(NamedTuple):
@@ -153,6 +159,7 @@ def _relative(
     arrived = np.interp(short_of_centre, STILL_ARRIVING, (1.0, 0.0))
     responding = np.clip(-traffic.acceleration / RESPONDING, 0.0, 1.0)
     pull_out = config.acceleration * config.step * config.lane_change_duration  # [m] from rest
+    deferred = deference(ego, traffic, evidence.to_end, config)
     return Obstacles(
         position=ahead[:, np.newaxis] + future.motion.travel,
         speed=future.motion.speed,
@@ -181,6 +188,10 @@ def _relative(
         ),
         response_doubt=np.interp(-closing, HEEDLESS, RESPONSE_DOUBT),
         unprepared=np.interp(-closing, (0.0, HEEDLESS[0]), (UNPREPARED, 1.0)),
+        eagerness=1 + SQUEEZED[0] * np.exp(-evidence.to_end / SQUEEZED[1]),
+        deferred_to=deferred.weight,
+        deferred_from=deferred.low,
+        deferred_up_to=deferred.high,
     )
 
 
@@ -226,7 +237,7 @@ def _lane_ends(ego: Ego, road: Carriageway, config: PlannerConfig) -> Traffic | 
     far = 2 * _furthest(ego, config)
     names, rows = [], []
     for lane in range(road.lanes):
-        for first, last in road.gaps(lane).clip(ego.station - far, ego.station + far):
+        for first, last in road.gaps(lane).clip(ego.station - far, ego.station + far).tolist():
             if first < last:
                 what, there = ("end", first - 1) if first > ego.station else ("start", last + 1)
                 names.append(f"{what} of lane {road.lane_id(lane, there)}")

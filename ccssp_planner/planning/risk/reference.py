@@ -82,6 +82,8 @@ class Encounter:
         self.reach = float(self.other.reach_along)
         self.swept, self.held = tuple(model.shifts.swept[shift]), tuple(model.shifts.held[shift])
         self.goal = (model.shifts.goal[shift],) * 2
+        escape = model.shifts.escape[shift]
+        self.hits = model.hits[escape, model.views.obstacle[view]] if escape >= 0 else None
         self.acceleration = float(model.moves.acceleration[move])
         self.driven = float(model.nodes.driven_position[model.moves.next_node[move]])
         if not self.is_last:
@@ -121,7 +123,15 @@ class Encounter:
             * (self.comes_too_near() + self.leader_brakes() + self.keeps_braking())
             + joins * self.follower_is_cut_off()
             + follows * self.follower_is_late()
+            + self.escape_fails(path)
         )
+
+    def escape_fails(self, path: int) -> float:
+        """swerve.py follows an escape through moment by moment, and is plain enough itself."""
+        if self.hits is None:
+            return 0.0
+        following = float(self.other.following)
+        return following * self.follower_is_late() + (following <= 0.5) * float(self.hits[path])
 
     def surprises_from_beside(self, side: int, not_moved: float) -> float:
         place, target = self.other.lateral[STAYING, self.layer], self.other.goal[side]
@@ -129,7 +139,7 @@ class Encounter:
         beside *= 1 - self.contact(self.swept, (place, place))
         deviating = self.state[DEVIATING[side]]
         tempted = WHILE_KEEPING * (not_moved - deviating) + WHILE_DEVIATING * deviating
-        tempted *= 1 - self.other.committed[1 - side]
+        tempted *= (1 - self.other.committed[1 - side]) * self.other.eagerness
         suspected = self.other.suspected[side] if self.layer == 0 else 0.0
         return float(beside * (tempted * self.cuts_in() + suspected * self.is_cutting_in()))
 

@@ -21,9 +21,10 @@ MAY_BE_CUTTING_IN = 4  # one who does show signs
 FOLLOWER_CUT_OFF = 5  # their paths join ahead of a driver who then responds too late
 FOLLOWER_LATE = 6  # likewise one who is behind the ego already
 KEEPS_BRAKING = 7  # a leader who is seen to brake hard goes on to a stop
-RISKS = 8
-TAILGATING, CROWDING_FOLLOWER = 8, 9  # costs
-TERMS = 10
+ESCAPE_FAILS = 8  # the ego swerves, and hits it all the same
+RISKS = 9
+TAILGATING, CROWDING_FOLLOWER, IN_BLIND_SPOT = 9, 10, 11  # costs
+TERMS = 12
 
 NOTICES_BRAKING = 0.3  # [s] until the tracks show that a leader brakes in earnest
 NOTICES_CUT_IN = 0.5  # [s] from when a driver sets off
@@ -51,6 +52,7 @@ class Settings(NamedTuple):
     time_headway: float
     standstill_gap: float
     cost_headway: float  # a step
+    cost_blind_spot: float  # a step
     cost_progress: float
 
 
@@ -75,6 +77,7 @@ def settings_for(desired_speed: float, drivers: DriverModel, config: PlannerConf
         + max(config.reaction_time - PlannerConfig.reaction_time, 0.0),
         standstill_gap=config.standstill_gap,
         cost_headway=config.cost_headway * config.step,
+        cost_blind_spot=config.cost_blind_spot * config.step,
         cost_progress=config.cost_progress,
     )
 

@@ -11,6 +11,7 @@ from ccssp_planner.sim.mistakes.kinds import Mistake, Mistakes, Override, draw, 
 from ccssp_planner.world.carriageway import Carriageway
 
 NOTICES_SIGNAL = 60.0  # [m] behind the ego
+RESPONDS_AFTER = 0.8  # [s]
 YIELDS_AT = 1.5  # [m/s^2]
 DROPS_BACK = 2.0  # [m/s] slower than the ego, at most
 ROOM_AT_REST, ROOM_HEADWAY = 8.0, 1.2  # [m], [s] that a driver who gives way leaves
@@ -30,6 +31,7 @@ class Drivers:
         self._rng, self._rates = random.Random(f"mistakes {seed}"), mistakes.rates
         self.erring: dict[str, Erring] = {}
         self.made: list[Made] = []
+        self._asked = ("", 0.0)  # who is next behind the ego's signal, and since when
 
     def could_make(self, mistake: Mistake, row: int, placed: Placed) -> bool:
         return mistake.driver not in self.erring and has_the_chance(
@@ -69,6 +71,7 @@ class Drivers:
     def _giving_way(self, placed: Placed, signal: int) -> dict[str, Override]:
         """The next driver back in the lane that the ego signals for, if they are of that kind."""
         if not (signal and self.mistakes.give_way):
+            self._asked = ("", 0.0)
             return {}
         around, speed = placed.seen_from(EGO), float(placed.speed[EGO])
         beside = (placed.lateral - placed.lateral[EGO]) * signal
@@ -77,6 +80,10 @@ class Drivers:
         if not len(behind):
             return {}
         row = behind[around.ahead[behind].argmax()]
+        if self._asked[0] != placed.ids[row]:
+            self._asked = (placed.ids[row], placed.time)
+        if placed.time - self._asked[1] < RESPONDS_AFTER:
+            return {}
         if random.Random(f"{self._seed} {placed.ids[row]}").random() >= self.mistakes.give_way:
             return {}
         spare = around.along[row] - ROOM_AT_REST - ROOM_HEADWAY * speed

@@ -21,7 +21,7 @@ from ccssp_planner.files.documents import (
 )
 from ccssp_planner.files.resources import find, shipped
 from ccssp_planner.planning.config import PlannerConfig, known_settings
-from ccssp_planner.sim.scenario.layout import LAYOUT_KEYS, parse_layout
+from ccssp_planner.sim.scenario.layout import parse_layout
 from ccssp_planner.sim.scenario.outcome import MEASURES
 from ccssp_planner.sim.scenario.script import EgoRole, Event, Limits, Outcome, Role, Script
 from ccssp_planner.sim.simulator import Outage
@@ -106,7 +106,7 @@ def _values(fields: Mapping[str, Any], place: str, lanes: int) -> dict[str, Any]
 
 
 def _road(entry: Any, path: Path) -> Road:
-    if isinstance(entry, Mapping) and set(entry) & set(LAYOUT_KEYS):
+    if isinstance(entry, Mapping) and not isinstance(entry.get("lanes"), list):
         with within("road"):
             return parse_layout(entry)
     road = road_of(entry, path)
@@ -119,7 +119,7 @@ def _ego(entry: Any, lanes: int) -> EgoRole:
     fields = record(entry, "ego", ("speed",), EgoRole._fields)
     lane = integer(fields.get("lane", 0), "ego.lane", 0, lanes - 1)
     number(fields["speed"], "ego.speed", 0, SPEEDS[1])
-    return EgoRole(**_values(fields, "ego", lanes) | {"lane": lane})
+    return EgoRole(**_values(fields, "ego", lanes))._replace(lane=lane)
 
 
 def _role(entry: Any, place: str, lanes: int) -> Role:

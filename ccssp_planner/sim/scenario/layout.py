@@ -22,6 +22,8 @@ def parse_layout(entry: Any) -> Road:
     lanes = integer(fields["lanes"], "lanes", 1, MAX_LANES)
     width = number(fields.get("lane_width", 3.7), "lane_width", *LANE_WIDTHS)
     limit = number(fields["speed_limit"], "speed_limit", *SPEED_LIMITS)
+    if not set(fields) & set(LAYOUT_KEYS):
+        return Road.straight(lanes, width, limit)
     sections = sequence(fields.get("sections", [{"length": USUAL_LENGTH}]), "sections")
     turns = [_turns(one, f"sections[{i}]", (lanes - 1) * width) for i, one in enumerate(sections)]
     if not 0 < (length := sum(map(len, turns))) <= LONGEST:
@@ -29,10 +31,10 @@ def parse_layout(entry: Any) -> Road:
     headings = np.append(0.0, np.concatenate(turns).cumsum())
     centre = np.append(0.0, np.exp(1j * (headings[1:] + headings[:-1]) / 2).cumsum())
     ends = dict.fromkeys(range(lanes), length)
-    for lane, end in mapping(fields.get("lane_ends"), "lane_ends").items():
-        if lane not in map(str, ends):
-            raise InputError(f"lane_ends: there is no lane {lane}; expected 0 to {lanes - 1}")
-        ends[int(lane)] = round(number(end, f"lane_ends.{lane}", 20, length))
+    for key, end in mapping(fields.get("lane_ends"), "lane_ends").items():
+        if key not in map(str, ends):
+            raise InputError(f"lane_ends: there is no lane {key}; expected 0 to {lanes - 1}")
+        ends[int(key)] = round(number(end, f"lane_ends.{key}", 20, length))
     stretches = []
     for lane, end in ends.items():
         line = (centre + 1j * lane * width * np.exp(1j * headings))[: end + 1]

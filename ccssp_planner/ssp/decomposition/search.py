@@ -58,7 +58,7 @@ class _Search:
         self._pool: deque[Column] = deque(maxlen=min(POOL_SIZE, POOL_VISITS // visits + 1))
         self._order = itertools.count(0, -1)  # newest first among equals
         self._passes, self._guesses = 0, deque(effort.guesses)
-        self._best_value = math.inf
+        self._best_value, self._worth = math.inf, 0.0
         self._best_policy: Indices | None = None
 
     def run(self) -> Outcome:
@@ -78,7 +78,9 @@ class _Search:
             for child in children:
                 heapq.heappush(waiting, child)
         still_open = [branch.bound for branch in (*waiting[:1], dive) if branch]
-        return Outcome(min(closed, self._best_value, *still_open), self._best_policy)
+        return Outcome(
+            min(closed, self._best_value, *still_open), self._best_policy, worth=self._worth
+        )
 
     @property
     def _spent(self) -> bool:
@@ -116,8 +118,11 @@ class _Search:
                 columns.append(column)
                 self._pool.append(column)
             if self._passes > 1 and self._settles(bound):  # no prices are needed any more
+                self._worth = float(prices[0] * self._scales[0]) if len(prices) else 0.0
                 return bound, []
             mixture = self._master.solve(np.array([column.totals for column in columns]))
+            if mixture.feasible and len(mixture.prices):
+                self._worth = float(mixture.prices[0] * self._scales[0])
             if self._settles(bound):
                 return bound, []
             if self._spent:

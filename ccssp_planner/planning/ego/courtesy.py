@@ -1,0 +1,61 @@
+"""Whom the ego stays behind although they are not in its lane."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ccssp_planner.arrays import Flags, Floats
+from ccssp_planner.compiled import kernel
+from ccssp_planner.planning.config import PlannerConfig
+from ccssp_planner.planning.ego.state import Ego
+from ccssp_planner.prediction.traffic import Traffic
+
+JAM_SPEED = 60 / 3.6  # [m/s] a queue that is slower may be passed on either side
+QUEUE_GAP = 60.0  # [m] between centres
+CRAWLING = 5.0  # [m/s] and so may a single vehicle that is slower than this
+OTHER_LANE = 1.9  # [m] between centres across the road
+MERGES_WITHIN = (10.0, 60.0)  # [s], or [m], of the end of their lane: a driver needs letting in
+MAKES_ROOM_UP_TO = 4.0  # [m/s] faster than that driver; any more, and the ego is better past them
+LETTING_IN = 0.5  # of the cost of a short gap
+
+
+class Deference(NamedTuple):
+    """[vehicle]. While the ego heads for a place between `low` and `high`, it counts as a leader."""
+
+    weight: Floats
+    low: Floats  # [m] across the road
+    high: Floats
+
+
+def deference(ego: Ego, traffic: Traffic, to_end: Floats, config: PlannerConfig) -> Deference:
+    """`to_end` is how far each vehicle's lane goes on [m]."""
+    passing = {"any": 0, "left": 1, "right": -1}[config.passing_side]
+    return _deference(traffic.without_ids(), to_end, ego.station, ego.speed, passing)
+
+
+@kernel
+def _deference(
+    traffic: Traffic, to_end: Floats, station: float, speed: float, passing: int
+) -> Deference:
+    weight, low, high = np.zeros((3, len(to_end)))
+    for one, lateral in enumerate(traffic.lateral):
+        own = traffic.speed[one]
+        if traffic.station[one] <= station or not traffic.follows_lanes[one]:
+            continue
+        if passing and own > CRAWLING and not _is_in_a_jam(traffic, one):
+            weight[one] = 1.0
+            low[one], high[one] = -np.inf, lateral - OTHER_LANE
+            if passing < 0:
+                low[one], high[one] = lateral + OTHER_LANE, np.inf
+        elif to_end[one] < max(MERGES_WITHIN[0] * own, MERGES_WITHIN[1]):
+            weight[one] = LETTING_IN * (speed - own < MAKES_ROOM_UP_TO)
+            low[one], high[one] = lateral - 3 * OTHER_LANE, lateral + 3 * OTHER_LANE
+    return Deference(weight, low, high)
+
+
+@kernel
+def _is_in_a_jam(traffic: Traffic, one: int) -> bool:
+    is_slow: Flags = traffic.speed < JAM_SPEED
+    is_near = np.abs(traffic.station - traffic.station[one]) < QUEUE_GAP
+    in_lane = np.abs(traffic.lateral - traffic.lateral[one]) < OTHER_LANE
+    return bool(is_slow[one] and (is_slow & is_near & in_lane).sum() > 1)
