@@ -24,7 +24,7 @@ LOOKS_AHEAD = 2.0  # [s] for the highest speed at which it may have to straighte
 HEADING_AWAY = (0.3, 0.8)  # [m/s] from the goal, over which the limits turn into the firm ones
 NEARLY_THERE = (0.05, 0.1, 0.35)  # [m], [m/s], [m/s^2] within which a linear law takes over
 SETTLING_RATE = 2.5  # [1/s] of that law
-SETTLED = 1e-5  # in each of those units
+SETTLED = 2e-4  # in each of those units
 MOST_CELLS = 600
 
 
@@ -115,7 +115,7 @@ def _twist(state: Lateral, pace: float, fastest: float, limits: Sideways) -> flo
         return min(max(linear, low), high)
     bend, twist = _by_distance(RESERVE * limits.acceleration, RESERVE * limits.jerk, fastest)
     most_slope = min(limits.speed / pace, MOST_SLOPE)
-    for _ in range(16):
+    for _ in range(12):
         middle = (low + high) / 2
         later = _after(state, middle, cell)
         peak = later.slope + later.bend * (abs(later.bend) / (2 * RESERVE * most_twist) + cell)

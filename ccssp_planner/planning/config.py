@@ -68,7 +68,7 @@ class PlannerConfig:
         "With a passing_side and no preferred_lane, return to the lane furthest from that side.")
     follower_braking: float = _number(3.0, "m/s^2", 0.5, 100,
         "The hardest that a lane change may make a driver in the new lane brake.")
-    follower_headway: float = _number(0.0, "s", 0, 5,
+    follower_headway: float = _number(0.6, "s", 0, 5,
         "The gap that such a driver must have left afterwards.")
     time_headway: float = _number(1.1, "s", 0, 5,
         "Gap to keep ahead, on top of standstill_gap and of any reaction_time beyond 0.3 s.")

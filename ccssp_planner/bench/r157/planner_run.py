@@ -7,7 +7,7 @@ from collections import deque
 import numpy as np
 
 from ccssp_planner.arrays import Floats
-from ccssp_planner.bench.r157.cars import LANE_WIDTH, LENGTH, PERIOD, WIDTH, Brakes, Cars
+from ccssp_planner.bench.r157.cars import LANE_WIDTH, LENGTH, MOST_DECELERATION, PERIOD, WIDTH, Brakes, Cars
 from ccssp_planner.bench.r157.scenarios import Cases, Moment
 from ccssp_planner.planning import Planner, PlannerConfig
 from ccssp_planner.world import Road, Scene, Vehicle
@@ -25,6 +25,7 @@ def fitted_config(config: PlannerConfig, brakes: Brakes, speed: float) -> Planne
         desired_speed=speed,
         reaction_time=brakes.delay_steps * PERIOD,
         jerk_limit=min(brakes.jerk, 1000.0),
+        full_braking=MOST_DECELERATION,
     )
 
 

@@ -10,7 +10,7 @@ from ccssp_planner.world.carriageway import Carriageway
 ARRIVED = 0.6  # [m] from a lane's centre
 SIGNAL_SLACK = 1e-6  # [s] for rounding in time stamps
 # A car obeys if it keeps gaining this much towards its target, each time within half a change's
-# duration. The smooth start of a change takes about a third.
+# duration, or a quarter once it has set off. The smooth start of a change takes about a third.
 MILESTONE = 0.45  # [m]
 LEAST_PATIENCE = 1.5  # [s]
 STRAIGHTENS_IN = 2.0  # [s] after the last cycle of an escape
@@ -53,7 +53,9 @@ class Commitment:
         patience = config.reaction_time + max(config.lane_change_duration / 2, LEAST_PATIENCE)
         if self.phase is Phase.ABORTING:  # it has to stop moving the other way first
             return self.ended() if time - self.milestone_at > 2 * patience else self
-        if time - self.milestone_at > patience:
+        whole = abs(road.centres[self.target] - road.centres[self.target - self.side])
+        has_set_off = self.milestone < whole - MILESTONE and speed > 2 * ROLLING
+        if time - self.milestone_at > (patience / 2 if has_set_off else patience):
             return Commitment(given_up_side=self.side, given_up_at=time, was_disobeyed=True)
         return self
 

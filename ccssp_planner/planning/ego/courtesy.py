@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccssp_planner.arrays import Flags, Floats
+from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.prediction.traffic import Traffic
 
+PASSING_SIDES = {"any": 0, "left": 1, "right": -1}
 JAM_SPEED = 60 / 3.6  # [m/s] a queue that is slower may be passed on either side
 QUEUE_GAP = 60.0  # [m] between centres
 CRAWLING = 5.0  # [m/s] and so may a single vehicle that is slower than this
@@ -29,7 +30,7 @@ class Deference(NamedTuple):
 
 def deference(ego: Ego, traffic: Traffic, to_end: Floats, config: PlannerConfig) -> Deference:
     """`to_end` is how far each vehicle's lane goes on [m]."""
-    passing = {"any": 0, "left": 1, "right": -1}[config.passing_side]
+    passing = PASSING_SIDES[config.passing_side]
     return _deference(traffic.without_ids(), to_end, ego.station, ego.speed, passing)
 
 
@@ -42,7 +43,7 @@ def _deference(
         own = traffic.speed[one]
         if traffic.station[one] <= station or not traffic.follows_lanes[one]:
             continue
-        if passing and own > CRAWLING and not _is_in_a_jam(traffic, one):
+        if passing and not may_be_passed_on_either_side(traffic, one):
             weight[one] = 1.0
             low[one], high[one] = -np.inf, lateral - OTHER_LANE
             if passing < 0:
@@ -54,8 +55,11 @@ def _deference(
 
 
 @kernel
-def _is_in_a_jam(traffic: Traffic, one: int) -> bool:
-    is_slow: Flags = traffic.speed < JAM_SPEED
-    is_near = np.abs(traffic.station - traffic.station[one]) < QUEUE_GAP
-    in_lane = np.abs(traffic.lateral - traffic.lateral[one]) < OTHER_LANE
-    return bool(is_slow[one] and (is_slow & is_near & in_lane).sum() > 1)
+def may_be_passed_on_either_side(traffic: Traffic, one: int) -> bool:
+    """It crawls, or is in a slow queue."""
+    queued = 0
+    for other, speed in enumerate(traffic.speed):
+        is_near = abs(traffic.station[other] - traffic.station[one]) < QUEUE_GAP
+        in_lane = abs(traffic.lateral[other] - traffic.lateral[one]) < OTHER_LANE
+        queued += speed < JAM_SPEED and is_near and in_lane
+    return traffic.speed[one] < CRAWLING or (traffic.speed[one] < JAM_SPEED and queued > 1)

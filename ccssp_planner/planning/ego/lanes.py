@@ -1,10 +1,13 @@
 """What each lane is worth to the ego: how fast it is, what it leads to, and how soon it must be left."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ccssp_planner.arrays import Flags, Floats, Indices
+from ccssp_planner.arrays import Flags, Floats
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
+from ccssp_planner.planning.ego.courtesy import PASSING_SIDES, may_be_passed_on_either_side
 from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.prediction.traffic import Traffic
 from ccssp_planner.world.carriageway import Carriageway
@@ -18,7 +21,23 @@ OUTLOOK_WEIGHT = 0.8  # of cost_progress, for each m/s that a lane's outlook los
 # Of the loss that a better lane would end, so much is still suffered one change away from it, and
 # so much more for each further change. The second is larger, so that the first of two pays.
 ONE_AWAY, EACH_FURTHER = 0.4, 0.55
+# A lane that must be left again is a way round only if the ego can get past and back in time.
+BACK_IN = 6.0  # [s] for the change back
+DEAD_END = 1.5  # times the loss, on top; it cancels what the free road there seems to gain
+OUT_OF_SIGHT = 100.0  # [m] a platoon that reaches so far ahead may go on for ever
+FAR_OFF = 1500.0  # [m] an end so far off is not yet held against a lane
+HELD_UP = 2.0  # [m/s] of loss in the slow lane, at which nothing draws the ego back to it
 OPEN_FOR = 4.0  # [s] for which a line must be broken, to count as a way across
+
+
+class Wishes(NamedTuple):
+    """The ego's."""
+
+    station: float  # [m]
+    speed: float  # [m/s] desired
+    headway: float  # [s]
+    at_rest: float  # [m] between centres
+    passing: int  # the side; 0 for either
 
 
 def lane_costs(
@@ -30,61 +49,59 @@ def lane_costs(
     config: PlannerConfig,
 ) -> Floats:
     """[lane] of each second there. The ego may be `merging` to one side."""
-    lanes, pace = np.arange(road.lanes), max(ego.desired_speed, 1.0)
-    overdue = np.clip(1 - leeway.distance / pace / LANE_END_TIME, 0.0, MOST_OVERDUE)
+    pace = max(ego.desired_speed, 1.0)
+    overdue = np.minimum(np.maximum(1 - leeway.distance / pace / LANE_END_TIME, 0.0), MOST_OVERDUE)
     if merging:
         overdue[ego.lane] = max(overdue[ego.lane], overdue[ego.lane + merging] + MERGING_URGENCY)
-    costs = config.cost_lane_end * overdue
-    if (preferred := preferred_lane(ego, road, config)) is not None:
-        costs += config.cost_other_lane * np.abs(lanes - preferred)
-    losses = _losses(
-        traffic.without_ids(), road.lines, ego.station, ego.desired_speed, config.time_headway,
-        config.standstill_gap + ego.length,
-    )  # fmt: skip
-    leads_on = leeway.distance > FORESIGHT * pace
-    outlook = _outlook(
-        losses, leads_on, leeway.side, road.crossings(ego.station, OPEN_FOR * ego.speed)
-    )
-    return costs + OUTLOOK_WEIGHT * config.cost_progress * (outlook - outlook.min())
-
-
-def preferred_lane(ego: Ego, road: Carriageway, config: PlannerConfig) -> int | None:
-    """The user's, or else the slow lane, which is the one furthest from the passing side."""
+    at_rest, passing = config.standstill_gap + ego.length, PASSING_SIDES[config.passing_side]
+    wishes = Wishes(ego.station, float(ego.desired_speed), config.time_headway, at_rest, passing)
+    losses, passed_in = _traffic_ahead(traffic.without_ids(), road.lines, wishes)
+    outlook = _outlook(losses, passed_in, leeway, road.crossings(ego.station, OPEN_FOR * ego.speed))
+    costs = config.cost_lane_end * overdue + OUTLOOK_WEIGHT * config.cost_progress * outlook
     if config.preferred_lane >= 0:
-        return config.preferred_lane + ego.lane - road.number(ego.lane, ego.station)
-    if config.passing_side == "any" or not config.keep_to_slow_lane:
-        return None
-    return 0 if config.passing_side == "left" else road.lanes - 1
+        preferred, pull = config.preferred_lane + ego.lane - road.number(ego.lane, ego.station), 1.0
+    elif passing and config.keep_to_slow_lane:
+        preferred = 0 if passing > 0 else road.lanes - 1
+        pull = max(1 - losses[ego.lane] / HELD_UP, 0.0)
+    else:
+        return costs
+    return costs + pull * config.cost_other_lane * np.abs(np.arange(road.lanes) - preferred)
 
 
 @kernel
-def _losses(
-    traffic: Traffic, lines: Floats, station: float, desired: float, headway: float, at_rest: float
-) -> Floats:
-    """[lane] [m/s] below the desired speed, on average over FORESIGHT behind those in it."""
-    losses = np.zeros(len(lines) - 1)
-    for one, lateral in enumerate(traffic.lateral):
-        lane, ahead = np.searchsorted(lines, lateral) - 1, traffic.station[one] - station
-        if 0 <= lane < len(losses) and ahead > 0 and not traffic.is_sudden[one]:
-            speed = max(traffic.speed[one], 0.0)
-            room = max(ahead - at_rest - headway * speed, 0.0)
-            loss = traffic.existence[one] * (desired - speed - room / FORESIGHT)
-            losses[lane] = max(losses[lane], loss)
-    return losses
+def _traffic_ahead(traffic: Traffic, lines: Floats, wishes: Wishes) -> tuple[Floats, Floats]:
+    """[lane] the speed lost there on average over FORESIGHT [m/s], and the distance that it takes to
+    get past the first platoon in it [m]."""
+    losses, passed_in, front = np.zeros((3, len(lines) - 1))
+    for one in np.argsort(traffic.station):
+        lane, ahead = (
+            np.searchsorted(lines, traffic.lateral[one]) - 1,
+            traffic.station[one] - wishes.station,
+        )
+        if not 0 <= lane < len(losses) or ahead <= 0 or traffic.is_sudden[one]:
+            continue
+        speed = max(traffic.speed[one], 0.0)
+        kept = wishes.at_rest + wishes.headway * speed
+        loss = traffic.existence[one] * (wishes.speed - speed - max(ahead - kept, 0.0) / FORESIGHT)
+        is_either_side = not wishes.passing or may_be_passed_on_either_side(traffic, one)
+        for other in range(len(losses)):
+            if other == lane or not (is_either_side or (other - lane) * wishes.passing > 0):
+                losses[other] = max(losses[other], loss)
+        if loss > 0 and (front[lane] == 0 or ahead - front[lane] < 2 * kept):
+            is_endless = front[lane] > 0 and ahead > OUT_OF_SIGHT
+            seconds = (ahead + kept / 2) / (wishes.speed - speed) + BACK_IN
+            front[lane], passed_in[lane] = ahead, np.inf if is_endless else wishes.speed * seconds
+    return losses, passed_in
 
 
 @kernel
-def _outlook(losses: Floats, leads_on: Flags, side: Indices, crossings: Flags) -> Floats:
-    """[lane] the loss that is left if the ego goes on from there to the best lane within reach.
-
-    A lane that must soon be left is no better than the one that it is left for.
-    """
-    losses = losses.copy()
-    for lane in range(len(losses)):
-        other = lane
-        while not leads_on[other] and side[other] == side[lane] != 0:
-            other += side[lane]
-            losses[lane] = max(losses[lane], losses[other])
+def _outlook(losses: Floats, passed_in: Floats, leeway: Leeway, crossings: Flags) -> Floats:
+    """[lane] the loss that is left if the ego goes on from there to the best lane within reach."""
+    losses, dead_end = losses.copy(), np.zeros(len(losses))
+    for lane, side in enumerate(leeway.side):
+        if side and leeway.distance[lane] < min(passed_in[lane + side], FAR_OFF):
+            dead_end[lane] = DEAD_END * max(losses[lane + side] - losses[lane], 0.0)
+            losses[lane] = max(losses[lane], losses[lane + side])
     outlook = losses.copy()
     for lane in range(len(losses)):
         for index, step in enumerate((1, -1)):
@@ -93,5 +110,5 @@ def _outlook(losses: Floats, leads_on: Flags, side: Indices, crossings: Flags) -
                 other += step
                 gain = max(losses[lane] - losses[other], 0.0)
                 outlook[lane] = min(outlook[lane], losses[lane] - (1 - share) * gain)
-                share = min(share + EACH_FURTHER, 1.0 - (1.0 - share) / 10)
-    return outlook
+                share = min(share + EACH_FURTHER, 1.0)
+    return outlook - outlook.min() + dead_end

@@ -11,7 +11,15 @@ from ccssp_planner.motion.speed_profile import TICK
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.ego.commitment import Commitment, Phase
 from ccssp_planner.planning.ego.state import Ego
-from ccssp_planner.planning.ego.sweeps import Outset, Sweep, course_to, sideways_limits, steered_to
+from ccssp_planner.planning.ego.sweeps import (
+    Outset,
+    Sweep,
+    Timing,
+    course_between,
+    course_to,
+    sideways_limits,
+    steered_to,
+)
 
 DITHERING = 1.5  # staying put with the signal on costs this many lane changes a horizon
 CLEAR = 2.4  # [m] aside, until when an escape brakes fully
@@ -99,13 +107,13 @@ class _Builder:
             math.ceil(config.signal_time / config.step),
         )
         self._width = (centres[-1] - centres[0]) / (len(centres) - 1) if len(centres) > 1 else 3.7
+        self._timing = Timing._make(getattr(config, name) for name in Timing._fields)
         self._now = Outset(ego.lateral, ego.lateral_speed, ego.lateral_acceleration)
         lane = ego.lane if commitment.target is None else commitment.target
         side = 0 if commitment.target is None else commitment.side
         nose = self._now._replace(lateral=ego.lateral + ego.nose_ahead)
         course = self._course(lane, nose, openings.is_swerving)
         self._root = _State(lane, course, side, at_home=lane == ego.lane)
-        self._fresh: dict[tuple[int, int], _State] = {}
 
     def build(self) -> Shifts:
         states, numbers, depths = [self._root], {self._root: 0}, [0]
@@ -171,10 +179,8 @@ class _Builder:
             return _State(
                 lane, self._course(lane, self._now._replace(delay=delay)), side, is_back_home
             )
-        if (lane, side) not in self._fresh:
-            course = self._course(lane, Outset(self._centres[state.lane], delay=delay))
-            self._fresh[lane, side] = _State(lane, course, side, at_home=False)
-        return self._fresh[lane, side]
+        ends = self._centres[state.lane], self._centres[lane]
+        return _State(lane, course_between(*ends, self._width, self._timing), side, at_home=False)
 
     def _escape(self, side: int) -> _Shift | None:
         """Onwards, if the ego is moving that way already. It sweeps only the lane that it makes for."""
@@ -198,11 +204,12 @@ class _Builder:
     def _course(self, lane: int, outset: Outset, swerves: bool = False) -> tuple[Sweep, ...]:
         goal, limits = self._centres[lane], sideways_limits(self._config, swerves)
         return course_to(
-            goal, steered_to(goal, outset, self._ego.speed, limits), self._width, self._config
+            goal, steered_to(goal, outset, self._ego.speed, limits), self._width, self._timing
         )
 
     def _advanced(self, state: _State) -> _State:
         if len(state.course) > 1:
-            return state._replace(course=state.course[1:], brakes_for=max(state.brakes_for - 1, 0))
+            brakes_for = max(state.brakes_for - 1, 0)
+            return _State(state.lane, state.course[1:], state.side, state.at_home, brakes_for)
         centre = self._centres[state.lane]
         return _State(state.lane, (Sweep(centre, centre, centre),), 0, state.at_home)

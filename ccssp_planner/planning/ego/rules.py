@@ -13,7 +13,7 @@ from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.model import HighwayModel
 from ccssp_planner.planning.risk.branching import GIVES_WAY, MODES
 from ccssp_planner.planning.risk.obstacles import STAYING, Obstacles
-from ccssp_planner.ssp.evaluation import first_action_totals
+from ccssp_planner.ssp.decomposition.flows import follow
 from ccssp_planner.world.carriageway import Carriageway
 
 EMERGENCY = 0.02  # the risk of slowing down firmly, above which the first step may be BRAKE
@@ -91,7 +91,7 @@ def _hardest_moves(lattice: Lattice, commands: Indices, carries_on: Flags, most:
 
 def _is_emergency(model: HighwayModel) -> bool:
     policy = slowing_policy(model, SLOW_FIRMLY)
-    return bool(first_action_totals(model.graph, policy)[policy[0, 0], 1] > EMERGENCY)
+    return bool(follow(model.graph, policy[np.newaxis]).totals[1] > EMERGENCY)
 
 
 def _cuts_off(model: HighwayModel, given_way: bool, config: PlannerConfig) -> Flags:

@@ -33,6 +33,15 @@ class Sweep(NamedTuple):
     end: float  # where it is drawn after the step
 
 
+class Timing(NamedTuple):
+    """The PlannerConfig's numbers of the same names."""
+
+    lane_change_duration: float
+    reaction_time: float
+    step: float
+    steps: int
+
+
 class Outset(NamedTuple):
     """The ego's motion across the road when it sets off."""
 
@@ -64,12 +73,22 @@ def steered_to(goal: float, outset: Outset, speed: float, limits: Sideways) -> F
     return goal + _offsets(outset, goal, max(speed, LEAST_PACE), limits)
 
 
+@functools.lru_cache(maxsize=64)
+def course_between(
+    origin: float, goal: float, lane_width: float, timing: Timing
+) -> tuple[Sweep, ...]:
+    """From a lane's centre. By the clock, it is the same at any speed from LEAST_PACE."""
+    limits = _comfortable_limits(timing.lane_change_duration)
+    laterals = steered_to(goal, Outset(origin, delay=timing.reaction_time), LEAST_PACE, limits)
+    return course_to(goal, laterals, lane_width, timing)
+
+
 def course_to(
-    goal: float, laterals: Floats, lane_width: float, config: PlannerConfig
+    goal: float, laterals: Floats, lane_width: float, timing: Timing
 ) -> tuple[Sweep, ...]:
     """One Sweep for each step until the ego, steered along `laterals`, is there; at least one."""
-    stride = lane_width * config.step / config.lane_change_duration
-    table = _sweeps(laterals - goal, stride, config.step, config.steps + 1) + goal
+    stride = lane_width * timing.step / timing.lane_change_duration
+    table = _sweeps(laterals - goal, stride, timing.step, timing.steps + 1) + goal
     return tuple(map(Sweep._make, table.tolist()))
 
 

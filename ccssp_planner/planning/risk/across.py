@@ -144,7 +144,10 @@ def _add_path(
         weights[shift, terms.FOLLOWER_LATE] += share * still_following
         if not (following > 0.5 and ego.at_home[shift]):
             in_goal = max(share_of_costs, 0.0) * contact(goal, goal, now, later, body)
-            weights[shift, terms.TAILGATING] += in_goal
+            # The leader that it is leaving counts until it is clear: the car may never get there.
+            is_leaving = ego.side[shift] != 0 and layer + 1 < len(places)
+            left_behind = max(share_of_costs, 0.0) * held if is_leaving else 0.0
+            weights[shift, terms.TAILGATING] += max(in_goal, left_behind)
             weights[shift, terms.CROWDING_FOLLOWER] += in_goal if ego.side[shift] else 0.0
 
 

@@ -13,6 +13,9 @@ LOOKAHEAD_WEIGHT = 0.5  # below 1, so that progress now beats progress after the
 # and publish a risk that is never driven.
 LASTING = 6.0  # steps
 MOST_LASTING = 0.04  # of cost_headway; a much shorter gap would not be left to last
+# A gap that opens by up to so many m/s counts as it will be after so many seconds. Otherwise the ego
+# would drop far below its leader's speed, to end a short gap a little sooner.
+OPENING = (2.0, 3.0)
 SETTLES_IN = 1.0  # [s]
 SLACK = 0.85  # of the wanted gap; speeds come in steps, so a plan cannot end on it exactly
 RUSHING = 0.4  # of cost_headway, for each gentle rate that it takes to stay behind a leader
@@ -66,9 +69,10 @@ def crowding_ahead(
     gap: float, at_rest: float, speed: float, leader: float, is_last: bool, settings: Settings
 ) -> float:
     wanted = at_rest + settings.time_headway * speed
-    cost = short_gap(gap, wanted, settings.cost_headway)
+    opening = min(max(leader - speed, 0.0), OPENING[0]) * OPENING[1]
+    cost = short_gap(gap + opening, wanted, settings.cost_headway)
     if is_last:
-        later = gap - max(speed - leader, 0.0) * SETTLES_IN
+        later = gap + opening - max(speed - leader, 0.0) * SETTLES_IN
         cost += (
             LASTING
             * settings.cost_headway

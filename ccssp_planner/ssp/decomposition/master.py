@@ -49,7 +49,8 @@ class Master:
         excess = excess.clip(-LARGEST_COEFFICIENT, LARGEST_COEFFICIENT)
         above = values - values.min()
         spread = float(above.max()) or 1.0
-        if answer := self._run(above / spread, excess, [1.0] * len(values)):
+        may_be_feasible = (excess.min(axis=0) <= TOLERANCE).all()
+        if may_be_feasible and (answer := self._run(above / spread, excess, [1.0] * len(values))):
             weights, duals = answer
             return Mixture(True, float(weights @ values), weights, duals * spread / self._scales)
 

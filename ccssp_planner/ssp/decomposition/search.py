@@ -120,6 +120,11 @@ class _Search:
             if self._passes > 1 and self._settles(bound):  # no prices are needed any more
                 self._worth = float(prices[0] * self._scales[0]) if len(prices) else 0.0
                 return bound, []
+            all_break_a_bound = all((one.totals[1:] > self._limits).any() for one in columns)
+            if all_break_a_bound and self._guesses and not self._spent:
+                # A guess lands nearer the optimum than the safest policy, where the master would go.
+                prices, value_weight = self._guesses.popleft() / self._scales, 1.0
+                continue
             mixture = self._master.solve(np.array([column.totals for column in columns]))
             if mixture.feasible and len(mixture.prices):
                 self._worth = float(mixture.prices[0] * self._scales[0])
@@ -133,8 +138,6 @@ class _Search:
                 break
             prices, value_weight = mixture.prices, float(mixture.feasible)
             promised = mixture.objective
-            if not mixture.feasible and self._guesses:  # nearer the optimum than the safest policy
-                prices, value_weight = self._guesses.popleft() / self._scales, 1.0
 
         if polish and mixture.feasible:
             self._polish(allowed, policy, totals, mixture.prices)
