@@ -26,7 +26,10 @@ def merge_run(job: tuple[int, float]) -> dict[str, Any]:
     episode, standing = Episode(merge_setup(*job)), 0.0
     for frame in episode.drive():
         standing = standing + 1 / RATE if frame.scene.ego.vx < 0.1 else 0.0
-        if standing > WAITS or episode.placed.lateral[0] > episode.planner.carriageway.centres[1] - 0.1:
+        if (
+            standing > WAITS
+            or episode.placed.lateral[0] > episode.planner.carriageway.centres[1] - 0.1
+        ):
             break
     result = episode.result()
     keys = ("seed", "seconds", "collisions", "forced_brakings", "hardest_braking", "warnings")

@@ -7,6 +7,7 @@ from ccssp_planner.motion.motion import Motion
 from ccssp_planner.planning.decision import LANE_UNKNOWN
 from ccssp_planner.planning.ego.commitment import Commitment
 from ccssp_planner.planning.merging import Negotiation
+from ccssp_planner.planning.navigation import Trip
 from ccssp_planner.planning.risk.account import Account
 from ccssp_planner.prediction.tracking import Tracks
 
@@ -28,6 +29,7 @@ class Memory(NamedTuple):
     account: Account = Account()
     price: float = 0.0  # what the whole risk bound was worth to that plan, in its costs
     negotiation: Negotiation = Negotiation()
+    trip: Trip = Trip()
     motion: Motion | None = None  # the last trajectory
 
     @property

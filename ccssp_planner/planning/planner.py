@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ccssp_planner.arrays import Flags
+from ccssp_planner.errors import InputError
 from ccssp_planner.motion.continuation import afresh, reckoned, start_from
 from ccssp_planner.motion.motion import Start
 from ccssp_planner.planning.choice import Choice, choose, price_guesses
@@ -31,6 +32,15 @@ from ccssp_planner.planning.fallback import blind_braking, fallback, is_minimum_
 from ccssp_planner.planning.memory import Memory
 from ccssp_planner.planning.merging import Merge, Negotiation, plan_merge
 from ccssp_planner.planning.model import HighwayModel, build_model
+from ccssp_planner.planning.navigation import (
+    Directions,
+    Goal,
+    Place,
+    carriageway_for,
+    directions,
+    leeway_of,
+    trip_warnings,
+)
 from ccssp_planner.planning.risk.branching import mode_of
 from ccssp_planner.planning.risk.giving_way import with_giving_way
 from ccssp_planner.planning.risk.obstacles import Surroundings, surroundings
@@ -42,7 +52,6 @@ from ccssp_planner.ssp.methods import load_solver_kernels
 from ccssp_planner.ssp.outcome import Effort
 from ccssp_planner.world import Road, Scene, Vehicle
 from ccssp_planner.world.carriageway import Carriageway
-from ccssp_planner.world.leeway import leeway_to_lane_ends
 from ccssp_planner.world.road import VERGE
 
 HIGHS_TIME_LIMIT = 30.0  # [s] for the methods that max_passes does not bound
@@ -55,6 +64,7 @@ class _Observed(NamedTuple):
     speed: float  # [m/s]
     lateral_speed: float  # [m/s]
     fault: str  # why it is in no lane
+    directions: Directions
 
 
 class Situation(NamedTuple):
@@ -71,8 +81,8 @@ class Situation(NamedTuple):
 class Planner:
     """Call `plan` once a cycle. It keeps the tracks' history and any lane change under way.
 
-    The supported names are `plan` and `reset`, and `config` and `engaged`, which may be set between
-    cycles.
+    The supported names are `plan` and `reset`, and `config`, `goal` and `engaged`, which may be set
+    between cycles.
     """
 
     def __init__(self, road: Road, config: PlannerConfig | None = None) -> None:
@@ -80,6 +90,8 @@ class Planner:
         self._config = config or PlannerConfig()
         self._drivers = DriverModel.load(self._config.driver_model)
         self.engaged: bool | None = True  # whether the car follows us; None if that is not known
+        self.via: frozenset[int] = frozenset()  # lanelets that the way to the goal should keep to
+        self._goal: Goal | None = None
         self.reset()
         # Once it has seen a block this large freed, glibc keeps a cycle's arrays for the next one
         # instead of handing their pages back, and faulting them in again doubles the cycle time.
@@ -94,6 +106,22 @@ class Planner:
         if config.driver_model != self._config.driver_model:
             self._drivers = DriverModel.load(config.driver_model)
         self._config = config
+
+    @property
+    def goal(self) -> Goal | None:
+        """A map position to route to, or None to stay on the main road.
+
+        One that is off the map or out of reach is refused in the decisions' warnings.
+        """
+        return self._goal
+
+    @goal.setter
+    def goal(self, goal: Sequence[float] | None) -> None:
+        try:
+            x, y = (0.0, 0.0) if goal is None else map(float, goal)
+        except (TypeError, ValueError):
+            raise InputError(f"goal: expected (x, y) or None, got {goal!r}") from None
+        self._goal, self.via = None if goal is None else (x, y), frozenset()
 
     def reset(self) -> None:
         """Forget everything seen and decided. A scene from the past does this too."""
@@ -163,7 +191,7 @@ class Planner:
     def _remember(self, **changes: Any) -> None:
         self.memory = self.memory._replace(**changes)
 
-    def _locate(self, time: float, vehicle: Vehicle) -> tuple[Ego, Driving] | Decision:
+    def _locate(self, time: float, vehicle: Vehicle) -> tuple[Ego, Driving, Directions] | Decision:
         """The ego in lane coordinates and its trajectory's start, or else the fallback."""
         if cause := ego_defect(time, vehicle):
             return self.fall_back(time, Status.INVALID_INPUT, cause)
@@ -187,21 +215,25 @@ class Planner:
         if 0 < elapsed <= _in_force(config):
             last = delivered(memory.acceleration, memory.acceleration_before, elapsed, config)
         nose = steering.slope * vehicle.length / 2
-        return Ego(
-            station=memory.station,
-            lateral=seen.lateral,
-            speed=max(seen.speed, 0.0),
-            lateral_speed=seen.lateral_speed,
-            lateral_acceleration=steering.bend * seen.speed**2,
-            nose_ahead=commitment.credit(nose, time, seen.lateral, road, config),
-            lane=memory.lane,
-            length=float(vehicle.length),
-            width=float(vehicle.width),
-            position_stddev=min(float(vehicle.position_stddev), MOST_STDDEV),
-            speed_stddev=min(float(vehicle.speed_stddev), MOST_STDDEV),
-            last_acceleration=last,
-            desired_speed=desired,
-        ), driving
+        return (
+            Ego(
+                station=memory.station,
+                lateral=seen.lateral,
+                speed=max(seen.speed, 0.0),
+                lateral_speed=seen.lateral_speed,
+                lateral_acceleration=steering.bend * seen.speed**2,
+                nose_ahead=commitment.credit(nose, time, seen.lateral, road, config),
+                lane=memory.lane,
+                length=float(vehicle.length),
+                width=float(vehicle.width),
+                position_stddev=min(float(vehicle.position_stddev), MOST_STDDEV),
+                speed_stddev=min(float(vehicle.speed_stddev), MOST_STDDEV),
+                last_acceleration=last,
+                desired_speed=desired,
+            ),
+            driving,
+            seen.directions,
+        )
 
     def _start(self, time: float, vehicle: Vehicle) -> Start:
         if self.engaged:
@@ -213,39 +245,60 @@ class Planner:
         """Remember where the ego is."""
         if time < self.memory.seen:
             self.reset()
-        before = self.memory
-        index = self.road.carriageway_of(vehicle, before.carriageway)
-        road = self.road.carriageways[index]
-        station, lateral, speed, sideways, heading = (
-            float(value[0]) for value in road.locate([vehicle])
+        index = self.road.carriageway_of(vehicle, self.memory.carriageway)
+        located, outside = self._place_on(index, vehicle)
+        found = directions(self.memory.trip, self.goal, self.via, time, self.road, self._place)
+        if found.way:
+            heading_for = self._place._replace(lane=self.memory.target_lane)
+            if (better := carriageway_for(self.road, found.way, heading_for)) != index:
+                located, outside = self._place_on(better, vehicle)
+        _, lateral, speed, sideways, heading = located
+        self._remember(
+            seen=time, speed=abs(speed), trip=found.trip if outside <= VERGE else self.memory.trip
         )
-        lane, outside = road.nearest_lane(station, lateral)
-        if index != before.carriageway:
-            self._remember(commitment=before.commitment.renumbered(lane - before.lane, road.lanes))
-        self._remember(seen=time, carriageway=index, station=station, lane=lane, speed=abs(speed))
         against = vehicle.heading is not None and math.cos(vehicle.heading - heading) < -0.5
         fault = ""
         if outside > VERGE:
             fault = f"the ego is {outside:.1f} m off the road"
         elif speed < -REVERSING or (against and speed < REVERSING):
             fault = "the ego faces or drives the wrong way"
-        return _Observed(lateral, speed, sideways, fault)
+        return _Observed(lateral, speed, sideways, fault, found)
 
-    def _predict(self, scene: Scene, ego: Ego, driving: Driving) -> Situation:
+    @property
+    def _place(self) -> Place:
+        return Place(self.memory.carriageway or 0, self.memory.station, self.memory.lane)
+
+    def _place_on(self, index: int, vehicle: Vehicle) -> tuple[list[float], float]:
+        """Remember that carriageway. Returns the LanePositions, and how far off it the ego is [m]."""
+        road, before = self.road.carriageways[index], self.memory
+        located = [float(value[0]) for value in road.locate([vehicle])]
+        station, lateral = located[:2]
+        lane, outside = road.nearest_lane(station, lateral)
+        commitment = before.commitment
+        if index != before.carriageway and before.carriageway is not None:
+            was_in, _ = self.carriageway.nearest_lane(
+                *(float(v[0]) for v in self.carriageway.locate([vehicle])[:2])
+            )
+            commitment = commitment.renumbered(lane - was_in, road.lanes)
+        self._remember(carriageway=index, station=station, lane=lane, commitment=commitment)
+        return located, outside
+
+    def _predict(self, scene: Scene, ego: Ego, driving: Driving, found: Directions) -> Situation:
         """Everyone's forecast, and what the ego wants in that traffic."""
         road, config, memory = self.carriageway, self.config, self.memory
         time, screened = float(scene.time), screen(scene.agents)
         tracks, traffic = update_tracks(
             memory.tracks, time, screened.agents, road, config.track_memory, scene.ego
         )
-        leeway, merge = leeway_to_lane_ends(road, ego.station), Merge()
+        is_changing, merge = memory.commitment.target is not None, Merge()
+        leeway, pace = leeway_of(found, road, self._place, is_changing, config)
         if self.engaged is not False:
             surprises = self._drivers.surprises
             merge = plan_merge(
                 memory.negotiation, time, ego, traffic, road, leeway, surprises, config
             )
         self._remember(tracks=tracks, negotiation=merge.negotiation)
-        ego = ego._replace(desired_speed=min(ego.desired_speed, merge.speed))
+        ego = ego._replace(desired_speed=min(ego.desired_speed, merge.speed, pace))
         ego = ego._replace(
             lane_costs=lane_costs(ego, traffic, road, leeway, merge.negotiation.side, config)
         )
@@ -304,6 +357,7 @@ class Planner:
         first_risk, account = float(model.graph.risk[0, 0, choice.action]), self.memory.account
         status, reason = _status(choice, screened, first_risk <= account.allowance(config), config)
         motion = driving.along_plan(model, paths.actions[0], commitment)
+        of_the_map = self.road.warnings if self.memory.planned == -math.inf else ()
         self._remember(
             commitment=commitment,
             planned=time,
@@ -316,7 +370,8 @@ class Planner:
         )
         mapped = road.is_mapped(ego.station + np.array([0.0, moves.position[:, 2].max()])).all()
         warnings = [*screened.repaired, *commitment.warnings(time, config), merge.warning]
-        warnings += [driving.warning, "" if mapped else MAP_ENDS]
+        warnings += [*trip_warnings(self.memory.trip, time), driving.warning]
+        warnings += ["" if mapped else MAP_ENDS, *of_the_map]
         return Decision(
             time=time,
             maneuver=explanation.maneuver_of(moves.command[move], commitment.side),

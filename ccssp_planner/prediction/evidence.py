@@ -65,7 +65,7 @@ def gather(traffic: Traffic, road: Carriageway, ego: Sequence[float] | None = No
     )
     to_end = np.full(len(own), np.inf)
     for lane in range(road.lanes):
-        if len(gaps := road.gaps(lane)):
+        if len(gaps := road.walls(lane)):
             ends = np.append(gaps[:, 0], np.inf)
             ahead = ends[ends.searchsorted(traffic.station, side="right")] - traffic.station
             to_end = np.where(own == lane, ahead, to_end)

@@ -20,7 +20,7 @@ def pack(planner: Planner) -> str:
     return json.dumps(
         {
             "version": VERSION,
-            "road": as_document(planner.road.carriageways),
+            "road": as_document(planner.road.carriageways, planner.road.graph),
             "config": without_paths(planner.config),
             "driver_model": drivers and read_text(find(drivers, "driver_model")),
         }

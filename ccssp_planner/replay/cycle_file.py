@@ -19,6 +19,7 @@ from ccssp_planner.stack.cycle import Cycle
 from ccssp_planner.world import Scene
 from ccssp_planner.world.formats.road_document import as_document
 from ccssp_planner.world.formats.scene_file import road_of
+from ccssp_planner.world.road import READERS
 
 if TYPE_CHECKING:  # ccssp plan reads these files, and must work without the replay extra
     from ccssp_planner.replay.playback import Tick
@@ -47,8 +48,8 @@ def _as_json(
     config = without_paths(cycle.planner.config)
     drivers = cycle.planner.config.driver_model
     if not road:
-        road_entry: Any = as_document(cycle.planner.road.carriageways)
-    elif Path(road).suffix.lower() in (".osm", ".xml"):
+        road_entry: Any = as_document(cycle.planner.road.carriageways, cycle.planner.road.graph)
+    elif Path(road).suffix.lower() in READERS or Path(road).is_dir():
         road_entry = os.path.relpath(road, folder)
     else:
         road_entry = read_document(find(road, "road"))
@@ -64,6 +65,8 @@ def _as_json(
         "ego_is_usable": not cycle.ego.fault(decision.time, cycle.planner.config.input_timeout),
         "input_warnings": cycle.ego.warnings(decision.time) + cycle.tracks.warnings(decision.time),
         "config": config,
+        "goal": cycle.planner.goal,
+        "via": sorted(cycle.planner.via),
         "driver_model": drivers and read_text(find(drivers, "driver_model")),
         "memory": memory_entry(before),
     }
@@ -79,6 +82,7 @@ def answer_saved_cycle(path: PathLike, document: Any, config_path: PathLike | No
         try:
             planner = _planner(path, document, changes)
             planner.memory = parse_memory(document["memory"], planner.road)
+            planner.goal, planner.via = document.get("goal"), frozenset(document.get("via", ()))
             time = number(document["time"], "time")
             ego = saved_vehicle(document["ego"]) if document["ego_is_usable"] else None
             if document["fault"] or ego is None:

@@ -14,6 +14,7 @@ from ccssp_planner.planning.decision import LANE_UNKNOWN, plain
 from ccssp_planner.planning.ego.commitment import Commitment, Phase
 from ccssp_planner.planning.memory import Memory
 from ccssp_planner.planning.merging import Negotiation
+from ccssp_planner.planning.navigation import Trip
 from ccssp_planner.planning.risk.account import Account
 from ccssp_planner.prediction import track_filter
 from ccssp_planner.prediction.tracking import ROUGHNESS, Tracks
@@ -35,6 +36,7 @@ def parse_memory(fields: dict[str, Any], road: Road) -> Memory:
         commitment=_commitment(fields["commitment"]),
         account=Account(**fields.get("account", {})),
         negotiation=Negotiation(**fields.get("negotiation", {})),
+        trip=_trip(fields.get("trip", {})),
         motion=_motion(fields["motion"]) if fields.get("motion") else None,
     )
     for name, value in vars(memory.account).items():
@@ -87,6 +89,11 @@ def _commitment(fields: dict[str, Any]) -> Commitment:
     implied = Phase.SIGNALLING if fields["side"] else Phase.IDLE
     implied = implied if fields["target"] is None else Phase.MOVING
     return dataclasses.replace(Commitment(**fields), phase=Phase[fields.get("phase", implied.name)])
+
+
+def _trip(fields: dict[str, Any]) -> Trip:
+    trip = Trip(**fields)
+    return trip._replace(goal=trip.goal and (trip.goal[0], trip.goal[1]))
 
 
 def _motion(fields: dict[str, Any]) -> Motion:

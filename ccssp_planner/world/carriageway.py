@@ -8,6 +8,7 @@ import numpy as np
 from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.compiled import kernel
 from ccssp_planner.errors import InputError
+from ccssp_planner.files.documents import integer, number
 from ccssp_planner.world.centre_line import smooth_centre_line
 from ccssp_planner.world.reference_line import SMOOTHING, distances_along
 from ccssp_planner.world.scene import Vehicle
@@ -15,6 +16,10 @@ from ccssp_planner.world.stretches import Stretch, reference_line, sample_height
 
 LIMIT_SIGHT = 800  # samples ahead in which lower speed limits are seen
 TAPER = 0.75  # a lane nearer to its neighbour than this share of the usual spacing has ended
+TAPER_SIGHT = 150  # samples to either side
+MAX_LANES = 16
+LANE_WIDTHS = (2.0, 10.0)  # [m]
+SPEED_LIMITS = (0.1, 70.0)  # [m/s]
 BLENDS_OVER = 40.0  # [m] in which an absent lane's place turns from its last one to beside the next
 TAPER_REACH = (
     30  # samples from a lane's end, within which its bends are the taper's, not the road's
@@ -52,9 +57,13 @@ class Carriageway:
             self.centres - self.widths / 2, self.widths.sum() - self.widths[0] / 2
         )
         self.stretches = tuple(stretches)
-        self._stretch_at, self._offsets = sample_lanes(self.line, stretches, self.lanes)
+        self._stretch_at, self._offsets, self._spans = sample_lanes(
+            self.line, stretches, self.lanes
+        )
         self._present = self._stretch_at >= 0
-        self._check_order()
+        self.lane_of = {s.lanelet: s.lane for s in stretches if s.lanelet is not None}
+        if not self.lane_of:  # a map's lane may do nothing but taper
+            self._check_order()
         self._end_tapers()
         self._fill_gaps()
         points = [self.line.point(self.line.stations, offsets) for offsets in self._offsets]
@@ -69,6 +78,14 @@ class Carriageway:
         solid = ~np.array([s.may_change for s in stretches] + [(True, True)])[self._stretch_at]
         solid[:-1, :, 0] &= self._present[1:]  # the edge of the road is an obstacle already
         solid[1:, :, 1] &= self._present[:-1]
+        self._walls = [self._walls_of(lane) for lane in range(self.lanes)]
+        for lane, gaps in enumerate(self._gaps):  # but where a lane forks off, nothing stands
+            for first, last in set(map(tuple, gaps.tolist())) - set(
+                map(tuple, self._walls[lane].tolist())
+            ):
+                forked = slice(*self.line.stations.searchsorted([first, last]))
+                solid[lane, forked] = solid[lane - 1 : lane, forked, 0] = True
+                solid[lane + 1 : lane + 2, forked, 1] = True
         solid[-1, :, 0] = solid[0, :, 1] = False
         self.has_solid_lines = bool(solid.any())
         self._solid_before = np.pad(solid.cumsum(axis=1, dtype=np.int32), ((0, 0), (1, 0), (0, 0)))
@@ -149,9 +166,21 @@ class Carriageway:
         """[gap, (first, last station)] where the lane is absent; infinite past the map's ends."""
         return self._gaps[lane]
 
+    def walls(self, lane: int) -> Floats:
+        """Those of the `gaps` that a car would run into: all but where the lane forks off."""
+        return self._walls[lane]
+
+    def lanelet_at(self, lane: int, station: float) -> tuple[int, float] | None:
+        """Its id, and how far along it the station is [m]; None without a lane graph."""
+        index = self._stretch_at[lane, self._sample(station)]
+        if index < 0 or (name := self.stretches[index].lanelet) is None:
+            return None
+        first, here = self.distance_along(lane, np.array([self._spans[index, 0], station])).tolist()
+        return name, max(here - first, 0.0)
+
     def to_end(self, lane: int, station: float) -> float:
         """[m] to where the lane ends: 0 where it is absent, and infinite if it does not."""
-        gaps = self._gaps[lane]
+        gaps = self._walls[lane]
         ahead = gaps[:, 1].searchsorted(station, side="right")
         return max(float(gaps[ahead, 0]) - station, 0.0) if ahead < len(gaps) else np.inf
 
@@ -196,11 +225,21 @@ class Carriageway:
                 )
 
     def _end_tapers(self) -> None:
-        """Where two lanes run together, the one that is absent somewhere is the one that ends."""
-        cover = self._present.sum(axis=1)
+        """Where two lanes run together, the one that is absent nearby is the one that ends."""
+        so_far, last = self._present.cumsum(axis=1), self._present.shape[1] - 1
         for lane, spacing in enumerate(np.diff(self._offsets, axis=0)):
-            merging = spacing < TAPER * (self.centres[lane + 1] - self.centres[lane])
-            self._present[lane + int(cover[lane + 1] < cover[lane]), merging] = False
+            merging = np.flatnonzero(
+                spacing < TAPER * (self.centres[lane + 1] - self.centres[lane])
+            )
+            ahead, behind = (
+                np.minimum(merging + TAPER_SIGHT, last),
+                np.maximum(merging - TAPER_SIGHT, 0),
+            )
+            right, left = so_far[lane : lane + 2, ahead] - so_far[lane : lane + 2, behind]
+            is_left = np.where(
+                right == left, so_far[lane + 1, last] < so_far[lane, last], left < right
+            )
+            self._present[lane + is_left, merging] = False
 
     def _fill_gaps(self) -> None:
         """Give absent lanes a place beside the nearest present one, so every position maps back."""
@@ -228,10 +267,28 @@ class Carriageway:
         near_end = np.convolve(~self._present[lane], window)[TAPER_REACH:-TAPER_REACH] > 0
         return 1 / np.where(near_end, 1e-9, np.maximum(curvature, 1e-9))
 
+    def _walls_of(self, lane: int) -> Floats:
+        def forks_off(first: float) -> bool:
+            before, after = (self._stretch_at[lane, self._sample(first + step)] for step in (-1, 1))
+            return first > 0 and after < 0 <= before and self.stretches[before].leads_on
+
+        gaps = self._gaps[lane]
+        return gaps[[not forks_off(first) for first, _ in gaps.tolist()]].reshape(-1, 2)
+
     def _gaps_of(self, lane: int) -> Floats:
         edges = np.flatnonzero(np.diff(np.r_[True, self._present[lane], True]))
         between = (self.line.stations[1:] + self.line.stations[:-1]) / 2
         return np.r_[-np.inf, between, np.inf][edges].reshape(-1, 2)
+
+
+def straight_carriageway(lanes: int, lane_width: float, speed_limit: float) -> Carriageway:
+    width = number(lane_width, "lane_width", *LANE_WIDTHS)
+    limit = number(speed_limit, "speed_limit", *SPEED_LIMITS)
+    stretches = [
+        Stretch(lane, np.array([[0.0, lane * width], [1.0, lane * width]]), width, limit)
+        for lane in range(integer(lanes, "lanes", 1, MAX_LANES))
+    ]
+    return Carriageway(stretches, endless=True)
 
 
 @kernel

@@ -1,101 +1,108 @@
-"""The road, and its file format."""
+"""The road: where the lanes are, and which carriageway a vehicle is on."""
 
+import importlib
+import logging
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ccssp_planner.errors import InputError, within
-from ccssp_planner.extras import needs
-from ccssp_planner.files.documents import PathLike, integer, number, read_document, record
-from ccssp_planner.files.resources import find
-from ccssp_planner.world.carriageway import Carriageway
-from ccssp_planner.world.formats.road_document import KEY, parse_carriageways, parse_centerline
+from ccssp_planner.files.documents import PathLike
+from ccssp_planner.world.carriageway import Carriageway, straight_carriageway
+from ccssp_planner.world.lane_graph import LaneGraph
+from ccssp_planner.world.route import Router
 from ccssp_planner.world.scene import Vehicle
-from ccssp_planner.world.stretches import Stretch
 
-MAX_LANES = 16
 VERGE = 0.5  # [m] a vehicle's centre may be this far outside the outermost line
 HANDOVER = 350.0  # [m] before a carriageway ends, one that goes further is looked for
-LANE_WIDTHS = (2.0, 10.0)  # [m]
-SPEED_LIMITS = (0.1, 70.0)  # [m/s]
+NEARBY = 50.0  # [m] from a carriageway's reference line
+
+# The module in formats/ whose `read_map` reads each kind of file. They build on this package and
+# need extras, so they are found by name.
+READERS = {".osm": "lanelet_file", ".xodr": "opendrive_file", ".xml": "commonroad_file"}
+ROAD_FILES = ("", ".yaml", ".yml", ".json")
+FORMATS = "road files (.yaml), Lanelet2 (.osm or a folder), OpenDRIVE (.xodr) and CommonRoad (.xml)"
 
 
 class Road:
     """Where the lanes are. Make one with `straight` or `load`."""
 
-    def __init__(self, carriageways: Sequence[Carriageway]) -> None:
-        self.carriageways = tuple(carriageways)
+    def __init__(
+        self,
+        carriageways: Sequence[Carriageway],
+        graph: LaneGraph | None = None,
+        warnings: Sequence[str] = (),
+    ) -> None:
+        self.carriageways, self.graph = tuple(carriageways), graph
+        self.warnings = tuple(warnings)  # what was left out of its file, or assumed
+        self.router = graph and Router(graph)
         self._boxes = np.array([(c.line.points.min(0), c.line.points.max(0)) for c in carriageways])
+        self.holding: dict[int, list[int]] = defaultdict(list)  # each lanelet's carriageways
+        for index, carriageway in enumerate(carriageways):
+            for lanelet in carriageway.lane_of:
+                self.holding[lanelet].append(index)
 
     @classmethod
     def straight(cls, lanes: int = 3, lane_width: float = 3.7, speed_limit: float = 30.0) -> "Road":
         """An endless road along +x, with lane 0 centred on y = 0. Units are m and m/s."""
-        width = number(lane_width, "lane_width", *LANE_WIDTHS)
-        limit = number(speed_limit, "speed_limit", *SPEED_LIMITS)
-        stretches = [
-            Stretch(lane, np.array([[0.0, lane * width], [1.0, lane * width]]), width, limit)
-            for lane in range(integer(lanes, "lanes", 1, MAX_LANES))
-        ]
-        return cls([Carriageway(stretches, endless=True)])
+        return cls([straight_carriageway(lanes, lane_width, speed_limit)])
 
     @classmethod
     def load(cls, path: PathLike) -> "Road":
-        """Read a road file, a Lanelet2 map (.osm), or the road of a CommonRoad scene (.xml)."""
-        if Path(path).suffix.lower() == ".xml":
-            from ccssp_planner.world.formats.commonroad_file import read_commonroad
-
-            return read_commonroad(path).road
-        with within(path):
-            if Path(path).suffix.lower() != ".osm":
-                return parse_road(read_document(find(path, "road")))
-            with needs("maps"):
-                from ccssp_planner.world.formats.lanelet_file import read_lanelets
-                from ccssp_planner.world.lanelet_corridors import carriageways
-            return cls(carriageways(read_lanelets(Path(path))))
+        """Read a road file, a Lanelet2 map (.osm, or a folder of them), OpenDRIVE (.xodr), or the
+        road of a CommonRoad scene (.xml)."""
+        suffix = ".osm" if any(Path(path).glob("**/*.osm")) else Path(path).suffix.lower()
+        reader = importlib.import_module(
+            f"{__package__}.formats.{READERS.get(suffix, 'road_file')}"
+        )
+        try:
+            road = cls(*reader.read_map(path))
+        except InputError as error:
+            if suffix in (*READERS, *ROAD_FILES) or not Path(path).is_file():
+                raise
+            with within(path):
+                raise InputError(f"an unknown format; we read {FORMATS}") from error
+        for warning in road.warnings:
+            logging.getLogger(__name__).warning("%s: %s", path, warning)
+        return road
 
     def carriageway_of(self, vehicle: Vehicle, current: int | None = None) -> int:
-        """The index of the carriageway that the vehicle drives on, or else of the nearest."""
+        """The index of the carriageway that the vehicle drives on, or else of the nearest.
+
+        Where lanes overlap or cross, it is the `current` one, or else one that runs its way.
+        """
         if len(self.carriageways) == 1:
             return 0
-        if current is not None and self._fit(current, vehicle) == (0, False, False, -HANDOVER):
-            return current
-        place = np.array([vehicle.x, vehicle.y])
-        away = np.maximum(self._boxes[:, 0] - place, place - self._boxes[:, 1]).max(axis=1)
-        near = np.flatnonzero(away <= max(away.min(), 0.0) + 50.0).tolist()
+        if current is not None:
+            outside, is_against, is_off_map, _, _ = fit = self._fit(current, vehicle)
+            goes_on = self.graph is not None or fit[-1] == -HANDOVER  # or a route will see to it
+            if goes_on and not (outside or is_against or is_off_map):
+                return current
         kept = [] if current is None else [current]
-        return min(kept + near, key=lambda index: self._fit(index, vehicle))
+        return min(
+            kept + self.near(vehicle.x, vehicle.y), key=lambda index: self._fit(index, vehicle)
+        )
 
-    def _fit(self, index: int, vehicle: Vehicle) -> tuple[float, bool, bool, float]:
-        """Lowest for the best: in a lane, the right way round, on the map, with road ahead."""
+    def near(self, x: float, y: float) -> list[int]:
+        """The carriageways that may hold the point."""
+        place = np.array([x, y])
+        away = np.maximum(self._boxes[:, 0] - place, place - self._boxes[:, 1]).max(axis=1)
+        return np.flatnonzero(away <= max(away.min(), 0.0) + NEARBY).tolist()
+
+    def _fit(self, index: int, vehicle: Vehicle) -> tuple[float, bool, bool, float, float]:
+        """Lowest for the best: in a lane, its way round, on the map, along it, with road ahead."""
         carriageway = self.carriageways[index]
-        located = carriageway.locate([vehicle])
-        _, outside = carriageway.nearest_lane(located.station[0], located.lateral[0])
-        ahead = carriageway.line.stations[-1] - located.station[0]
-        mapped = carriageway.is_mapped(located.station)[0]
-        against = located.speed[0] < abs(located.lateral_speed[0]) - 1.0
-        if vehicle.heading is not None and abs(located.speed[0]) < 1.0:
-            against = np.cos(vehicle.heading - located.heading[0]) < 0.7
-        return max(outside - VERGE, 0), against, not mapped, -min(ahead // 25 * 25, HANDOVER)
-
-
-def parse_road(document: Any) -> Road:
-    if isinstance(document, dict) and KEY in document:
-        return Road(parse_carriageways(document))
-    top = record(document, "", ("speed_limit", "lanes"), ("lane_width",))
-    if not isinstance(top["lanes"], list):
-        return Road.straight(**record(top, "", ("speed_limit", "lanes", "lane_width")))
-    if "lane_width" in top:
-        raise InputError("lane_width: only for a straight road; each listed lane has its own width")
-    if not 1 <= len(top["lanes"]) <= MAX_LANES:
-        raise InputError(f"lanes: expected 1 to {MAX_LANES}, got {len(top['lanes'])}")
-    limit = number(top["speed_limit"], "speed_limit", *SPEED_LIMITS)
-    return Road([Carriageway([_parse_lane(i, lane, limit) for i, lane in enumerate(top["lanes"])])])
-
-
-def _parse_lane(index: int, entry: Any, speed_limit: float) -> Stretch:
-    lane = record(entry, f"lanes[{index}]", ("width", "centerline"))
-    centerline = parse_centerline(lane["centerline"], f"lanes[{index}].centerline", shortest=1.0)
-    width = number(lane["width"], f"lanes[{index}].width", *LANE_WIDTHS)
-    return Stretch(index, centerline, width, speed_limit)
+        station, lateral, speed, sideways, heading = (
+            float(v[0]) for v in carriageway.locate([vehicle])
+        )
+        _, outside = carriageway.nearest_lane(station, lateral)
+        astray = abs(np.arctan2(sideways, speed)) if np.hypot(speed, sideways) > 1.0 else 0.0
+        if vehicle.heading is not None and not astray:
+            astray = float(np.arccos(np.cos(vehicle.heading - heading)))
+        length = carriageway.line.stations[-1]
+        beyond = 0.0 if carriageway.endless else max(-station, station - length, 0.0)
+        ahead = min((length - station) // 25 * 25, HANDOVER)
+        misfit = max(outside - VERGE, 0.0) + (astray > np.pi / 4) * 2 * VERGE
+        return misfit, astray > np.pi / 4, beyond > 0, round(astray / 0.2) + beyond, -ahead

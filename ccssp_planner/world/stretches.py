@@ -21,6 +21,8 @@ class Stretch:
     may_change: tuple[bool, bool] = (True, True)  # to the left, to the right
     lane_id: str = ""  # by default the lane's number
     heights: Floats | None = None  # [point] [m]
+    lanelet: int | None = None  # its id in a lane graph
+    leads_on: bool = False  # on the map, even if not on this carriageway
 
 
 def reference_line(stretches: Sequence[Stretch]) -> ReferenceLine:
@@ -59,16 +61,19 @@ def _grow(line: ReferenceLine, remaining: list[Floats], index: int) -> Reference
 
 def sample_lanes(
     line: ReferenceLine, stretches: Sequence[Stretch], lanes: int
-) -> tuple[Indices, Floats]:
-    """[lane, sample]: the stretch that is there (or -1), and its centre's offset (or NaN)."""
+) -> tuple[Indices, Floats, Floats]:
+    """[lane, sample]: the stretch that is there (or -1), and its centre's offset (or NaN).
+
+    Also each stretch's first and last station.
+    """
     owner = np.full((lanes, len(line.stations)), -1, dtype=np.int32)
-    offsets = np.full(owner.shape, np.nan)
+    offsets, spans = np.full(owner.shape, np.nan), np.empty((len(stretches), 2))
     for index, stretch in enumerate(stretches):
         station, offset = line.project(resample(stretch.centerline)[1])
         if station[-1] < station[0] - 0.5:
             raise InputError(f"lane {stretch.lane} runs against the others")
         covered = slice(*line.stations.searchsorted([station[0] - 0.75, station[-1] + 0.75]))
-        owner[stretch.lane, covered] = index
+        owner[stretch.lane, covered], spans[index] = index, station[[0, -1]]
         rising = np.maximum.accumulate(station)
         offsets[stretch.lane, covered] = np.interp(line.stations[covered], rising, offset)
     ragged = min(RAGGED_END, line.stations[-1] / 4)
@@ -80,7 +85,7 @@ def sample_lanes(
                 table[lane, : there[0]] = table[lane, there[0]]
             if line.stations[there[-1]] > line.stations[-1] - ragged:
                 table[lane, there[-1] :] = table[lane, there[-1]]
-    return owner, offsets
+    return owner, offsets, spans
 
 
 def sample_heights(line: ReferenceLine, stretches: Sequence[Stretch]) -> Floats:

@@ -13,7 +13,7 @@ from ccssp_planner.errors import InputError
 from ccssp_planner.planning import Planner, PlannerConfig, Status, TurnSignal, planner
 from ccssp_planner.sim.scenario.layout import parse_layout
 from ccssp_planner.world import Road, Scene, Vehicle
-from ccssp_planner.world.road import parse_road
+from ccssp_planner.world.formats.scene_file import parse_road
 from ccssp_planner.world.scene import advanced
 
 PERIOD = 0.1

@@ -10,7 +10,7 @@ from scenes import WIDTH
 from ccssp_planner.planning import Maneuver, PlannerConfig, TurnSignal
 from ccssp_planner.planning.ego.longitudinal import SPEED_TOLERANCE
 from ccssp_planner.world import Road
-from ccssp_planner.world.road import parse_road
+from ccssp_planner.world.formats.scene_file import parse_road
 
 ONE, TWO, THREE = (Road.straight(lanes) for lanes in (1, 2, 3))
 DROP = parse_road(

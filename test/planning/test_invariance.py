@@ -9,7 +9,7 @@ from ccssp_planner.errors import InputError
 from ccssp_planner.planning import Planner, PlannerConfig, Status
 from ccssp_planner.planning.config import parameters
 from ccssp_planner.world import Road, Scene, Vehicle
-from ccssp_planner.world.road import parse_road
+from ccssp_planner.world.formats.scene_file import parse_road
 
 
 def assert_same(one, other):

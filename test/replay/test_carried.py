@@ -11,7 +11,7 @@ from ccssp_planner.errors import InputError
 from ccssp_planner.replay import carried, replay
 from ccssp_planner.world import Road
 from ccssp_planner.world.formats.road_document import as_document
-from ccssp_planner.world.road import parse_road
+from ccssp_planner.world.formats.scene_file import parse_road
 
 
 def decisions(cycles):

@@ -7,12 +7,19 @@ from collections import deque
 import numpy as np
 
 from ccssp_planner.arrays import Floats
-from ccssp_planner.bench.r157.cars import LANE_WIDTH, LENGTH, MOST_DECELERATION, PERIOD, WIDTH, Brakes, Cars
+from ccssp_planner.bench.r157.cars import (
+    LANE_WIDTH,
+    LENGTH,
+    MOST_DECELERATION,
+    PERIOD,
+    WIDTH,
+    Brakes,
+    Cars,
+)
 from ccssp_planner.bench.r157.scenarios import Cases, Moment
 from ccssp_planner.planning import Planner, PlannerConfig
 from ccssp_planner.world import Road, Scene, Vehicle
-from ccssp_planner.world.carriageway import Carriageway
-from ccssp_planner.world.road import SPEED_LIMITS
+from ccssp_planner.world.carriageway import SPEED_LIMITS, Carriageway
 from ccssp_planner.world.stretches import Stretch
 
 CALM_STEPS = 15  # in a row that settle a run; more than the brakes' delay, so nothing is pending

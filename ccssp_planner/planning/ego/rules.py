@@ -11,6 +11,7 @@ from ccssp_planner.planning.ego.lattice import Lattice
 from ccssp_planner.planning.ego.longitudinal import BRAKE, FINISH, SLOW_FIRMLY, SPEED_UP, Moves
 from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.model import HighwayModel
+from ccssp_planner.planning.navigation import CLEARS_LINE
 from ccssp_planner.planning.risk.branching import GIVES_WAY, MODES
 from ccssp_planner.planning.risk.obstacles import STAYING, Obstacles
 from ccssp_planner.ssp.decomposition.flows import follow
@@ -147,7 +148,7 @@ def _crosses_solid_line(
     under_way = (np.arange(len(shifts.side)) < shifts.state_start[1]) & (shifts.lane != ego.lane)
     actions = np.flatnonzero((shifts.starts | under_way)[lattice.shift])
     shift, move = lattice.shift[actions], lattice.move[actions]
-    seconds = np.where(shifts.starts[shift], config.lane_change_duration, config.step)
+    seconds = np.where(shifts.starts[shift], CLEARS_LINE * config.lane_change_duration, config.step)
     speed = np.maximum(model.moves.end_speed[move], ego.speed)
     mean_speed = np.minimum(
         speed + config.acceleration * seconds / 2, np.maximum(speed, ego.desired_speed)

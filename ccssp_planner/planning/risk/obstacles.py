@@ -237,7 +237,7 @@ def _lane_ends(ego: Ego, road: Carriageway, config: PlannerConfig) -> Traffic | 
     far = 2 * _furthest(ego, config)
     names, rows = [], []
     for lane in range(road.lanes):
-        for first, last in road.gaps(lane).clip(ego.station - far, ego.station + far).tolist():
+        for first, last in road.walls(lane).clip(ego.station - far, ego.station + far).tolist():
             if first < last:
                 what, there = ("end", first - 1) if first > ego.station else ("start", last + 1)
                 names.append(f"{what} of lane {road.lane_id(lane, there)}")

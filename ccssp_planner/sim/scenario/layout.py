@@ -7,8 +7,7 @@ import numpy as np
 from ccssp_planner.errors import InputError
 from ccssp_planner.files.documents import integer, mapping, number, record, sequence
 from ccssp_planner.world import Road
-from ccssp_planner.world.carriageway import Carriageway
-from ccssp_planner.world.road import LANE_WIDTHS, MAX_LANES, SPEED_LIMITS
+from ccssp_planner.world.carriageway import LANE_WIDTHS, MAX_LANES, SPEED_LIMITS, Carriageway
 from ccssp_planner.world.stretches import Stretch
 
 LAYOUT_KEYS = ("sections", "lane_ends")

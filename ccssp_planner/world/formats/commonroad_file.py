@@ -13,9 +13,10 @@ import numpy as np
 from ccssp_planner.errors import InputError, within
 from ccssp_planner.extras import needs
 from ccssp_planner.files.documents import PathLike, read_text
-from ccssp_planner.world.lanelet_corridors import Lanelet, carriageways
+from ccssp_planner.world.lane_graph import Lanelet
 from ccssp_planner.world.recording import Snapshot
 from ccssp_planner.world.road import Road
+from ccssp_planner.world.road_map import RoadMap
 from ccssp_planner.world.scene import Vehicle
 
 SPEED_LIMIT = 29.0  # [m/s] where the scene has no sign: 65 mph
@@ -26,6 +27,11 @@ class CommonRoadScene(NamedTuple):
     period: float  # [s]
     snapshots: list[Snapshot]
     ego: Vehicle | None  # at the start of its first planning problem, which gives no size
+
+
+def read_map(path: PathLike) -> RoadMap:
+    road = read_commonroad(path).road
+    return RoadMap(road.carriageways, road.graph, road.warnings)
 
 
 def read_commonroad(path: PathLike) -> CommonRoadScene:
@@ -61,7 +67,9 @@ def _without_collecting() -> Iterator[None]:
 
 def _convert(scenario: Any, problems: list[Any]) -> CommonRoadScene:
     network = scenario.lanelet_network
-    road = Road(carriageways({one.lanelet_id: _lanelet(one, network) for one in network.lanelets}))
+    road = Road(
+        *RoadMap.of_lanelets({one.lanelet_id: _lanelet(one, network) for one in network.lanelets})
+    )
     seen: dict[int, list[Vehicle]] = defaultdict(list)
     for obstacle in scenario.dynamic_obstacles:
         trajectory = getattr(obstacle.prediction, "trajectory", None)

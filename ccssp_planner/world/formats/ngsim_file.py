@@ -9,9 +9,8 @@ from ccssp_planner.arrays import Flags, Floats
 from ccssp_planner.errors import InputError, unknown, within
 from ccssp_planner.files.documents import PathLike
 from ccssp_planner.files.tables import Table, read_columns
-from ccssp_planner.world.carriageway import Carriageway
+from ccssp_planner.world.carriageway import MAX_LANES, Carriageway
 from ccssp_planner.world.recording import Recording, Snapshot
-from ccssp_planner.world.road import MAX_LANES
 from ccssp_planner.world.scene import MAX_SIZE, Vehicle
 from ccssp_planner.world.stretches import Stretch
 

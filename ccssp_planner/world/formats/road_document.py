@@ -1,6 +1,6 @@
 """Any road as plain data, whatever it was read from. Recordings carry their road this way."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,15 +9,23 @@ from ccssp_planner.arrays import Floats
 from ccssp_planner.errors import InputError
 from ccssp_planner.files.documents import boolean, integer, number, record, sequence
 from ccssp_planner.world.carriageway import Carriageway
+from ccssp_planner.world.lane_graph import LaneGraph, Lanelet
 from ccssp_planner.world.reference_line import distances_along
 from ccssp_planner.world.scene import MAX_COORDINATE
 from ccssp_planner.world.stretches import Stretch
 
-KEY = "carriageways"
+KEY, GRAPH_KEY = "carriageways", "lanelets"
+SIDES = ("may_change_left", "may_change_right")
+SHAPE = ("width", "speed_limit", *SIDES, "centerline")
 MAX_LENGTH = 300_000.0  # [m]
 
 
-def as_document(carriageways: Sequence[Carriageway]) -> dict[str, Any]:
+def as_document(
+    carriageways: Sequence[Carriageway], graph: LaneGraph | None = None
+) -> dict[str, Any]:
+    """The carriageways follow from the `graph`, if there is one."""
+    if graph:
+        return {GRAPH_KEY: [_lanelet_entry(*pair) for pair in graph.lanelets.items()]}
     return {
         KEY: [
             {
@@ -52,20 +60,45 @@ def parse_centerline(entry: Any, place: str, shortest: float) -> Floats:
     return centerline
 
 
-def _stretch_entry(stretch: Stretch) -> dict[str, Any]:
-    return {
-        "lane": int(stretch.lane),
-        "lane_id": stretch.lane_id,
-        "width": float(stretch.width),
-        "speed_limit": float(stretch.speed_limit),
-        "may_change_left": bool(stretch.may_change[0]),
-        "may_change_right": bool(stretch.may_change[1]),
-        "centerline": stretch.centerline.tolist(),
-    } | (
-        {"heights": stretch.heights.tolist()}
-        if stretch.heights is not None and stretch.heights.any()
+def parse_lanelets(document: Any) -> dict[int, Lanelet]:
+    lanelets = {}
+    for index, entry in enumerate(
+        sequence(record(document, "", (GRAPH_KEY,))[GRAPH_KEY], GRAPH_KEY)
+    ):
+        place = f"{GRAPH_KEY}[{index}]"
+        fields = record(entry, place, ("id", *SHAPE), ("left", "following", "heights"))
+        following = sequence(fields.get("following"), f"{place}.following")
+        lanelets[_id(fields["id"], f"{place}.id")] = Lanelet(
+            left=None if fields.get("left") is None else _id(fields["left"], f"{place}.left"),
+            following=tuple(_id(one, f"{place}.following") for one in following),
+            **_shape(fields, place),
+        )
+    return lanelets
+
+
+def _id(value: Any, place: str) -> int:
+    """All 64 bits count, which a float would not hold."""
+    return value if type(value) is int else integer(value, place, -(2**53), 2**53)
+
+
+def _shape_entry(lane: Stretch | Lanelet) -> dict[str, Any]:
+    entry = {"width": float(lane.width), "speed_limit": float(lane.speed_limit)}
+    entry |= dict(zip(SIDES, map(bool, lane.may_change), strict=True))
+    heights = (
+        {"heights": lane.heights.tolist()}
+        if lane.heights is not None and lane.heights.any()
         else {}
     )
+    return entry | {"centerline": lane.centerline.tolist()} | heights
+
+
+def _stretch_entry(stretch: Stretch) -> dict[str, Any]:
+    return {"lane": int(stretch.lane), "lane_id": stretch.lane_id} | _shape_entry(stretch)
+
+
+def _lanelet_entry(name: int, lanelet: Lanelet) -> dict[str, Any]:
+    links = {"id": name, "left": lanelet.left, "following": list(lanelet.following)}
+    return links | _shape_entry(lanelet)
 
 
 def _carriageway(entry: Any, place: str) -> Carriageway:
@@ -80,22 +113,22 @@ def _carriageway(entry: Any, place: str) -> Carriageway:
 
 
 def _stretch(entry: Any, place: str) -> Stretch:
-    sides = ("may_change_left", "may_change_right")
-    required = ("lane", "lane_id", "width", "speed_limit", *sides, "centerline")
-    fields = record(entry, place, required, ("heights",))
-    heights = [
-        number(z, f"{place}.heights", -1e5, 1e5)
-        for z in sequence(fields.get("heights"), f"{place}.heights")
-    ]
-    if heights and len(heights) != len(sequence(fields["centerline"], f"{place}.centerline")):
-        raise InputError(f"{place}.heights: expected one for each point of the centerline")
-    left, right = (boolean(fields[side], f"{place}.{side}") for side in sides)
-    return Stretch(
-        lane=integer(fields["lane"], f"{place}.lane", 0, 1000),
-        centerline=parse_centerline(fields["centerline"], f"{place}.centerline", 1e-6),
-        width=number(fields["width"], f"{place}.width", 1e-6, 1000),
-        speed_limit=number(fields["speed_limit"], f"{place}.speed_limit", 0, 1e6),
-        may_change=(left, right),
-        lane_id=str(fields["lane_id"]),
-        heights=np.array(heights) if heights else None,
-    )
+    fields = record(entry, place, ("lane", "lane_id", *SHAPE), ("heights",))
+    lane = integer(fields["lane"], f"{place}.lane", 0, 1000)
+    return Stretch(lane=lane, lane_id=str(fields["lane_id"]), **_shape(fields, place))
+
+
+def _shape(fields: Mapping[str, Any], place: str) -> dict[str, Any]:
+    """What a Stretch and a Lanelet have in common."""
+    centerline = parse_centerline(fields["centerline"], f"{place}.centerline", 1e-6)
+    where = f"{place}.heights"
+    heights = [number(z, where, -1e5, 1e5) for z in sequence(fields.get("heights"), where)]
+    if heights and len(heights) != len(centerline):
+        raise InputError(f"{where}: expected one for each point of the centerline")
+    return {
+        "centerline": centerline,
+        "width": number(fields["width"], f"{place}.width", 1e-6, 1000),
+        "speed_limit": number(fields["speed_limit"], f"{place}.speed_limit", 0, 1e6),
+        "may_change": tuple(boolean(fields[side], f"{place}.{side}") for side in SIDES),
+        "heights": np.array(heights) if heights else None,
+    }

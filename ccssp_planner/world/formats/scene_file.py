@@ -6,7 +6,8 @@ from typing import Any
 from ccssp_planner.errors import InputError, within
 from ccssp_planner.files.documents import PathLike, boolean, number, read_document, record, sequence
 from ccssp_planner.files.resources import find
-from ccssp_planner.world.road import Road, parse_road
+from ccssp_planner.world.formats.road_file import parse_map
+from ccssp_planner.world.road import Road
 from ccssp_planner.world.scene import Scene, Vehicle, defect
 
 NUMBERS = ("x", "y", "vx", "vy", "length", "width")
@@ -31,6 +32,10 @@ def road_of(entry: Any, file: PathLike) -> Road:
         if isinstance(entry, str):
             return Road.load(find(entry, "road", Path(file).parent))
         return parse_road(entry)
+
+
+def parse_road(document: Any) -> Road:
+    return Road(*parse_map(document))
 
 
 def parse_vehicle(entry: Any, place: str) -> Vehicle:
