@@ -5,13 +5,12 @@ from collections.abc import Iterator, Mapping
 from contextlib import nullcontext
 from typing import Any
 
-from ccssp_planner.cli.console import add_campaign, bounded, refuse, show
+from ccssp_planner.cli.console import bounded, refuse, show
 from ccssp_planner.extras import needs
 
 GRIDS = ("cut-in-low", "cut-in-high", "braking", "cut-out")
 DEFAULT_CASES = 40
 ALL = "all"
-OWN_DEFAULTS = {"cases": None, "grids": None, "workers": None, "scheduler": None}
 TITLES = {
     "sample": "Crashes in the sample, with the 95% interval of their share [%]",
     "full_grid": "Crashes in the full grids",
@@ -28,7 +27,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--cases", type=_count_or_all, metavar="N",
         help=f"for r157: the planner's cases in each grid, or all (default: {DEFAULT_CASES})",
     )  # fmt: skip
-    add_campaign(parser)
 
 
 def run(options: argparse.Namespace) -> None:

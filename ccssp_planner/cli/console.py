@@ -48,6 +48,28 @@ def add_force(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--force", action="store_true", help="replace an existing output")
 
 
+def add_goal(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--goal", type=_coordinates, nargs="+", action=_Goal, metavar=("X", "Y"),
+        help="a map position to route to (default: stay on the main road)",
+    )  # fmt: skip
+
+
+def _coordinates(text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",") if part]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected X Y or X,Y in metres, got {text}") from None
+
+
+class _Goal(argparse.Action):
+    def __call__(self, parser: Any, options: Any, values: Any, option: Any = None) -> None:
+        numbers = tuple(number for value in values for number in value)
+        if len(numbers) != 2:
+            parser.error("argument --goal: expected X Y or X,Y in metres")
+        options.goal = numbers
+
+
 def add_campaign(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--workers", type=bounded(int, 1, 1024), metavar="N", help="default: all cores"

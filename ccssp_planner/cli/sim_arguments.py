@@ -5,7 +5,7 @@ import dataclasses
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from ccssp_planner.cli.console import add_campaign, bounded, ending_in, note, refuse
+from ccssp_planner.cli.console import add_campaign, add_goal, bounded, ending_in, note, refuse
 from ccssp_planner.cli.traffic_arguments import add_lane_arguments, reading
 from ccssp_planner.errors import InputError
 
@@ -44,6 +44,7 @@ def add_sim_arguments(parser: argparse.ArgumentParser, mistakes: float) -> None:
     add(
         "--rate", type=bounded(int, 5, 50), default=5, metavar="HZ", help="of planning (default: 5)"
     )
+    add_goal(parser)
     add_lane_arguments(parser)
     add(
         "--sweep", type=ending_in(".png"), metavar="F.png", help="plot speed against the risk bound"
@@ -109,6 +110,7 @@ def read_setups(options: argparse.Namespace, just_one: bool = False) -> list["Se
     shared = Setup(
         config=layered_config(preset, options.config),
         steered=options.steer,
+        goal=options.goal,
         car=CarModel(**_given(delay=options.car_delay, lag=options.car_lag, jerk=options.car_jerk)),
         mistakes=_mistakes(options),
         **{name: getattr(options, name) for name in ("simulator", "density", "seconds", "rate")},

@@ -86,8 +86,11 @@ def plan_merge(
     if not side or not road.crossings(ego.station, 0.0)[ego.lane, (1 - side) // 2]:
         return Merge()
     column = _column(ego, traffic, road, ego.lane + side)
+    negotiation = last if last.side == side else Negotiation(side, time)
     if not len(column.vehicle):
-        return Merge()
+        is_due = left < BEGINS[1] * max(ego.speed, LEAST_PACE)
+        is_due &= road.crossings(ego.station, left - ego.length)[ego.lane, (1 - side) // 2]
+        return Merge(negotiation._replace(began=time, driver="")) if is_due else Merge()
     flow = max(float(np.median(column.speed)), 0.0)
     roomy = ROOMY * (config.standstill_gap + config.time_headway * flow)
     gaps = column.tail[1:] - column.nose[:-1]
@@ -97,7 +100,6 @@ def plan_merge(
         matching = math.sqrt(flow**2 + config.acceleration * (left - zone))
         return Merge(speed=max(matching, CREEPS_AT) if is_dense else math.inf)
 
-    negotiation = last if last.side == side else Negotiation(side, time)
     ahead = _gap_to_make_for(column, roomy, ego.desired_speed)
     request, is_short = None, 0 < ahead < len(column.vehicle) and gaps[ahead - 1] < roomy
     if ahead and -NOTICES < column.nose[ahead - 1] < 0:

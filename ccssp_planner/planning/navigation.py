@@ -1,4 +1,4 @@
-"""Where the ego is going: which carriageway follows its lane, and how soon each lane must be left."""
+"""Where the ego is going: its way to the goal, and which carriageway follows its lane."""
 
 import functools
 import math
@@ -6,10 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.world import Road
-from ccssp_planner.world.carriageway import Carriageway
-from ccssp_planner.world.leeway import CHANGE_TAKES, Leeway, leeway_from, leeway_to_lane_ends
 from ccssp_planner.world.road import HANDOVER
 from ccssp_planner.world.route import CHANGE_COSTS, Destination, Way, metres_held
 from ccssp_planner.world.scene import MAX_COORDINATE
@@ -20,9 +17,6 @@ BESIDE_LANE = 2.0  # [m] by which a goal may miss its lane
 ARRIVES_WITHIN = 1.0  # [m]
 MISSED = 100.0  # [m] by which the way to the goal grows, beyond what lane changes explain
 SAYS_SO_FOR = 5.0  # [s]
-BETWEEN_CHANGES = 0.8  # [s] on top of the signal and the change itself
-CLEARS_LINE = 0.85  # of a change's duration, after which all of the car is across
-LEAST_SHARE = 0.3  # of the speed limit; it misses its way rather than go any slower
 
 
 class Trip(NamedTuple):
@@ -92,50 +86,6 @@ def carriageway_for(road: Road, way: Way, place: Place) -> int:
         return metres_held(graph, lane, lanes, needed), min(onwards, needed)
 
     return max([place.carriageway, *road.holding[lane[0]]], key=follows)
-
-
-def leeway_of(
-    found: Directions, road: Carriageway, place: Place, is_changing: bool, config: PlannerConfig
-) -> tuple[Leeway, float]:
-    """Also the highest speed [m/s] at which the changes that the way needs still fit."""
-    walls = leeway_to_lane_ends(road, place.station)
-    if found.goal:
-        to_goal = found.goal.station - place.station
-        ends = np.where(
-            np.arange(road.lanes) == found.goal.lane, np.inf, np.minimum(walls.distance, to_goal)
-        )
-        changes = abs(found.goal.lane - place.lane)
-        return leeway_from(ends), _pace(changes, 0.0, to_goal, is_changing, road, place, config)
-    if not found.way:
-        return walls, math.inf
-    distance, side, pace = np.full(road.lanes, np.inf), np.zeros(road.lanes, np.int32), math.inf
-    lanelet = road.lanelet_at(place.lane, place.station)
-    driven = lanelet[1] if lanelet else 0.0
-    for one, guide in sorted(found.way.guides.items(), key=lambda pair: pair[1].changes):
-        if (lane := road.lane_of.get(one)) is None or not guide.changes:
-            continue
-        distance[lane], side[lane] = guide.closes - driven, guide.side
-        if guide.side and 0 <= lane + guide.side < road.lanes:
-            distance[lane] = min(distance[lane], distance[lane + guide.side] - CHANGE_TAKES)
-        if lane == place.lane and guide.side and road.to_next_end(lane, place.station) > 0:
-            opens, closes = max(guide.opens - driven, 0.0), guide.closes - driven
-            pace = _pace(guide.changes, opens, closes, is_changing, road, place, config)
-    return Leeway(distance, side), pace
-
-
-def _pace(
-    changes: float, opens: float, closes: float, is_changing: bool, road: Carriageway, place: Place,
-    config: PlannerConfig,
-) -> float:  # fmt: skip
-    """A change that `opens` only further on has had its signal by then."""
-    each = config.signal_time + config.lane_change_duration + BETWEEN_CHANGES
-    seconds = changes * each - (each / 2 if is_changing else config.signal_time * (opens > 0))
-    if changes <= is_changing:
-        return math.inf
-    if opens > 0:  # the later ones may have room of their own
-        seconds = min(seconds, CLEARS_LINE * config.lane_change_duration + 2 * BETWEEN_CHANGES)
-    least = LEAST_SHARE * float(road.speed_limits(place.lane, place.station, math.inf)[0])
-    return math.sqrt(max((closes - opens) / seconds, least) ** 2 + config.acceleration * opens)
 
 
 def _updated(

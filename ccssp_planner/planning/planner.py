@@ -18,6 +18,7 @@ from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.decision import SIGNALS, Decision, Status
 from ccssp_planner.planning.driving import Driving
 from ccssp_planner.planning.ego.commitment import Commitment
+from ccssp_planner.planning.ego.keeping_to_route import leeway_of
 from ccssp_planner.planning.ego.lanes import lane_costs
 from ccssp_planner.planning.ego.lateral import NO_ESCAPE, Openings, lateral_shifts
 from ccssp_planner.planning.ego.longitudinal import Moves
@@ -38,7 +39,6 @@ from ccssp_planner.planning.navigation import (
     Place,
     carriageway_for,
     directions,
-    leeway_of,
     trip_warnings,
 )
 from ccssp_planner.planning.risk.branching import mode_of
@@ -401,7 +401,7 @@ def _openings(situation: Situation, commitment: Commitment, config: PlannerConfi
     time, merging = situation.scene.time, situation.merge.negotiation.side
     hesitates = situation.around.has_sudden_leader and not commitment.side
     waits = {
-        side: commitment.wait(side, time, config) + hesitates * config.step
+        side: commitment.wait(side, time, side == merging, config) + hesitates * config.step
         for side in ((merging,) if merging else (1, -1))
     }
     may_swerve = config.swerve_acceleration > 0 and not commitment.warnings(time, config)

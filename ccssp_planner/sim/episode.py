@@ -33,6 +33,7 @@ class Episode:
         config = dataclasses.replace(self.simulator.config, rate=min(max(1 / period, 1.0), 50.0))
         self._road = road.carriageways[0]
         self.planner, self.meter = Planner(road, config), Meter(self.simulator, config.horizon)
+        self.planner.goal = setup.goal
         self.drivers = Drivers(setup.mistakes, self._road, period, setup.seed)
         self._sensors, self._idm = Sensors(setup), Idm(self._road, config, not setup.scene)
         self._car, self.steered = Car(setup.car, period), None

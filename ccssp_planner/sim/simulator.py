@@ -69,6 +69,8 @@ class Setup:
     scene: str = ""  # the file, for recorded traffic
     seat: Seat | None = None
     script: Any = None  # the Script, for a scenario
+    has_exit: bool = False  # in SUMO, in place of the on-ramp and the lane drop
+    goal: tuple[float, float] | None = None  # the planner's
     density: float = 1.0
     seconds: float | None = None  # None: the simulator's own length
     rate: float = 5.0  # [Hz]; CommonRoad keeps the scene's own
@@ -96,7 +98,7 @@ class Setup:
 
 
 class Simulator(Protocol):
-    road: Road  # with one carriageway
+    road: Road  # the episode is measured on its first carriageway
     period: float  # [s]
     config: PlannerConfig  # the setup's, with what the simulator decides about the car
 

@@ -8,19 +8,17 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ccssp_planner.extras import needs
-from ccssp_planner.files.resources import shipped_config
 from ccssp_planner.sim import sumo_network
 from ccssp_planner.sim.car import Car, Command, Control
 from ccssp_planner.sim.contact import clearances
 from ccssp_planner.sim.mistakes.kinds import Override
 from ccssp_planner.sim.simulator import Setup
-from ccssp_planner.world import Road, Scene, Vehicle
+from ccssp_planner.world import Scene, Vehicle
 
 with needs("sumo"), contextlib.redirect_stdout(sys.stderr):
     import libsumo
 
 WARM_UP = 70.0  # [s] of traffic before the ego enters; enough that it never outruns it
-FINISH = 3900.0  # [m]
 LONGEST = 600.0  # [s]
 SIGHT = 250.0  # [m]
 # [m] behind and ahead of the ego. Vehicles beyond take SUMO's time, and would never come in sight.
@@ -37,7 +35,8 @@ LATERAL_ACCELERATION = "laneChangeModel.lcAccelLat"
 
 class Sumo:
     def __init__(self, setup: Setup) -> None:
-        self.road, self.config = Road.load(shipped_config("sumo_road.yaml")), setup.config
+        self._network = sumo_network.WITH_EXIT if setup.has_exit else sumo_network.WITH_LANE_DROP
+        self.road, self.config = sumo_network.road_of(self._network), setup.config
         self.period, self._duration, self._steps = 1 / setup.rate, setup.seconds or LONGEST, 0
         self._start_traffic(setup)
         cars = libsumo.vehicle
@@ -57,24 +56,24 @@ class Sumo:
     def _start_traffic(self, setup: Setup) -> None:
         self._folder, config = tempfile.TemporaryDirectory(), setup.config
         speed = setup.desired_speed(sumo_network.SPEED_LIMIT)
-        files = sumo_network.write_scenario(
-            Path(self._folder.name), setup.density, config.ego_length, config.ego_width, speed
-        )
+        network, size = self._network, (config.ego_length, config.ego_width)
+        folder = Path(self._folder.name)
+        files = sumo_network.write_scenario(folder, network, setup.density, size, speed)
         options = ["--seed", str(setup.seed), "--step-length", str(self.period), "--no-warnings"]
         options += ["--lateral-resolution", "0.925", "--collision.action", "none", "--no-step-log"]
         if libsumo.isLoaded():
             libsumo.close()
         libsumo.start(["sumo", *files, *options, "--time-to-teleport", "-1"])
         libsumo.simulationStep(WARM_UP)
-        libsumo.vehicle.add("ego", "start", "ego", departLane="free", departSpeed="avg")
+        place = {"departLane": network.ego_lane, "departPos": network.ego_start}
+        libsumo.vehicle.add("ego", "start", "ego", departSpeed="avg", **place)
         while "ego" not in libsumo.vehicle.getIDList():
             libsumo.simulationStep()
 
     @property
     def over(self) -> bool:
-        return (
-            self._scene.ego.x > FINISH or self._scene.time > self._duration - 1e-9 or self.collided
-        )
+        has_arrived = self._scene.ego.x > self._network.finish
+        return has_arrived or self._scene.time > self._duration - 1e-9 or self.collided
 
     @property
     def speed(self) -> float:
@@ -103,6 +102,8 @@ class Sumo:
     def _told_step(self, control: Control) -> bool:
         """Returns whether SUMO held the car back, as with no checks on only a lane's end does."""
         cars = libsumo.vehicle
+        if cars.getRoadID("ego") == "leaving":  # SUMO would stop it at the fork, off its route
+            cars.changeTarget("ego", "end" if cars.getLaneIndex("ego") else "exit")
         if pose := control.pose:
             control = Control(max(pose.x - self._scene.ego.x, 0.0) / self.period, None)
             cars.setMaxSpeedLat("ego", UNLIMITED)
@@ -160,7 +161,8 @@ def _vehicle(name: str) -> Vehicle:
     """SUMO's position is the front bumper's."""
     cars = libsumo.vehicle
     (x, y), length, speed = cars.getPosition(name), cars.getLength(name), cars.getSpeed(name)
-    course = math.radians(90 - cars.getAngle(name)) if cars.getRoadID(name) == "ramp" else 0.0
+    is_aslant = cars.getRoadID(name) == sumo_network.ON_RAMP
+    course = math.radians(90 - cars.getAngle(name)) if is_aslant else 0.0
     sideways = cars.getLateralSpeed(name) + speed * math.sin(course)
     return Vehicle(
         name, x - length / 2, y, speed * math.cos(course), sideways, length, cars.getWidth(name)

@@ -1,21 +1,68 @@
-"""The SUMO scenario: 4 km of motorway with an on-ramp and a lane drop, as in sumo_road.yaml."""
+"""SUMO's two motorways: one with an on-ramp and a lane drop, and one with an exit."""
 
 import subprocess
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
 
 from ccssp_planner.extras import needs
+from ccssp_planner.files.resources import shipped_config
+from ccssp_planner.world import Road
+from ccssp_planner.world.lane_graph import Lanelet
+from ccssp_planner.world.road_map import RoadMap
 
 WIDTH, SPEED_LIMIT = 3.7, 30.0  # [m], [m/s]
 LATERAL_SPEED = WIDTH / 4  # [m/s] so that a lane change takes 4 s
 
-# name: (from x, to x, number of its rightmost lane in sumo_road.yaml, lanes)
-EDGES = {
-    "start": (0, 1000, 1, 3),
-    "merge": (1000, 1300, 0, 4),
-    "middle": (1300, 3000, 1, 3),
-    "end": (3000, 4400, 1, 2),
-}
-FLOW, RAMP_FLOW = 2400, 400  # [vehicles/h] at a density of 1
+
+class Edge(NamedTuple):
+    """Straight along x. Lane 1 is centred on y = 0, and lane 0 is to its right."""
+
+    first: int  # [m]
+    last: int
+    lanes: range
+    following: tuple[str, ...] = ()  # each lane goes on in the edge that has its number
+
+
+class Network(NamedTuple):
+    edges: Mapping[str, Edge]
+    flows: Mapping[str, float]  # [vehicles/h] on each route, at a density of 1
+    finish: float  # [m]
+    ego_lane: str = "free"  # on the first edge, in SUMO's terms
+    ego_start: str = "base"
+
+
+ON_RAMP = "ramp"  # the one edge that runs at a slant
+ON_RAMP_FROM, ON_RAMP_LIMIT = -16, 24  # y [m], [m/s]
+
+# As in sumo_road.yaml.
+WITH_LANE_DROP = Network(
+    edges={
+        ON_RAMP: Edge(700, 1000, range(1), ("merge",)),
+        "start": Edge(0, 1000, range(1, 4), ("merge",)),
+        "merge": Edge(1000, 1300, range(4), ("middle",)),
+        "middle": Edge(1300, 3000, range(1, 4), ("end",)),
+        "end": Edge(3000, 4400, range(1, 3)),
+    },
+    flows={"start merge middle end": 2400, "ramp merge middle end": 400},
+    finish=3900.0,
+)
+# The ego starts in the leftmost lane, 1.5 km before the fork. The exit's lane opens 250 m before it.
+WITH_EXIT = Network(
+    edges={
+        "start": Edge(0, 1550, range(1, 4), ("leaving",)),
+        "leaving": Edge(1550, 1800, range(4), ("end", "exit")),
+        "end": Edge(1800, 2300, range(1, 4)),
+        "exit": Edge(1800, 2300, range(1)),
+    },
+    flows={"start leaving end": 2800, "start leaving exit": 500},
+    finish=1850.0,
+    ego_lane="2",
+    ego_start="300",
+)
+EXIT_GOAL = (2200.0, -WIDTH)
 
 # What is not set here has SUMO's default.
 TYPES = """
@@ -29,61 +76,82 @@ TYPES = """
 """
 
 
+def road_of(network: Network) -> Road:
+    """The planner's map of it."""
+    if network is WITH_LANE_DROP:
+        return Road.load(shipped_config("sumo_road.yaml"))
+    places = [(name, lane) for name, edge in network.edges.items() for lane in edge.lanes]
+    ids, lanelets = {place: number for number, place in enumerate(places, 1)}, {}
+    for (name, lane), number in ids.items():
+        edge, y = network.edges[name], (lane - 1) * WIDTH
+        lanelets[number] = Lanelet(
+            centerline=np.array([[edge.first, y], [edge.last, y]]),
+            width=WIDTH,
+            speed_limit=SPEED_LIMIT,
+            left=ids.get((name, lane + 1)),
+            may_change=(lane + 1 in edge.lanes, lane - 1 in edge.lanes),
+            following=tuple(ids[one, lane] for one in edge.following if (one, lane) in ids),
+        )
+    return Road(*RoadMap.of_lanelets(lanelets))
+
+
 def write_scenario(
-    folder: Path, density: float, length: float, width: float, speed: float
+    folder: Path, network: Network, density: float, size: Sequence[float], speed: float
 ) -> list[str]:
-    """Write the files, and return SUMO's arguments for them."""
+    """Write the files for an ego of that length, width and speed. Returns SUMO's arguments."""
     with needs("sumo"):
         import sumo
 
-    places = sorted({x for first, last, _, _ in EDGES.values() for x in (first, last)})
-    nodes = "".join(f'<node id="{x}" x="{x}" y="0" radius="0"/>' for x in places)
-    edges = f'<edge id="ramp" from="ramp" to="1000" speed="24" width="{WIDTH}" '
-    edges += f'shape="700,-16 1000,{-WIDTH / 2}"/>'
-    for name, (first, last, rightmost, lanes) in EDGES.items():
-        left = (rightmost + lanes - 1.5) * WIDTH  # SUMO lays lanes to the right of an edge's shape
-        edges += (
-            f'<edge id="{name}" from="{first}" to="{last}" numLanes="{lanes}" '
-            f'speed="{SPEED_LIMIT}" width="{WIDTH}" shape="{first},{left} {last},{left}"/>'
-        )
-    links = [("ramp", "merge", 0, 0), *(("middle", "end", i, i) for i in range(2))]
-    links += [
-        link
-        for i in range(3)
-        for link in (("start", "merge", i, i + 1), ("merge", "middle", i + 1, i))
-    ]
-    flows = "".join(
-        f'<route id="{name}" edges="{name} merge middle end"/><flow id="{name}" route="{name}" '
-        f'type="traffic" period="exp({flow * density / 3600})" departLane="free" '
-        'departSpeed="avg"/>'
-        for name, flow in (("start", FLOW), ("ramp", RAMP_FLOW))
-    )
+    sideways = f'maxSpeedLat="{LATERAL_SPEED}"'
     types = TYPES.format(
-        length=length,
-        width=width,
-        factor=speed / SPEED_LIMIT,
-        sideways=f'maxSpeedLat="{LATERAL_SPEED}"',
+        length=size[0], width=size[1], factor=speed / SPEED_LIMIT, sideways=sideways
     )
     files = {
-        "nodes": f'<node id="ramp" x="700" y="-16"/>{nodes}',
-        "edges": edges,
-        "connections": "".join(
-            '<connection from="{}" to="{}" fromLane="{}" toLane="{}"/>'.format(*link)
-            for link in links
-        ),
-        "routes": types + flows,
+        "nodes": "".join(_nodes(network)),
+        "edges": "".join(_edges(network)),
+        "connections": "".join(_connections(network)),
+        "routes": types + "".join(_flows(network, density)),
     }
     for name, text in files.items():
         (folder / f"{name}.xml").write_text(f"<{name}>{text}</{name}>")
+    unchecked = ["--xml-validation", "never"]
     command = [str(Path(sumo.SUMO_HOME, "bin/netconvert")), "-n", "nodes.xml", "-e", "edges.xml"]
     command += ["-x", "connections.xml", "-o", "net.xml", "--no-internal-links"]
-    command += ["--offset.disable-normalization", "--xml-validation", "never"]
+    command += ["--offset.disable-normalization", *unchecked]
     subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    return [
-        "-n",
-        str(folder / "net.xml"),
-        "-r",
-        str(folder / "routes.xml"),
-        "--xml-validation",
-        "never",
-    ]
+    return ["-n", str(folder / "net.xml"), "-r", str(folder / "routes.xml"), *unchecked]
+
+
+def _nodes(network: Network) -> Iterator[str]:
+    for x in sorted({x for edge in network.edges.values() for x in (edge.first, edge.last)}):
+        is_ramp = ON_RAMP in network.edges and x == network.edges[ON_RAMP].first
+        yield f'<node id="{x}" x="{x}" y="{ON_RAMP_FROM * is_ramp}" radius="0"/>'
+
+
+def _edges(network: Network) -> Iterator[str]:
+    for name, (first, last, lanes, _) in network.edges.items():
+        left = (lanes[-1] - 0.5) * WIDTH  # SUMO lays lanes to the right of an edge's shape
+        start, limit = (ON_RAMP_FROM, ON_RAMP_LIMIT) if name == ON_RAMP else (left, SPEED_LIMIT)
+        yield (
+            f'<edge id="{name}" from="{first}" to="{last}" numLanes="{len(lanes)}" '
+            f'speed="{limit}" width="{WIDTH}" shape="{first},{start} {last},{left}"/>'
+        )
+
+
+def _connections(network: Network) -> Iterator[str]:
+    for name, edge in network.edges.items():
+        for other in edge.following:
+            onwards = network.edges[other].lanes
+            for lane in sorted(set(edge.lanes) & set(onwards)):
+                lanes = f'fromLane="{edge.lanes.index(lane)}" toLane="{onwards.index(lane)}"'
+                yield f'<connection from="{name}" to="{other}" {lanes}/>'
+
+
+def _flows(network: Network, density: float) -> Iterator[str]:
+    """The first route is called start, and is the ego's."""
+    for index, (edges, flow) in enumerate(network.flows.items()):
+        name = ("start", "ramp")[index]
+        yield (
+            f'<route id="{name}" edges="{edges}"/><flow id="{name}" route="{name}" type="traffic" '
+            f'period="exp({flow * density / 3600})" departLane="free" departSpeed="avg"/>'
+        )

@@ -225,21 +225,12 @@ class Carriageway:
                 )
 
     def _end_tapers(self) -> None:
-        """Where two lanes run together, the one that is absent nearby is the one that ends."""
-        so_far, last = self._present.cumsum(axis=1), self._present.shape[1] - 1
+        """Where two lanes run together, the one that ends is the one whose end is nearer."""
+        to_end = [_samples_to_an_end(present) for present in self._present]
         for lane, spacing in enumerate(np.diff(self._offsets, axis=0)):
-            merging = np.flatnonzero(
-                spacing < TAPER * (self.centres[lane + 1] - self.centres[lane])
-            )
-            ahead, behind = (
-                np.minimum(merging + TAPER_SIGHT, last),
-                np.maximum(merging - TAPER_SIGHT, 0),
-            )
-            right, left = so_far[lane : lane + 2, ahead] - so_far[lane : lane + 2, behind]
-            is_left = np.where(
-                right == left, so_far[lane + 1, last] < so_far[lane, last], left < right
-            )
-            self._present[lane + is_left, merging] = False
+            usual = self.centres[lane + 1] - self.centres[lane]
+            merging = np.flatnonzero(spacing < TAPER * usual)
+            self._present[lane + (to_end[lane + 1] < to_end[lane])[merging], merging] = False
 
     def _fill_gaps(self) -> None:
         """Give absent lanes a place beside the nearest present one, so every position maps back."""
@@ -327,6 +318,14 @@ def _allowed_speed(limits: Floats, deceleration: float) -> float:
     for ahead, limit in enumerate(limits):  # arriving 2 s early
         least = min(least, limit**2 + 2 * deceleration * max(ahead - 2.0 * limit, 0.0))
     return np.sqrt(least)
+
+
+def _samples_to_an_end(present: Flags) -> Floats:
+    """[sample] to where a lane is absent. Far from there, a shorter lane counts as nearer."""
+    samples, far = np.arange(len(present), dtype=float), TAPER_SIGHT + present.mean()
+    behind = samples - np.maximum.accumulate(np.where(present, -np.inf, samples))
+    ahead = np.minimum.accumulate(np.where(present, np.inf, samples)[::-1])[::-1] - samples
+    return np.minimum(np.minimum(behind, ahead), far)
 
 
 def _slopes(offsets: Floats, distances: Floats) -> Floats:

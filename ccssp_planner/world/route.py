@@ -21,21 +21,23 @@ class Destination(NamedTuple):
     via: frozenset[int] = frozenset()  # lanelets to keep to, if any
 
 
-class Guide(NamedTuple):
-    """How to go on from the start of one lanelet."""
+class Chance(NamedTuple):
+    """The last stretch in which a lane change that the way needs can be made."""
 
-    changes: float  # that are still needed; infinite if the way cannot be reached from here
-    side: int = 0  # of the next one: +1 left, -1 right
-    opens: float = 0.0  # [m] until it may begin
-    closes: float = math.inf  # [m] until it must be over
+    side: int  # +1 left, -1 right
+    opens: float  # [m] from here
+    closes: float
+
+    def further(self, metres: float) -> "Chance":
+        return Chance(self.side, self.opens + metres, self.closes + metres)
 
 
-LOST = Guide(math.inf, closes=-math.inf)
+Guide = tuple[Chance, ...]  # the changes that are still needed from the start of one lanelet
 
 
 class Way(NamedTuple):
     rows: tuple[Row, ...]
-    guides: Mapping[int, Guide]  # for the first row's lanelets
+    guides: Mapping[int, Guide]  # for those of the first row's lanelets that can reach it
     lanes: Mapping[int, tuple[int, ...]]  # for each of those, what follows it without any change
 
 
@@ -91,7 +93,7 @@ class Router:
         goal_at = dict(destination.places) if arrives else {}
         viable = goal_at if arrives else self.to_go(destination) if destination.places else rows[-1]
         guides = self._across(
-            rows[-1], {one: Guide(0) for one in rows[-1] if one in viable}, goal_at
+            rows[-1], {one: () for one in rows[-1] if one in viable}, goal_at
         )
         lanes: dict[int, tuple[int, ...]] = dict.fromkeys(rows[-1], ())
         for row in reversed(rows[:-1]):
@@ -99,14 +101,12 @@ class Router:
             for lanelet in row:
                 length = self._graph.length[lanelet]
                 following = [other for other in self._graph.successors[lanelet] if other in guides]
-                best = min(following, key=lambda other: guides[other].changes, default=None)
+                best = min(following, key=lambda other: len(guides[other]), default=None)
                 lanes[lanelet] = (
                     self._main_lane(lanelet) if best is None else (best, *later_lanes[best])
                 )
-                if best is not None and (guide := guides[best]).changes < math.inf:
-                    straight_on[lanelet] = guide._replace(
-                        opens=length + guide.opens, closes=length + guide.closes
-                    )
+                if best is not None:
+                    straight_on[lanelet] = tuple(chance.further(length) for chance in guides[best])
             guides = self._across(row, straight_on, {})
         if len(rows) == 1:
             lanes = {lanelet: self._main_lane(lanelet) for lanelet in rows[0]}
@@ -139,15 +139,18 @@ class Router:
         self, row: Row, straight_on: Mapping[int, Guide], goal_at: Mapping[int, float]
     ) -> dict[int, Guide]:
         """With the fewest changes, and among those the latest chance for the next one."""
-        guides = {one: straight_on.get(one, LOST) for one in row}
+        guides = dict(straight_on)
         for one in (*row, *reversed(row)):
+            length = self._graph.length[one]
             for side, other in self._graph.crossable(one):
-                own, changes = guides[one], guides[other].changes + 1
-                if changes < own.changes:
-                    closes = min(goal_at.values(), default=self._graph.length[one])
-                    guides[one] = Guide(changes, side, 0.0, closes)
-                elif changes == own.changes < math.inf and own.side == side:
-                    guides[one] = own._replace(opens=0.0)
+                if other not in guides:
+                    continue
+                own, changes = guides.get(one), len(guides[other]) + 1
+                if own is None or changes < len(own):
+                    closes = min(goal_at.values(), default=length)
+                    guides[one] = (Chance(side, 0.0, closes), *guides[other])
+                elif changes == len(own) and own[0].side == side and own[0].opens == length:
+                    guides[one] = (own[0]._replace(opens=0.0), *own[1:])
         return guides
 
     def _main_lane(self, one: int) -> tuple[int, ...]:

@@ -36,6 +36,7 @@ class Commitment:
     milestone_at: float = 0.0  # [s]
     given_up_side: int = 0
     given_up_at: float = 0.0  # [s]
+    had_set_off: bool = True  # when it gave up; or else it had only signalled
     was_disobeyed: bool = False  # whether that is why it gave up
     swerves_until: float = -math.inf  # [s] for which it steers at the tyres' limit
 
@@ -83,9 +84,12 @@ class Commitment:
         """Whether a change to that side was given up too recently to be tried again."""
         return side == self.given_up_side and time - self.given_up_at < config.retry_time
 
-    def wait(self, side: int, time: float, config: PlannerConfig) -> float:
-        """Seconds until a change to that side may start; infinite while that side is closed."""
-        if self.is_closed(side, time, config):
+    def wait(self, side: int, time: float, is_needed: bool, config: PlannerConfig) -> float:
+        """Seconds until a change to that side may start; infinite while that side is closed.
+
+        A signal that was merely taken back does not hold up a change that the way ahead needs.
+        """
+        if self.is_closed(side, time, config) and (self.had_set_off or not is_needed):
             return math.inf
         signalled = time - self.since + SIGNAL_SLACK if side == self.side else 0.0
         return max(config.signal_time - signalled, 0.0)
@@ -125,5 +129,11 @@ class Commitment:
             phase = Phase.MOVING if self.target is None else Phase.ABORTING
         now = replace(self.ended(), phase=phase, side=side, target=target, since=time)
         if self.side and side != self.side:
-            return replace(now, given_up_side=self.side, given_up_at=time, was_disobeyed=False)
+            return replace(
+                now,
+                given_up_side=self.side,
+                given_up_at=time,
+                had_set_off=self.target is not None,
+                was_disobeyed=False,
+            )
         return now

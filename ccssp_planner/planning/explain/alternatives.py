@@ -26,7 +26,7 @@ def alternatives(
     sides = shifts.side[shift[first]].tolist()
     totals = choice.first_totals
     if signal and not sides[choice.action]:  # the other manoeuvres are those that keep the lane
-        last = shifts.last_layer[shifts.starts].max()
+        last = shifts.last_layer[shifts.starts].max(initial=0)
         kept = ~shifts.starts[shift[: _actions(model, last)]]
         keeping = _redone(model, choice, allowed, kept, last)
         totals = first_action_totals(model.graph, keeping.choice[0])

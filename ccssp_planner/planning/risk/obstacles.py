@@ -238,6 +238,9 @@ def _lane_ends(ego: Ego, road: Carriageway, config: PlannerConfig) -> Traffic | 
     names, rows = [], []
     for lane in range(road.lanes):
         for first, last in road.walls(lane).clip(ego.station - far, ego.station + far).tolist():
+            is_beside = first < ego.station < last + ego.length and last < ego.station + far
+            if is_beside and road.lanelet_at(lane, ego.station) and _reaches_into(lane, ego, road):
+                continue  # it is in the taper where this lane opens, and that is road
             if first < last:
                 what, there = ("end", first - 1) if first > ego.station else ("start", last + 1)
                 names.append(f"{what} of lane {road.lane_id(lane, there)}")
@@ -246,6 +249,10 @@ def _lane_ends(ego: Ego, road: Carriageway, config: PlannerConfig) -> Traffic | 
         return None
     station, lateral, length = np.array(rows).T
     return Traffic.of(names, station=station, lateral=lateral, length=length, follows_lanes=0.0)
+
+
+def _reaches_into(lane: int, ego: Ego, road: Carriageway) -> bool:
+    return bool(abs(ego.lateral - road.centres[lane]) < (road.widths[lane] + ego.width) / 2)
 
 
 def _furthest(ego: Ego, config: PlannerConfig) -> float:
