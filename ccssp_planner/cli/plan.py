@@ -19,6 +19,7 @@ def run(options: argparse.Namespace) -> None:
     from ccssp_planner.planning import Planner
     from ccssp_planner.planning.config import layered_config
     from ccssp_planner.planning.decision import as_json, percent
+    from ccssp_planner.planning.explain import wording
     from ccssp_planner.planning.planner import load_kernels
     from ccssp_planner.replay import cycle_file
     from ccssp_planner.world.formats.scene_file import load_scene
@@ -46,6 +47,9 @@ def run(options: argparse.Namespace) -> None:
         lines.append(
             "risk from    " + ", ".join(f"{s.id} {percent(s.risk)}" for s in decision.risk_sources)
         )
+    lines += ["", wording.why_it_won(decision)]
+    if risk_sentence := wording.what_carries_the_risk(decision):
+        lines.append(wording.joined(risk_sentence))
     lines += ["", "maneuver        cost       risk"] if decision.alternatives else []
     lines += [
         f"{a.maneuver.name:<10} {a.cost:9.1f} {percent(a.risk):>10}" for a in decision.alternatives

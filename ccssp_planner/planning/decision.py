@@ -55,15 +55,25 @@ class Prediction:
 
 
 @dataclass(frozen=True)
+class Observation:
+    """What a driver is seen to do, which sends the policy down a branch."""
+
+    id: str
+    behaviour: str  # in words that follow the driver's name, such as "changes left"
+    step: int  # at whose start it is seen
+
+
+@dataclass(frozen=True)
 class PlanBranch:
     """One path that the ego may take under its policy: now, and after each step."""
 
     probability: float
-    condition: str  # what it reacts to; empty for the most likely path
+    condition: str  # what it reacts to, unlike any other branch; empty for the most likely path
     maneuvers: tuple[Maneuver, ...]
     x: tuple[float, ...]  # [m]
     y: tuple[float, ...]
     speed: tuple[float, ...]  # [m/s]
+    observations: tuple[Observation, ...] = ()  # the parts of the condition, earliest first
 
 
 @dataclass(frozen=True)
@@ -81,6 +91,7 @@ class RiskSource:
 
     id: str
     risk: float
+    surprise: str = ""  # what carries most of that, in words that follow the name: "cuts in ..."
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -33,6 +33,7 @@ LIVE = ("highway-env", "sumo", "commonroad")  # whose road and car are known bef
 START_TIMEOUT = 300.0  # [s] the planner's first start compiles its kernels
 SILENCE_TIMEOUT = 10.0  # [s] without a decision, after which the planner is taken to be gone
 REPLY_TIMEOUT = 0.5  # [s] for one decision
+TRAJECTORY_GRACE = 0.02  # [s] for a trajectory that lags behind its decision
 HEAD_START = 0.003  # [s] that the inputs get on the clock tick which triggers the planner
 
 
@@ -40,7 +41,7 @@ class SimulatorNode(SensorNode):
     def __init__(self) -> None:
         super().__init__("simulator")
         self._answers: dict[str, Any] = {}
-        for topic, kind in messages.OUTPUTS.items():
+        for topic, kind in (messages.OUTPUTS | {"trajectory": messages.TRAJECTORY}).items():
             self.create_subscription(message_class(kind), topic, self._keeper(topic), 10)
         self._now = 0  # [ns] of the last tick
         self._commands: list[Any] = []
@@ -129,10 +130,19 @@ class SimulatorNode(SensorNode):
         give_up = time.monotonic() + REPLY_TIMEOUT
         while (left := give_up - time.monotonic()) > 0:
             self.spin(left)
-            answers = [self._answers.get(topic) for topic in messages.OUTPUTS]
-            if all(one and stamp_of(one) > self._now / 1e9 - period / 2 for one in answers):
-                return messages.decision_from(*answers)
+            answers = [self._fresh(topic, period) for topic in messages.OUTPUTS]
+            if all(answers):
+                if not self._fresh("trajectory", period):  # sent first, but topics keep no order
+                    self.spin(TRAJECTORY_GRACE)
+                maneuver, predictions, plan = answers
+                trajectory = self._fresh("trajectory", period)
+                return messages.decision_from(maneuver, predictions, plan, trajectory)
         return None
+
+    def _fresh(self, topic: str, period: float) -> Any:
+        """The message on that topic which answers the last tick, or None."""
+        message = self._answers.get(topic)
+        return message if message and stamp_of(message) > self._now / 1e9 - period / 2 else None
 
 
 def run() -> int:

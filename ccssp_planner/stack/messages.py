@@ -55,7 +55,8 @@ def maneuver_message(new: New, header: Any, decision: Decision) -> Any:
             for one in decision.alternatives
         ],
         risk_sources=[
-            new("ccssp_planner/msg/RiskSource", **vars(one)) for one in decision.risk_sources
+            new("ccssp_planner/msg/RiskSource", id=one.id, risk=one.risk)
+            for one in decision.risk_sources
         ],
     )
 
@@ -69,7 +70,12 @@ def plan_message(new: New, header: Any, decision: Decision, step: float) -> Any:
     branches = [
         new(
             "ccssp_planner/msg/PlanBranch",
-            **vars(branch) | {"maneuvers": [maneuver.value for maneuver in branch.maneuvers]},
+            probability=branch.probability,
+            condition=branch.condition,
+            maneuvers=[maneuver.value for maneuver in branch.maneuvers],
+            x=branch.x,
+            y=branch.y,
+            speed=branch.speed,
         )
         for branch in decision.plan
     ]
@@ -94,8 +100,8 @@ def trajectory_from(message: Any) -> Trajectory:
     return Trajectory(*map(tuple, columns))
 
 
-def decision_from(maneuver: Any, predictions: Any, plan: Any) -> Decision:
-    """What the three messages of one cycle say."""
+def decision_from(maneuver: Any, predictions: Any, plan: Any, trajectory: Any = None) -> Decision:
+    """What the messages of one cycle say. An ego that is in no lane has no trajectory."""
     return Decision(
         time=stamp_of(maneuver),
         **{name: getattr(maneuver, name) for name in PLAIN_FIELDS},
@@ -119,6 +125,7 @@ def decision_from(maneuver: Any, predictions: Any, plan: Any) -> Decision:
             )
             for b in plan.branches
         ),
+        trajectory=trajectory_from(trajectory) if trajectory else None,
     )
 
 

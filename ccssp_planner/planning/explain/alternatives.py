@@ -5,11 +5,16 @@ import numpy as np
 from ccssp_planner.arrays import Flags, Floats
 from ccssp_planner.planning.choice import Choice
 from ccssp_planner.planning.decision import Alternative, Maneuver
+from ccssp_planner.planning.explain.attribution import UNHARMED
 from ccssp_planner.planning.explain.explanation import ACROSS, maneuver_of
 from ccssp_planner.planning.model import HighwayModel
 from ccssp_planner.ssp.decomposition.flows import follow
 from ccssp_planner.ssp.decomposition.pricing import Pass, cheapest_start
 from ccssp_planner.ssp.evaluation import first_action_totals
+
+COST, RISK = 0, 1  # among a policy's totals
+FIRST_MODE = 0  # the only one that the first step can be in
+CARRYING_ON = 0  # the first shift, which starts nothing
 
 
 def alternatives(
@@ -29,19 +34,20 @@ def alternatives(
         last = shifts.last_layer[shifts.starts].max()
         kept = ~shifts.starts[shift[: _actions(model, last)]]
         keeping = _redone(model, choice, allowed, kept, last)
-        totals = first_action_totals(model.graph, keeping.choice[0])
+        totals = first_action_totals(model.graph, keeping.choice[UNHARMED])
     found: dict[Maneuver, Floats] = {}
-    for action in (-totals[:, 0]).argsort(kind="stable").tolist():  # the cheapest comes last
-        if allowed[0, action]:
+    for action in (-totals[:, COST]).argsort(kind="stable").tolist():  # the cheapest comes last
+        if allowed[FIRST_MODE, action]:
             found[maneuver_of(commands[action], sides[action])] = totals[action]
+    is_changing = shifts.side[CARRYING_ON] != 0
     for side, maneuver in ACROSS.items():
-        if maneuver not in found and side != signal and not shifts.side[0]:
+        if maneuver not in found and side != signal and not is_changing:
             changing = _soonest_change(model, choice, allowed, side)
             if changing and changing.least < np.inf:
                 found[maneuver] = follow(model.graph, changing.choice).totals
     found[maneuver_of(commands[choice.action], signal)] = choice.first_totals[choice.action]
     return tuple(
-        Alternative(maneuver, float(found[maneuver][0]), min(float(found[maneuver][1]), 1.0))
+        Alternative(maneuver, float(found[maneuver][COST]), min(float(found[maneuver][RISK]), 1.0))
         for maneuver in Maneuver
         if maneuver in found
     )
@@ -49,7 +55,8 @@ def alternatives(
 
 def _soonest_change(model: HighwayModel, choice: Choice, allowed: Flags, side: int) -> Pass | None:
     shifts, lattice = model.shifts, model.lattice
-    starts = shifts.starts & (shifts.side == side) & (shifts.lane == shifts.lane[0] + side)
+    next_lane = shifts.lane[CARRYING_ON] + side
+    starts = shifts.starts & (shifts.side == side) & (shifts.lane == next_lane)
     if not starts.any():
         return None
     layer = shifts.first_layer[starts].min()

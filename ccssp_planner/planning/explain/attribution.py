@@ -1,32 +1,79 @@
-"""Which obstacles a policy's risk comes from."""
+"""Which obstacles a policy's risk comes from, and through which surprise."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from ccssp_planner.arrays import Floats, Indices
-from ccssp_planner.compiled import kernel
+from ccssp_planner.arrays import Flags, Floats, Indices
+from ccssp_planner.compiled import kernel, leaf
 from ccssp_planner.planning.decision import RiskSource
+from ccssp_planner.planning.ego.longitudinal import Moves
 from ccssp_planner.planning.ego.response import Nodes
 from ccssp_planner.planning.model import HighwayModel
-from ccssp_planner.planning.risk import hazard
+from ccssp_planner.planning.risk import terms
+from ccssp_planner.planning.risk.across import Views
+from ccssp_planner.planning.risk.along import terms_along
 from ccssp_planner.planning.risk.branching import MODES, row_of
+from ccssp_planner.planning.risk.encounter import step_of
+from ccssp_planner.planning.risk.obstacles import Obstacles
+from ccssp_planner.planning.risk.terms import RISKS, TERMS, Settings
 from ccssp_planner.ssp.decomposition.flows import Column, follow
 
 MAX_SOURCES = 3
 LEAST_RISK = 1e-9  # of a source that is reported
-UNSEEN = "beyond the sensors' range"
+UNHARMED = 0  # the copy of a state that runs reach without a collision
+UNWATCHED = 0  # the row of the obstacles that the policy does not branch on
+
+UNSEEN, UNSEEN_SURPRISE = "beyond the sensors' range", "stands in the lane"
+SURPRISES = {  # each term of the risk, in words that follow the obstacle's name
+    terms.MEETS: "is in the way where its path joins the ego's",
+    terms.CLOSES: "is too near for the ego to stop in time",
+    terms.LEADER_BRAKES: "brakes hard without warning",
+    terms.CUTS_IN: "cuts in without warning",
+    terms.MAY_BE_CUTTING_IN: "is really cutting in",
+    terms.FOLLOWER_CUT_OFF: "responds too late when the ego moves in ahead",
+    terms.FOLLOWER_LATE: "responds too late from behind",
+    terms.KEEPS_BRAKING: "keeps braking to a stop",
+    terms.ESCAPE_FAILS: "is hit although the ego swerves",
+}
+
+
+class Taken(NamedTuple):
+    """The few actions that a policy ever takes, in the lattice's order."""
+
+    action: Indices
+    flow: Floats  # [row, action] the probability of taking it unharmed, in that row's modes
+
+
+class Shares(NamedTuple):
+    """The probability of each kind of collision, in the step of the first one."""
+
+    by_term: Floats  # [obstacle, term]
+    unseen: float  # with something beyond the sensors' range
+
+    def by_obstacle(self) -> Floats:
+        """One more entry at the end is for what is unseen."""
+        return np.append(self.by_term.sum(axis=1), self.unseen)
 
 
 def risk_sources(model: HighwayModel, policy: Indices, risk: float) -> tuple[RiskSource, ...]:
-    """The largest shares of the policy's `risk`."""
+    """The largest shares of the policy's `risk`, each with the surprise that carries most of it."""
     if risk < LEAST_RISK:
         return ()
-    expected = risk_by_obstacle(model, policy)
-    shares, names = expected * risk / (expected.sum() or 1.0), (*model.surroundings.names, UNSEEN)
-    return tuple(
-        RiskSource(names[index], float(shares[index]))
-        for index in np.argsort(-shares, kind="stable")[:MAX_SOURCES]
-        if shares[index] >= LEAST_RISK
-    )
+    shares, names = risk_shares(model, policy), model.surroundings.names
+    by_obstacle = shares.by_obstacle()
+    by_obstacle *= risk / (by_obstacle.sum() or 1.0)  # two collisions in one step count once
+    sources = []
+    for obstacle in np.argsort(-by_obstacle, kind="stable")[:MAX_SOURCES].tolist():
+        own = float(by_obstacle[obstacle])
+        if own < LEAST_RISK:
+            break
+        if obstacle < len(names):
+            surprise = SURPRISES[int(shares.by_term[obstacle].argmax())]
+            sources.append(RiskSource(names[obstacle], own, surprise))
+        else:
+            sources.append(RiskSource(UNSEEN, own, UNSEEN_SURPRISE))
+    return tuple(sources)
 
 
 def risk_by_obstacle(model: HighwayModel, policy: Indices) -> Floats:
@@ -34,19 +81,31 @@ def risk_by_obstacle(model: HighwayModel, policy: Indices) -> Floats:
 
     One more entry at the end is for what is beyond the sensors' range.
     """
-    visits, views = follow(model.graph, policy[np.newaxis]), model.views
-    taken, flow = _flow_by_row(visits, len(model.lattice.move), len(model.drivers))
-    shares = (_risk_by_view(model, taken) * flow[views.row]).sum(axis=1)
-    by_obstacle = np.bincount(views.obstacle, shares, len(model.surroundings.names))
+    return risk_shares(model, policy).by_obstacle()
+
+
+def risk_shares(model: HighwayModel, policy: Indices) -> Shares:
+    """The model keeps only sums, so the terms are worked out again for the actions taken."""
+    lattice, visits = model.lattice, follow(model.graph, policy[np.newaxis])
+    taken = _taken(visits, len(lattice.move), len(model.drivers))
+    by_term = _risk_by_term(
+        model.surroundings.obstacles,
+        model.views,
+        model.weights,
+        taken.flow,
+        lattice.shift[taken.action],
+        *_lattice_of(model, taken.action),
+        model.settings,
+    )
     if asked := model.asked:  # the same vehicles
-        by_obstacle[asked.plain] += by_obstacle[asked.giving_way]
-        by_obstacle[asked.giving_way] = 0.0
-    return np.append(by_obstacle, model.unseen[model.lattice.move[taken]] @ flow[0])
+        by_term[asked.plain] += by_term[asked.giving_way]
+        by_term[asked.giving_way] = 0.0
+    unseen = model.unseen[lattice.move[taken.action]] @ taken.flow[UNWATCHED]
+    return Shares(by_term, float(unseen))
 
 
 @kernel
-def _flow_by_row(visits: Column, actions: int, drivers: int) -> tuple[Indices, Floats]:
-    """The actions taken, and the unharmed flow [row, taken action] in the modes of each row."""
+def _taken(visits: Column, actions: int, drivers: int) -> Taken:
     place, taken = np.zeros(actions, np.int32), np.empty(len(visits.action), np.int32)
     count = 0
     for action in visits.action:
@@ -56,30 +115,80 @@ def _flow_by_row(visits: Column, actions: int, drivers: int) -> tuple[Indices, F
             place[action], taken[count], count = count, action, count + 1
     flow = np.zeros((1 + MODES * drivers, count))
     for visit, mode in enumerate(visits.mode):
-        if visits.copy[visit] == 0:
+        if visits.copy[visit] == UNHARMED:
             column, share = place[visits.action[visit]], visits.flow[visit]
-            flow[0, column] += share
+            flow[UNWATCHED, column] += share
             for driver in range(drivers):
                 flow[row_of(driver, mode, drivers), column] += share
-    return taken[:count], flow
+    return Taken(taken[:count], flow)
 
 
-def _risk_by_view(model: HighwayModel, taken: Indices) -> Floats:
-    """[view, taken action], from a lattice of those actions alone."""
-    lattice, own = model.lattice, np.arange(len(taken), dtype=np.int32)
-    layer_start = taken.searchsorted(lattice.action_start[lattice.layer_start]).astype(np.int32)
-    move = lattice.move[taken]
-    ends = np.append(model.moves.node[move], model.moves.next_node[move])
-    nodes = Nodes._make(column[ends] for column in model.nodes)
+def _lattice_of(model: HighwayModel, actions: Indices) -> tuple[Moves, Nodes]:
+    """One move for each of these actions, between two nodes of its own."""
+    lattice, own = model.lattice, np.arange(len(actions), dtype=np.int32)
+    move = lattice.move[actions]
+    ends = np.concatenate([model.moves.node[move], model.moves.next_node[move]])
     moves = model.moves._replace(
-        layer_start=layer_start,
+        layer_start=actions.searchsorted(lattice.action_start[lattice.layer_start]).astype(
+            np.int32
+        ),
         node=own,
         next_node=own + np.int32(len(own)),
         acceleration=model.moves.acceleration[move],
     )
-    actions = hazard.Actions(layer_start, own, lattice.shift[taken])
-    views = model.views._replace(row=np.arange(len(model.views.row), dtype=np.int32))
-    obstacles = model.surroundings.obstacles
-    return hazard.exposure(
-        obstacles, views, model.weights, len(views.row), actions, moves, nodes, model.settings
-    )[0]
+    return moves, Nodes._make(column[ends] for column in model.nodes)
+
+
+@kernel
+def _risk_by_term(
+    obstacles: Obstacles,
+    views: Views,
+    weights: Floats,
+    flow: Floats,
+    shifts: Indices,
+    moves: Moves,
+    nodes: Nodes,
+    settings: Settings,
+) -> Floats:
+    """[obstacle, term]. As in hazard.py, a term is a weight across times a part along the road."""
+    risk, wanted = np.zeros((len(obstacles.position), RISKS)), np.zeros(TERMS, np.bool_)
+    for layer in range(len(moves.layer_start) - 2):  # the time after the horizon has no risk
+        first, end = moves.layer_start[layer], moves.layer_start[layer + 1]
+        if first == end:
+            continue
+        step, along = step_of(moves, nodes, layer), np.empty((TERMS, end - first))
+        for view, obstacle in enumerate(views.obstacle):
+            across, own_flow = weights[view, layer], flow[views.row[view], first:end]
+            if _mark_weighted(across, shifts[first:end], wanted):
+                terms_along(obstacles, obstacle, step, settings, wanted, along)
+                _add_terms(across, along, shifts[first:end], own_flow, wanted, risk[obstacle])
+    return risk
+
+
+@leaf
+def _mark_weighted(across: Floats, shifts: Indices, wanted: Flags) -> bool:
+    """Mark the terms that have a weight across[shift, term], and say whether any has."""
+    found = False
+    for term in range(RISKS):
+        wanted[term] = False
+        for shift in shifts:
+            if across[shift, term] > 0:
+                wanted[term] = found = True
+                break
+    return found
+
+
+@leaf
+def _add_terms(
+    across: Floats, along: Floats, shifts: Indices, flow: Floats, wanted: Flags, risk: Floats
+) -> None:
+    """Add to risk[term]. Terms that sum to more than a certain collision share that one."""
+    for move, shift in enumerate(shifts):
+        total = 0.0
+        for term in range(RISKS):
+            if wanted[term]:
+                total += across[shift, term] * along[term, move]
+        share = flow[move] / max(total, 1.0)
+        for term in range(RISKS):
+            if wanted[term]:
+                risk[term] += share * across[shift, term] * along[term, move]

@@ -2,26 +2,36 @@
 
 import numpy as np
 
-from ccssp_planner.planning.decision import Maneuver, PlanBranch, Prediction
+from ccssp_planner.planning.decision import (
+    LANE_UNKNOWN,
+    Maneuver,
+    Observation,
+    PlanBranch,
+    Prediction,
+)
 from ccssp_planner.planning.ego import longitudinal
 from ccssp_planner.planning.ego.state import Ego
-from ccssp_planner.planning.explain.paths import Paths
+from ccssp_planner.planning.explain.paths import Paths, forks
+from ccssp_planner.planning.explain.wording import condition_of, joined
 from ccssp_planner.planning.model import HighwayModel
 from ccssp_planner.planning.risk.branching import ANSWER, LEFT, RIGHT, mode_of
+from ccssp_planner.planning.risk.obstacles import STAYING
 from ccssp_planner.prediction.intention import CHANGED, CHANGING
 from ccssp_planner.world.carriageway import Carriageway
 
 Coordinates = list[tuple[float, ...]]  # [vehicle, step]
 
-ALONG = (
-    Maneuver.MAINTAIN,
-    Maneuver.SPEED_UP,
-    Maneuver.SLOW_DOWN,
-    Maneuver.SLOW_DOWN,
-    Maneuver.BRAKE,
-)
-ACROSS = {1: Maneuver.LEFT_LANE, -1: Maneuver.RIGHT_LANE}
-DOINGS = {  # by what is in doubt, and by mode
+NOW, AT_THE_HORIZON = 0, -1  # among a forecast's steps
+END_OF_MOVE = -1  # among a move's positions
+ALONG = {
+    longitudinal.MAINTAIN: Maneuver.MAINTAIN,
+    longitudinal.SPEED_UP: Maneuver.SPEED_UP,
+    longitudinal.SLOW_DOWN: Maneuver.SLOW_DOWN,
+    longitudinal.SLOW_FIRMLY: Maneuver.SLOW_DOWN,
+    longitudinal.BRAKE: Maneuver.BRAKE,
+}
+ACROSS = {1: Maneuver.LEFT_LANE, -1: Maneuver.RIGHT_LANE}  # by side
+BEHAVIOURS = {  # by what is in doubt, and by mode
     LEFT: ("keeps its lane", "drifts left", "changes left"),
     RIGHT: ("keeps its lane", "drifts right", "changes right"),
     ANSWER: ("has not answered", "gives way", "does not give way"),
@@ -35,55 +45,71 @@ def maneuver_of(command: int, side: int) -> Maneuver:
 def on_the_map(
     model: HighwayModel, paths: Paths, ego: Ego, road: Carriageway
 ) -> tuple[tuple[PlanBranch, ...], tuple[Prediction, ...]]:
-    """The ego's paths, and the other vehicles' expected ones."""
+    """The ego's paths, and the other vehicles' expected ones. All go onto the map in one call."""
     vehicles, obstacles = model.surroundings.vehicles, model.surroundings.obstacles
     moves, shifts = model.lattice.move[paths.actions], model.lattice.shift[paths.actions]
-    own = len(moves)
-    ahead, lateral = np.empty((2, own + vehicles, moves.shape[1] + 1))
-    ahead[:own, 0], ahead[:own, 1:] = 0.0, model.moves.position[moves, 2]
-    lateral[:own, 0], lateral[:own, 1:] = ego.lateral, model.shifts.end[shifts]
-    ahead[own:], lateral[own:] = obstacles.position[:vehicles], obstacles.lateral[:vehicles, 0]
+    own, steps = moves.shape
+    ahead, lateral = np.empty((2, own + vehicles, steps + 1))
+    ahead[:own, NOW], ahead[:own, 1:] = 0.0, model.moves.position[moves, END_OF_MOVE]
+    lateral[:own, NOW], lateral[:own, 1:] = ego.lateral, model.shifts.end[shifts]
+    ahead[own:] = obstacles.position[:vehicles]
+    lateral[own:] = obstacles.lateral[:vehicles, STAYING]
     here = road.distance_along(ego.lane, np.array(ego.station))
     points = road.to_map(road.station_at(ego.lane, here + ahead), lateral)
-    x, y = (list(zip(*steps, strict=True)) for steps in points.T.tolist())
-    speeds = model.moves.end_speed[moves].tolist()
+    x, y = (list(map(tuple, axis)) for axis in points.transpose(2, 0, 1).tolist())
+
+    speeds, probabilities = model.moves.end_speed[moves].tolist(), paths.probability.tolist()
     commands, sides = model.moves.command[moves].tolist(), model.shifts.side[shifts].tolist()
     branches = tuple(
         PlanBranch(
-            min(probability, 1.0),
-            _condition(model, *paths.surprise[index].tolist()) if index else "",
-            tuple(map(maneuver_of, commands[index], sides[index])),
-            *(x[index], y[index], (ego.speed, *speeds[index])),
+            probability=min(probabilities[path], 1.0),
+            condition=joined(condition_of(observations)),
+            maneuvers=tuple(map(maneuver_of, commands[path], sides[path])),
+            x=x[path],
+            y=y[path],
+            speed=(ego.speed, *speeds[path]),
+            observations=observations,
         )
-        for index, probability in enumerate(paths.probability.tolist())
+        for path, observations in enumerate(_observations(model, paths))
     )
     return branches, _predictions(model, ego, road, x[own:], y[own:])
 
 
-def _condition(model: HighwayModel, step: int, mode: int, usual: int) -> str:
-    """What the drivers do in `mode` that they do not in `usual`."""
-    doings = []
-    for number, (obstacle, doubt) in enumerate(model.drivers):
-        own, otherwise = (mode_of(number, one, len(model.drivers)) for one in (mode, usual))
-        if own != otherwise:
-            doings.append(f"{model.surroundings.names[obstacle]} {DOINGS[doubt][own]}")
-    return f"{' and '.join(doings)} at step {step}" if doings else ""
+def _observations(model: HighwayModel, paths: Paths) -> list[tuple[Observation, ...]]:
+    """[path] those of its parent, then what the drivers do differently where it forks.
+
+    A policy takes one action in a mode, so the paths that leave one fork differ in their modes,
+    and no two paths have the same observations.
+    """
+    found: list[tuple[Observation, ...]] = [()]
+    modes, names, drivers = paths.modes.tolist(), model.surroundings.names, len(model.drivers)
+    for path, (parent, step) in enumerate(forks(paths), start=1):
+        seen = []
+        for number, driver in enumerate(model.drivers):
+            own = mode_of(number, modes[path][step], drivers)
+            if own != mode_of(number, modes[parent][step], drivers):
+                behaviour = BEHAVIOURS[driver.doubt][own]
+                seen.append(Observation(names[driver.obstacle], behaviour, step))
+        found.append((*found[parent], *seen))
+    return found
 
 
 def _predictions(
     model: HighwayModel, ego: Ego, road: Carriageway, x: Coordinates, y: Coordinates
 ) -> tuple[Prediction, ...]:
-    names, count, obstacles, _ = model.surroundings
+    around = model.surroundings
+    count, obstacles = around.vehicles, around.obstacles
     renumbered = road.number(ego.lane, ego.station) - ego.lane
-    lanes = road.lane_at(obstacles.lateral[:count, 0, 0]).tolist()
-    lanes = [max(lane + renumbered, -1) if lane < road.lanes else -1 for lane in lanes]
-    final = obstacles.state[:count, -1].T
-    left, right = ((final[a] + final[b]).tolist() for a, b in zip(CHANGING, CHANGED, strict=True))
-    drivers, spreads = (
-        [driver.obstacle for driver in model.drivers],
-        obstacles.spread[:count].T.tolist(),
+    lanes = [
+        max(lane + renumbered, LANE_UNKNOWN) if lane < road.lanes else LANE_UNKNOWN
+        for lane in road.lane_at(obstacles.lateral[:count, STAYING, NOW]).tolist()
+    ]
+    final = obstacles.state[:count, AT_THE_HORIZON].T
+    left, right = (
+        (final[changing] + final[changed]).tolist()
+        for changing, changed in zip(CHANGING, CHANGED, strict=True)
     )
-    branching = [index in drivers for index in range(count)]
-    return tuple(
-        map(Prediction, names, lanes, left, right, branching, x, y, zip(*spreads, strict=True))
-    )
+    watched = {driver.obstacle for driver in model.drivers}
+    branching = [vehicle in watched for vehicle in range(count)]
+    spreads = map(tuple, obstacles.spread[:count].tolist())
+    return tuple(map(Prediction, around.names, lanes, left, right, branching, x, y, spreads))

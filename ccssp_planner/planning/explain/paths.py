@@ -1,4 +1,4 @@
-"""The ego's most likely action sequences under a policy."""
+"""The ego's most likely action sequences under a policy, and where they fork."""
 
 from typing import NamedTuple
 
@@ -13,41 +13,57 @@ LEAST_PROBABILITY = 1e-4  # of a path that is reported
 
 
 class Paths(NamedTuple):
-    """Most likely first."""
-
     probability: Floats
     actions: Indices  # [path, step]
-    surprise: Indices  # [path, (step, mode, likeliest mode)] where it first turns off, or zeros
+    modes: Indices  # [path, step] the likeliest of the drivers' modes that lead to that action
+
+
+class Fork(NamedTuple):
+    """Where a path leaves the likelier one that it has followed for longest."""
+
+    parent: int
+    step: int
 
 
 def likely_paths(graph: Graph, policy: Indices) -> Paths:
-    probability, records = _search(graph, policy)
-    kept = max(np.count_nonzero(probability >= LEAST_PROBABILITY), 1)
-    order = (-probability).argsort(kind="stable")[:kept]
-    records = records[order]
-    return Paths(probability[order], records[:, :-3], records[:, -3:])
+    """Most likely first."""
+    found = _search(graph, policy)
+    kept = max(np.count_nonzero(found.probability >= LEAST_PROBABILITY), 1)
+    order = (-found.probability).argsort(kind="stable")[:kept]
+    return Paths(found.probability[order], found.actions[order], found.modes[order])
+
+
+def forks(paths: Paths) -> list[Fork]:
+    """One for each path but the first."""
+    differs = paths.actions[:, np.newaxis] != paths.actions
+    shared_steps, found = differs.argmax(axis=2).tolist(), []
+    for path in range(1, len(shared_steps)):
+        step = max(shared_steps[path][:path])
+        found.append(Fork(parent=shared_steps[path].index(step), step=step))
+    return found
 
 
 @kernel
-def _search(graph: Graph, policy: Indices) -> tuple[Floats, Indices]:
-    """Depth first. A record is a path's actions, then its surprise. Each action has one edge."""
+def _search(graph: Graph, policy: Indices) -> Paths:
+    """Depth first, with a stack of unfinished paths. Each action has one edge."""
     steps, modes = len(graph.layer_start) - 2, len(policy)
-    best, found = np.zeros(MAX_PATHS), np.zeros((MAX_PATHS, steps + 3), np.int32)
-    room = steps * modes + 1
-    depth, records = np.zeros(room, np.int32), np.zeros((room, steps + 3), np.int32)
-    flows = np.zeros((room, modes))  # the probability of getting there, by mode
-    flows[0, 0], waiting = 1.0, 1
+    best, stack = _blank(MAX_PATHS, steps), _blank(steps * modes + 1, steps)
+    current = _blank(1, steps)
+    depths = np.zeros(len(stack.probability), np.int32)
+    flows = np.zeros((len(stack.probability), modes))  # the probability of getting there, by mode
+    flows[0, 0], stack.probability[0], waiting = 1.0, 1.0, 1
     while waiting:
         waiting -= 1
-        step, record, flow = depth[waiting], records[waiting].copy(), flows[waiting].copy()
-        weakest = best.argmin()
-        if flow.sum() <= best[weakest]:
+        step, weakest = depths[waiting], best.probability.argmin()
+        if stack.probability[waiting] <= best.probability[weakest]:
             continue
         if step == steps:
-            best[weakest] = flow.sum()
-            _copy(record, found[weakest])
+            _copy(stack, waiting, best, weakest)
             continue
-        node = graph.layer_start[step] + graph.successor[record[step - 1]] if step else 0
+        _copy(stack, waiting, current, 0)  # its place on the stack goes to what follows it
+        flow, node = flows[waiting].copy(), 0
+        if step:
+            node = graph.layer_start[step] + graph.successor[current.actions[0, step - 1]]
         usual = flow.argmax()
         for action in range(graph.action_start[node], graph.action_start[node + 1]):
             total, likeliest, later = 0.0, -1, flows[waiting]
@@ -59,17 +75,23 @@ def _search(graph: Graph, policy: Indices) -> tuple[Floats, Indices]:
                     for other in range(modes):
                         later[other] += flow[mode] * graph.mode_transition[step, mode, other]
             if total >= LEAST_PROBABILITY or likeliest == usual:
-                longer = records[waiting]
-                _copy(record, longer)
-                if likeliest != usual and not record[steps]:
-                    longer[steps], longer[steps + 1], longer[steps + 2] = step, likeliest, usual
-                longer[step], depth[waiting] = action, step + 1
+                _copy(current, 0, stack, waiting)
+                stack.probability[waiting], depths[waiting] = total, step + 1
+                stack.actions[waiting, step], stack.modes[waiting, step] = action, likeliest
                 waiting += 1
-    return best, found
+    return best
 
 
 @kernel
-def _copy(source: Indices, target: Indices) -> None:
+def _blank(count: int, steps: int) -> Paths:
+    shape = count, steps
+    return Paths(np.zeros(count), np.zeros(shape, np.int32), np.zeros(shape, np.int32))
+
+
+@kernel
+def _copy(source: Paths, path: int, target: Paths, place: int) -> None:
     """A slice assignment would take seconds to compile."""
-    for index in range(len(source)):
-        target[index] = source[index]
+    target.probability[place] = source.probability[path]
+    for step in range(source.actions.shape[1]):
+        target.actions[place, step] = source.actions[path, step]
+        target.modes[place, step] = source.modes[path, step]

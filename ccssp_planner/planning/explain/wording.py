@@ -1,0 +1,114 @@
+"""A decision in sentences. They follow from its fields alone, so a recorded one has them too."""
+
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ccssp_planner.planning.decision import (
+    Alternative,
+    Decision,
+    Maneuver,
+    Observation,
+    RiskSource,
+    Status,
+    percent,
+)
+from ccssp_planner.planning.explain.attribution import UNSEEN
+
+NEGLIGIBLE_RISK = 1e-8  # which `percent` prints as 0%
+SAME_COST = 0.05  # a smaller difference is printed as 0.0
+LANE_CHANGES = (Maneuver.LEFT_LANE, Maneuver.RIGHT_LANE)
+ENDS_OF_LANES = ("end of lane ", "start of lane ")  # how their ids begin
+
+
+class Mention(NamedTuple):
+    """A vehicle within a phrase, which a report shows by its short name."""
+
+    id: str
+
+
+Phrase = list[str | Mention]
+
+
+def joined(phrase: Phrase) -> str:
+    """With each vehicle by its id."""
+    return "".join([part if isinstance(part, str) else part.id for part in phrase])
+
+
+def condition_of(observations: Sequence[Observation], step_time: float | None = None) -> Phrase:
+    """Times are in steps, or in seconds if the `step_time` [s] is given."""
+    phrase: Phrase = []
+    last: Observation | None = None
+    for step, together in itertools.groupby(observations, lambda one: one.step):
+        link = ", then " if phrase else ""
+        for one in together:
+            if last and last.id == one.id:
+                still = "still " if last.behaviour == one.behaviour else ""
+                phrase.append(f"{link}{still}{one.behaviour}")
+            else:
+                phrase += [link, Mention(one.id), f" {one.behaviour}"]
+            link, last = " and ", one
+        when = f"step {step}" if step_time is None else f"{step * step_time:g}\N{NO-BREAK SPACE}s"
+        phrase.append(f" at {when}")
+    return phrase
+
+
+def event_of(source: RiskSource) -> Phrase:
+    """Who does what, as a clause."""
+    surprise = f" {source.surprise or 'is hit'}"
+    if source.id == UNSEEN:
+        return [f"something {UNSEEN}{surprise}"]
+    if source.id.startswith(ENDS_OF_LANES):
+        return [f"the {source.id}{surprise}"]
+    return [Mention(source.id), surprise]
+
+
+def what_carries_the_risk(decision: Decision) -> Phrase:
+    """Empty where no policy was evaluated."""
+    if not decision.alternatives or decision.status is Status.INVALID_INPUT:
+        return []
+    if decision.risk < NEGLIGIBLE_RISK or not decision.risk_sources:
+        return ["No surprise carries any risk to speak of."]
+    return ["The main risk is that ", *event_of(decision.risk_sources[0]), "."]
+
+
+def why_it_won(decision: Decision) -> str:
+    name = decision.maneuver.name
+    chosen = next((a for a in decision.alternatives if a.maneuver is decision.maneuver), None)
+    if chosen is None:
+        return f"{name} is a fallback: this cycle has no plan, so the ego keeps its lane and slows."
+    if decision.status is Status.INVALID_INPUT:
+        return f"{name} was chosen among the manoeuvres that slow down, since a track is unusable."
+    rivals = sorted((a for a in decision.alternatives if a is not chosen), key=lambda a: a.cost)
+    if decision.risk > decision.risk_bound:
+        return _over_the_bound(decision, rivals)
+    if not rivals:
+        return f"{name} is the only manoeuvre that is open."
+    best, saving = rivals[0], chosen.cost - rivals[0].cost
+    if saving <= -SAME_COST:
+        return (
+            f"{name} wins on cost: the next best, {best.maneuver.name}, costs {-saving:.1f} more."
+        )
+    if saving < SAME_COST and best.risk <= decision.risk_bound:
+        return f"{name} wins a near tie in cost with {best.maneuver.name}."
+    cheaper = f"{saving:.1f} less" if saving >= SAME_COST else "the same"
+    return f"{name} wins: {best.maneuver.name} would cost {cheaper}, but {_flaw(decision, best)}."
+
+
+def _over_the_bound(decision: Decision, rivals: list[Alternative]) -> str:
+    start = f"No plan meets the bound of {100 * decision.risk_bound:g}%"
+    if decision.maneuver is Maneuver.BRAKE and any(a.risk < decision.risk for a in rivals):
+        return f"{start}, and BRAKE gives the lowest impact speed at nearly the least risk."
+    return f"{start}, and {decision.maneuver.name} starts the least risky one that is allowed."
+
+
+def _flaw(decision: Decision, rival: Alternative) -> str:
+    """Why a manoeuvre that costs less did not win."""
+    if rival.risk > decision.risk_bound:
+        bound = f"{100 * decision.risk_bound:g}%"
+        return f"its risk of {percent(rival.risk)} is over the bound of {bound}"
+    if rival.maneuver is Maneuver.BRAKE:
+        return "full braking is kept for emergencies"
+    if rival.maneuver in LANE_CHANGES:
+        return "the plan that was found does not start that change yet"
+    return "its first step is over the trip's risk budget, or the plan over the comfort bound"
