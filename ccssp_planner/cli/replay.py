@@ -12,6 +12,7 @@ from ccssp_planner.cli.console import add_campaign, add_force, bounded, labelled
 from ccssp_planner.errors import InputError
 
 if TYPE_CHECKING:
+    from ccssp_planner.replay.checks import Cycles
     from ccssp_planner.replay.running import Job
 
 
@@ -49,7 +50,10 @@ def run(options: argparse.Namespace) -> int:
     }
     with ExitStack() as stack:
         junit = options.junit and stack.enter_context(output_file(options.junit, options.force))
-        runs = [_one(options, jobs[0])] if len(jobs) == 1 else _many(options, jobs)
+        if len(jobs) == 1:
+            runs = [_one(options, jobs[0], expected.get(options.bags[0]))]
+        else:
+            runs = _many(options, jobs)
         for bag, own in zip(options.bags, runs, strict=True):
             if cycles := own.get("cycles"):
                 found = {"expect": checks.difference(cycles, expected[bag])} if expected else {}
@@ -97,8 +101,9 @@ def _many(options: argparse.Namespace, jobs: list["Job"]) -> list[dict[str, Any]
     )
 
 
-def _one(options: argparse.Namespace, job: "Job") -> dict[str, Any]:
+def _one(options: argparse.Namespace, job: "Job", expected: "Cycles | None") -> dict[str, Any]:
     from ccssp_planner.files.output_file import output_file
+    from ccssp_planner.replay.checks import difference
     from ccssp_planner.replay.cycle_file import CycleSaver
     from ccssp_planner.replay.recorder import recording
     from ccssp_planner.replay.running import Observer, run_job
@@ -120,7 +125,7 @@ def _one(options: argparse.Namespace, job: "Job") -> dict[str, Any]:
                     tick.decision,
                     tick.cycle_ms,
                     cycle.planner.carriageway,
-                    cycle.planner.config.horizon,
+                    cycle.planner.config,
                 )
             )
         if saved:  # the draft is one folder below where it will end up
@@ -129,8 +134,10 @@ def _one(options: argparse.Namespace, job: "Job") -> dict[str, Any]:
         if saved and not saved.exists():
             raise InputError(f"--save-cycle: the replay has cycles 0 to {len(result.cycles) - 1}")
         if page:
+            if expected is not None and difference(result.cycles, expected):
+                report.compare(result.cycles, expected, Path(options.expect).name)
             title = "/".join(Path(job.bag).absolute().parts[-2:])
-            report.save(title, [*result.topics, *result.warnings], page)
+            report.save(title, [[line] for line in (*result.topics, *result.warnings)], page)
     return dict(vars(result))
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ccssp_planner.extras import needs
 
 if TYPE_CHECKING:
+    from ccssp_planner.planning.explain.wording import Phrase
     from ccssp_planner.sim.simulator import Setup
 
 
@@ -46,7 +47,7 @@ def save_drive(setup: "Setup", drafts: Drafts, shown_from: float = -math.inf) ->
     if drafts.report:
         report = Report()
         for frame in frames:
-            report.add(*frame, episode.planner.carriageway, setup.config.horizon)
+            report.add(*frame, episode.planner.carriageway, setup.config)
         name = setup.script.name if setup.script else Path(setup.scene).name or setup.simulator
         title = f"{name}, seed {setup.seed}"
         report.save(title, _story(episode, frames[0].scene.time), drafts.report)
@@ -57,16 +58,17 @@ def save_drive(setup: "Setup", drafts: Drafts, shown_from: float = -math.inf) ->
     return episode.result()
 
 
-def _story(episode: Any, start: float) -> list[str]:
+def _story(episode: Any, start: float) -> list["Phrase"]:
     """The last mistakes and the collisions, in the report's own time."""
-    lines = [episode.setup.script.description] if episode.setup.script else []
-    lines += [
-        f"{one.time - start:.1f} s: {one.mistake.kind.replace('_', ' ')} by {one.mistake.driver}"
-        for one in episode.drivers.made[-3:]
-        if one.time >= start
-    ]
-    return lines + [
-        f"{one.time - start:.1f} s: collision with {one.other or 'the end of the lane'} "
-        f"at {one.impact_speed:.1f} m/s"
-        for one in episode.meter.collisions
-    ]
+    from ccssp_planner.planning.explain.wording import Mention
+
+    lines: list[Phrase] = [[episode.setup.script.description]] if episode.setup.script else []
+    for one in episode.drivers.made[-3:]:
+        if one.time >= start:
+            kind = one.mistake.kind.replace("_", " ")
+            lines.append([f"{one.time - start:.1f} s: {kind} by ", Mention(one.mistake.driver)])
+    for one in episode.meter.collisions:
+        other = Mention(one.other) if one.other else "the end of the lane"
+        when = f"{one.time - start:.1f} s"
+        lines.append([f"{when}: collision with ", other, f" at {one.impact_speed:.1f} m/s"])
+    return lines

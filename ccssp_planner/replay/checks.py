@@ -42,7 +42,9 @@ def read_expected(path: PathLike, bag: str = "") -> Cycles:
 def difference(cycles: Cycles, expected: Cycles) -> str | None:
     """The first cycle that differs, and why each run decided as it did. None if they agree."""
     pairs = list(zip(cycles, expected, strict=False))
-    differing = [(index, keys) for index, pair in enumerate(pairs) if (keys := _differing(*pair))]
+    differing = [
+        (index, keys) for index, pair in enumerate(pairs) if (keys := differing_keys(*pair))
+    ]
     if not differing:
         return (
             None
@@ -78,7 +80,7 @@ def _first(cycles: Cycles, found: list[int], what: str) -> str | None:
     return f"{head}\n  {_why(cycles[found[0]])}"
 
 
-def _differing(got: Mapping[str, Any], wanted: Mapping[str, Any]) -> list[str]:
+def differing_keys(got: Mapping[str, Any], wanted: Mapping[str, Any]) -> list[str]:
     keys = [key for key in EXACT if key in wanted and got[key] != wanted[key]]
     return keys + [
         k

@@ -54,13 +54,13 @@ def condition_of(observations: Sequence[Observation], step_time: float | None = 
 
 
 def event_of(source: RiskSource) -> Phrase:
-    """Who does what, as a clause."""
-    surprise = f" {source.surprise or 'is hit'}"
+    """Who does what, as a clause. A source that an old file or a message gave has no surprise."""
+    subject: str | Mention = Mention(source.id)
     if source.id == UNSEEN:
-        return [f"something {UNSEEN}{surprise}"]
-    if source.id.startswith(ENDS_OF_LANES):
-        return [f"the {source.id}{surprise}"]
-    return [Mention(source.id), surprise]
+        subject = f"something {UNSEEN}"
+    elif source.id.startswith(ENDS_OF_LANES):
+        subject = f"the {source.id}"
+    return [subject, f" {source.surprise}"] if source.surprise else ["the ego hits ", subject]
 
 
 def what_carries_the_risk(decision: Decision) -> Phrase:
@@ -73,10 +73,19 @@ def what_carries_the_risk(decision: Decision) -> Phrase:
 
 
 def why_it_won(decision: Decision) -> str:
+    is_only_signalled = (
+        decision.maneuver in LANE_CHANGES
+        and decision.plan
+        and decision.plan[0].maneuvers[0] is not decision.maneuver
+    )
+    return _verdict(decision) + (" So far the ego only signals." if is_only_signalled else "")
+
+
+def _verdict(decision: Decision) -> str:
     name = decision.maneuver.name
     chosen = next((a for a in decision.alternatives if a.maneuver is decision.maneuver), None)
     if chosen is None:
-        return f"{name} is a fallback: this cycle has no plan, so the ego keeps its lane and slows."
+        return f"{name} is a fallback, since this cycle has no plan."
     if decision.status is Status.INVALID_INPUT:
         return f"{name} was chosen among the manoeuvres that slow down, since a track is unusable."
     rivals = sorted((a for a in decision.alternatives if a is not chosen), key=lambda a: a.cost)
@@ -85,14 +94,14 @@ def why_it_won(decision: Decision) -> str:
     if not rivals:
         return f"{name} is the only manoeuvre that is open."
     best, saving = rivals[0], chosen.cost - rivals[0].cost
+    rival, is_too_risky = best.maneuver.name, best.risk > decision.risk_bound
     if saving <= -SAME_COST:
-        return (
-            f"{name} wins on cost: the next best, {best.maneuver.name}, costs {-saving:.1f} more."
-        )
-    if saving < SAME_COST and best.risk <= decision.risk_bound:
-        return f"{name} wins a near tie in cost with {best.maneuver.name}."
+        risk = f", and {_flaw(decision, best)}" if is_too_risky else ""
+        return f"{name} wins on cost: the next best, {rival}, costs {-saving:.1f} more{risk}."
+    if saving < SAME_COST and not is_too_risky:
+        return f"{name} wins a near tie in cost with {rival}."
     cheaper = f"{saving:.1f} less" if saving >= SAME_COST else "the same"
-    return f"{name} wins: {best.maneuver.name} would cost {cheaper}, but {_flaw(decision, best)}."
+    return f"{name} wins: {rival} would cost {cheaper}, but {_flaw(decision, best)}."
 
 
 def _over_the_bound(decision: Decision, rivals: list[Alternative]) -> str:
@@ -103,12 +112,14 @@ def _over_the_bound(decision: Decision, rivals: list[Alternative]) -> str:
 
 
 def _flaw(decision: Decision, rival: Alternative) -> str:
-    """Why a manoeuvre that costs less did not win."""
+    """What speaks against a manoeuvre, apart from its cost."""
     if rival.risk > decision.risk_bound:
         bound = f"{100 * decision.risk_bound:g}%"
         return f"its risk of {percent(rival.risk)} is over the bound of {bound}"
     if rival.maneuver is Maneuver.BRAKE:
         return "full braking is kept for emergencies"
     if rival.maneuver in LANE_CHANGES:
-        return "the plan that was found does not start that change yet"
-    return "its first step is over the trip's risk budget, or the plan over the comfort bound"
+        return "the plan that the solver settled on does not start that change yet"
+    if decision.maneuver in LANE_CHANGES:
+        return "the plan that the solver settled on changes lane"
+    return "it would break the trip's risk budget or the comfort bound"
