@@ -12,6 +12,7 @@ from ccssp_planner.planning.screening import screen
 from ccssp_planner.world import Scene, Vehicle
 from ccssp_planner.world.carriageway import Carriageway
 
+LINE_WIDTH = 0.6  # [m] that a drawn path takes up
 CRAWLING = 1.0  # [m/s] below which a vehicle's motion says little about where it points
 
 
@@ -52,11 +53,11 @@ class Straightened:
         return self.line(x, y)
 
     def up_to_a_car(self, line: Line) -> Line:
-        """A way of the ego's, until it would touch a vehicle ahead as that stands now."""
+        """A way of the ego's, until it would run into a vehicle ahead as that stands now."""
         ego, touches = self.ego.vehicle, np.zeros(len(line.ahead), dtype=np.bool_)
         for box in (box for box in self.others if box.ahead > 0):
             abreast = np.abs(line.ahead - box.ahead) < (ego.length + box.vehicle.length) / 2
-            in_line = np.abs(line.lateral - box.lateral) < (ego.width + box.vehicle.width) / 2
+            in_line = np.abs(line.lateral - box.lateral) < (LINE_WIDTH + box.vehicle.width) / 2
             touches |= abreast & in_line
         end = int(touches.argmax()) if touches.any() else len(touches)
         return Line(line.ahead[:end], line.lateral[:end])

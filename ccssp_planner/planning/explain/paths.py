@@ -35,12 +35,19 @@ def likely_paths(graph: Graph, policy: Indices) -> Paths:
 
 def forks(paths: Paths) -> list[Fork]:
     """One for each path but the first."""
-    differs = paths.actions[:, np.newaxis] != paths.actions
-    shared_steps, found = differs.argmax(axis=2).tolist(), []
-    for path in range(1, len(shared_steps)):
-        step = max(shared_steps[path][:path])
-        found.append(Fork(parent=shared_steps[path].index(step), step=step))
+    actions, found = paths.actions.tolist(), []
+    for path in range(1, len(actions)):
+        shared = [_shared_steps(actions[path], likelier) for likelier in actions[:path]]
+        found.append(Fork(parent=shared.index(max(shared)), step=max(shared)))
     return found
+
+
+def _shared_steps(one: list[int], other: list[int]) -> int:
+    """Of two paths that differ."""
+    step = 0
+    while one[step] == other[step]:
+        step += 1
+    return step
 
 
 @kernel
@@ -54,7 +61,7 @@ def _search(graph: Graph, policy: Indices) -> Paths:
     flows[0, 0], stack.probability[0], waiting = 1.0, 1.0, 1
     while waiting:
         waiting -= 1
-        step, weakest = depths[waiting], best.probability.argmin()
+        step, weakest = depths[waiting], int(best.probability.argmin())
         if stack.probability[waiting] <= best.probability[weakest]:
             continue
         if step == steps:

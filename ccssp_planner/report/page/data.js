@@ -4,6 +4,7 @@ const { cycles, phrases, maneuvers, statuses, expected } = drive;
 const vehicles = drive.vehicles.map(([name, id]) => ({ name, id }));
 const OK = statuses.indexOf("OK");
 const OVER_BUDGET = statuses.indexOf("OVER_BUDGET");
+const LEAST_RISK = 1e-8; // any less is shown as none
 const EGO = -1; // in place of a vehicle's number
 
 const view = {
@@ -15,7 +16,7 @@ const view = {
 };
 
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-const percent = (share) => (share < 1e-8 ? "0%" : `${(100 * share).toLocaleString("en", { maximumSignificantDigits: 2 })}%`);
+const percent = (share) => (share < LEAST_RISK ? "0%" : `${(100 * share).toLocaleString("en", { maximumSignificantDigits: 2 })}%`);
 const largest = (list, value) => list.reduce((top, one) => Math.max(top, value(one) ?? 0), 0);
 
 // Undoes packing.py.
@@ -85,7 +86,7 @@ function readPicture(cycle) {
   if (!cycle.cars) return null;
   const [ego, ...others] = cycle.cars.split(" ").map(readCar);
   const plan = cycle.plan.map(readBranch);
-  const [mainSource] = cycle.src.filter(([, risk]) => risk >= 1e-8);
+  const sources = cycle.src.filter(([, risk]) => risk >= LEAST_RISK).map(([event]) => phrases[event].find(Number.isInteger));
   return {
     ...drive.roads[cycle.road],
     station: cycle.at,
@@ -96,7 +97,8 @@ function readPicture(cycle) {
     others,
     plan,
     trajectory: cycle.trajectory ? new Unpacker(cycle.trajectory).line() : [],
-    feared: mainSource && phrases[mainSource[0]].find(Number.isInteger),
+    sources, // of the risk, as vehicles' numbers; undefined for what is no vehicle
+    feared: sources[0],
   };
 }
 

@@ -12,7 +12,7 @@ function gapCurves(picture, branch) {
     const nearest = Math.min(...points.map((point) => Math.abs(point.ahead)));
     return { car, points, nearest };
   });
-  const isNamed = ({ car }) => car.watched || car.vehicle === picture.feared;
+  const isNamed = ({ car }) => car.watched || picture.sources.includes(car.vehicle);
   const isNeighbour = (curve) => curve.points.some((point, i) => point.inPath && !curves.some((other) => isBetween(other.points[i], point)));
   return curves.filter((curve) => curve.nearest < GAPS_SHOWN.most && (isNamed(curve) || isNeighbour(curve)));
 }

@@ -5,6 +5,7 @@ const ROAD = {
   heights: [100, 280], // [px] least and most
   verge: 0.8, // [m] to each side
   metreAcross: 10, // [px] across the road
+  lineWidth: 0.6, // [m] that a drawn path takes up
   leastChance: 10, // [%] of a lane change that gets an arrow
   dash: 3, // [m] of a lane marking,
   dashPeriod: 12, // [m] and from one to the next
@@ -129,7 +130,7 @@ function upToACar(picture, path, secondsApart, others) {
   const [points, fine] = [[], 0.05]; // [s]
   const ahead = others.filter((car) => car.ahead > pointAlong(path, view.lookAhead / secondsApart).ahead);
   for (let seconds = view.lookAhead; seconds <= (path.length - 1) * secondsApart + fine / 2; seconds += fine) {
-    const ego = { ...picture.ego, ...pointAlong(path, seconds / secondsApart) };
+    const ego = { ...picture.ego, width: ROAD.lineWidth, ...pointAlong(path, seconds / secondsApart) };
     const car = ahead.find((one) => inLine(ego, one) && abreast(ego, one));
     if (car) return { points, car, seconds };
     points.push(ego);

@@ -17,7 +17,7 @@ function alternativeRows(cycle) {
 }
 
 function sourceRows(cycle) {
-  const sources = cycle.src.filter(([, risk]) => risk >= 1e-8);
+  const sources = cycle.src.filter(([, risk]) => risk >= LEAST_RISK);
   if (!sources.length) return [element("tr", "", cell("", cycle.alt.length ? "Nothing to speak of." : "It is not known."))];
   return sources.map(([event, risk]) => element("tr", "", cell("", ...phrase(event)), cell("number", percent(risk))));
 }
@@ -37,7 +37,7 @@ function vehicleRows(picture) {
 
 function riskInWords(cycle) {
   if (!cycle.alt.length) return "no risk was worked out, so it is given as 100%";
-  const [anHour, byDistance] = (cycle.risk >= 1e-8 && cycle.rates) || [];
+  const [anHour, byDistance] = (cycle.risk >= LEAST_RISK && cycle.rates) || [];
   const short = (rate) => rate.toLocaleString("en", { maximumSignificantDigits: 2 });
   const rates = anHour ? ` (${short(anHour)} an hour${byDistance ? `, ${short(byDistance)} a million km` : ""})` : "";
   return `risk ${percent(cycle.risk)}${rates} · bound ${+(100 * cycle.bound).toPrecision(3)}%`;
