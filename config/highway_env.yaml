@@ -16,5 +16,9 @@
     cost_slow_down: 0.5
     cost_left_lane: 3.0
     cost_right_lane: 3.0
-    cost_collision: 2000.0
+    cost_collision: 700.0
+    cost_blind_spot: 0.0  # its drivers see all round
+    follower_braking: 5.0
+    follower_headway: 0.2
+    risk_bound: 0.005
     deadline: 0.4  # the simulator waits for each decision

@@ -1,8 +1,15 @@
-"""Measure the solver, the cycle, or the driving: R157, steering, merging, exits and routes."""
+"""Measure the solver, the cycle, the driving or the running nodes."""
 
 import argparse
 
-from ccssp_planner.cli import bench_cycle, bench_driving, bench_r157, bench_solver, bench_steering
+from ccssp_planner.cli import (
+    bench_cycle,
+    bench_driving,
+    bench_r157,
+    bench_runtime,
+    bench_solver,
+    bench_steering,
+)
 from ccssp_planner.cli.console import add_campaign, add_force, bounded, ending_in, refuse
 
 METHODS = ("auto", "ilp", "lp", "rounding")
@@ -22,6 +29,10 @@ BENCHMARKS = {
     "merging": (bench_driving.merging, CAMPAIGN | {"runs", "give_way"}),
     "exits": (bench_driving.exits, CAMPAIGN | {"runs", "config"}),
     "routes": (bench_driving.routes, CAMPAIGN | {"runs", "road"}),
+    "duals": (bench_runtime.duals, {"scenes", "runs", "seed"}),
+    "replay": (bench_runtime.replay, {"minutes"}),
+    "soak": (bench_runtime.soak, {"minutes"}),
+    "interrupts": (bench_runtime.interrupts, {"case", "runs", "seed"}),
 }
 
 
@@ -41,6 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )  # fmt: skip
     bench_r157.add_arguments(parser)
     bench_driving.add_arguments(parser)
+    bench_runtime.add_arguments(parser)
     add_campaign(parser)
     parser.add_argument("--km", type=bounded(float, 0.1, 1e5), help="to steer for (default: 100)")
     parser.add_argument(

@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ccssp_planner.cli.console import bounded, labelled, show
+from ccssp_planner.cli.console import bounded, show_figures
 from ccssp_planner.errors import InputError
 
 RUNS = {"merging": 200, "exits": 100, "routes": 100}
@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "--runs", type=bounded(int, 1, 1e6), metavar="N",
-        help="for merging (default: 200), exits (100) and routes (at most 100)",
+        help="for merging and interrupts (default: 200), exits and routes (100) and duals (12)",
     )  # fmt: skip
     add(
         "--give-way", type=bounded(float, 0, 1), metavar="P",
@@ -29,7 +29,7 @@ def merging(options: argparse.Namespace) -> None:
 
     share = GIVE_WAY if options.give_way is None else options.give_way
     jobs = [(seed, share) for seed in _seeds(options)]
-    _show(options, summarize(_campaign(options, merge_run, jobs)))
+    show_figures(options, summarize(_campaign(options, merge_run, jobs)))
 
 
 def exits(options: argparse.Namespace) -> None:
@@ -38,7 +38,7 @@ def exits(options: argparse.Namespace) -> None:
 
     config = layered_config("sumo.yaml", options.config)
     jobs = [(seed, config) for seed in _seeds(options)]
-    _show(options, summarize(_campaign(options, exit_run, jobs)))
+    show_figures(options, summarize(_campaign(options, exit_run, jobs)))
 
 
 def routes(options: argparse.Namespace) -> None:
@@ -47,7 +47,7 @@ def routes(options: argparse.Namespace) -> None:
     if not options.road:
         raise InputError("bench routes needs --road")
     jobs = trips(options.road, len(_seeds(options)), options.seed)
-    _show(options, summarize(_campaign(options, drive_trip, jobs)))
+    show_figures(options, summarize(_campaign(options, drive_trip, jobs)))
 
 
 def _seeds(options: argparse.Namespace) -> range:
@@ -65,11 +65,3 @@ def _campaign(
     return run_campaign(
         work, jobs, files=files, workers=options.workers, scheduler=options.scheduler
     )
-
-
-def _show(options: argparse.Namespace, result: dict[str, Any]) -> None:
-    rows = {
-        key.replace("_", " "): round(value, 1) if isinstance(value, float) else value
-        for key, value in result.items()
-    }
-    show(options, result, labelled(rows))

@@ -32,6 +32,15 @@ def show(options: argparse.Namespace, result: Mapping[str, Any], lines: Iterable
     print(json.dumps(result, allow_nan=False) if options.json else "\n".join(lines))
 
 
+def show_figures(options: argparse.Namespace, result: Mapping[str, Any]) -> None:
+    """For a result whose keys say enough."""
+    rows = {
+        key.replace("_", " "): f"{value:.4g}" if isinstance(value, float) else value
+        for key, value in result.items()
+    }
+    show(options, result, labelled(rows))
+
+
 def labelled(rows: Mapping[str, object]) -> list[str]:
     width = max(map(len, rows))
     return [f"{label:<{width}}  {value}" for label, value in rows.items()]

@@ -4,7 +4,7 @@ import argparse
 from contextlib import nullcontext
 from typing import Any
 
-from ccssp_planner.cli.console import add_output, show
+from ccssp_planner.cli.console import add_output, refuse, show, show_figures
 from ccssp_planner.cli.traffic_arguments import add_traffic_arguments, read_observed
 from ccssp_planner.extras import needs
 
@@ -21,10 +21,20 @@ ROWS = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_traffic_arguments(parser)
     parser.add_argument("--model", metavar="F.yaml", help="default: the shipped US-101 model")
+    parser.add_argument(
+        "--held-out", action="store_true",
+        help="fit to three quarters of the vehicles at a time, and score on the rest",
+    )  # fmt: skip
     add_output(parser, "reliability.png")
 
 
 def run(options: argparse.Namespace) -> None:
+    if options.held_out:
+        from ccssp_planner.bench.held_out import score_held_out
+
+        refuse(options, "--held-out", model=None, output=None)
+        show_figures(options, score_held_out(read_observed(options, clean_copies=True).samples))
+        return
     with needs("plot"):
         from ccssp_planner.report.reliability_plot import save_reliability_plot
     from ccssp_planner.files.output_file import free_name, output_file

@@ -50,7 +50,9 @@ class Driving:
     def along_plan(self, model: HighwayModel, actions: Indices, commitment: Commitment) -> Motion:
         """A change that waits only for its signal's lead begins when that ends, not at a step."""
         wait = (
-            commitment.wait(commitment.side, self._time, True, self._config) if commitment.side else 0.0
+            commitment.wait(commitment.side, self._time, True, self._config)
+            if commitment.side
+            else 0.0
         )
         signal_wait = min(wait, self._config.signal_time)
         moves, step = model.lattice.move[actions], self._config.step

@@ -92,9 +92,7 @@ class Router:
         rows, arrives = self._rows(one, destination, has_passed)
         goal_at = dict(destination.places) if arrives else {}
         viable = goal_at if arrives else self.to_go(destination) if destination.places else rows[-1]
-        guides = self._across(
-            rows[-1], {one: () for one in rows[-1] if one in viable}, goal_at
-        )
+        guides = self._across(rows[-1], {one: () for one in rows[-1] if one in viable}, goal_at)
         lanes: dict[int, tuple[int, ...]] = dict.fromkeys(rows[-1], ())
         for row in reversed(rows[:-1]):
             straight_on, later_lanes, lanes = {}, lanes, {}

@@ -3,7 +3,7 @@ import subprocess
 import pytest
 from live import PLANNER, planner_command, running
 
-from benchmarks.interrupts import campaign
+from ccssp_planner.bench.live.interrupts import campaign
 
 # The real node, which sends itself Ctrl-C at a moment that a random one would seldom hit.
 WHILE_RCLPY_CONVERTS_A_MESSAGE = f"""

@@ -55,7 +55,11 @@ def _once_the_lanes_begin(chances: list[Chance], road: Carriageway, place: Place
     for side, opens, closes in chances:
         lane += side
         gaps = (road.gaps(lane) - place.station).tolist() if 0 <= lane < road.lanes else []
-        begins = [last + CLEAR_OF_TAPER for first, last in gaps if first <= max(opens, 0.0) + 1 < last < closes]
+        begins = [
+            last + CLEAR_OF_TAPER
+            for first, last in gaps
+            if first <= max(opens, 0.0) + 1 < last < closes
+        ]
         later.append(Chance(side, max(opens, 0.0, *begins), closes))
     return later
 

@@ -1,7 +1,5 @@
 """Interrupts the node executables at random moments, and counts the endings that are not clean.
 
-    python benchmarks/interrupts.py [COUNT] [CASE ...]
-
 A clean ending has exit code 0 and no traceback. The signal is SIGINT or SIGTERM, and half the
 time a second one follows while the node shuts down. The cases:
 
@@ -12,7 +10,6 @@ time a second one follows while the node shuts down. The cases:
     player     the player node, likewise
 """
 
-import json
 import os
 import random
 import signal
@@ -28,14 +25,14 @@ from typing import Any, NamedTuple
 import rclpy
 
 from ccssp_planner.bench.cycle import traffic
+from ccssp_planner.bench.long_replay import write_bag
 from ccssp_planner.planning import Status
 from ccssp_planner.ros import interrupts
 from ccssp_planner.ros.closed_loop import PLANNER, isolate, node_process, stop
 from ccssp_planner.ros.runtime import message_class, new, ros_context
 from ccssp_planner.stack import messages
 
-ROOT = Path(__file__).parents[1]
-BAG = ROOT / "test/release/b3e5721/drive.mcap"
+ROOT = Path(__file__).parents[3]  # a process started there imports the same code as this one
 PROGRAM = "import sys; from ccssp_planner.cli import nodes; sys.exit(nodes.{}_node())"
 NAMESPACE = "/interrupted"
 TIMEOUT = 300.0  # [s] for a node to get going; the first start compiles
@@ -52,7 +49,7 @@ CASES = {
     "starting": Case("planner", (), 3.0),
     "compiling": Case("planner", (), 10.0),
     "simulator": Case("simulator", ("real_time_factor:=0", "seconds:=3600"), 5.0),
-    "player": Case("player", (f"bag:={BAG}",), 4.0),
+    "player": Case("player", ("bag:={scratch}/bag.mcap",), 4.0),
 }
 
 
@@ -149,9 +146,12 @@ def _interrupt(name: str, around: Surroundings, rng: random.Random) -> Ending:
 def _started(name: str, log: Any) -> Iterator["subprocess.Popen[bytes]"]:
     command = [sys.executable, "-c", PROGRAM.format(CASES[name].node)]
     command += ["--ros-args", "-r", f"__ns:={NAMESPACE}"]
-    command += [word for parameter in CASES[name].parameters for word in ("-p", parameter)]
-    with tempfile.TemporaryDirectory() as empty:
-        environment = os.environ | ({"NUMBA_CACHE_DIR": empty} if name == "compiling" else {})
+    with tempfile.TemporaryDirectory() as scratch:
+        for parameter in CASES[name].parameters:
+            command += ["-p", parameter.format(scratch=scratch)]
+        if name == "player":
+            write_bag(Path(scratch, "bag.mcap"), minutes=0.1)
+        environment = os.environ | ({"NUMBA_CACHE_DIR": scratch} if name == "compiling" else {})
         process = subprocess.Popen(command, cwd=ROOT, env=environment, stdout=log, stderr=log)
         try:
             yield process
@@ -166,23 +166,16 @@ def _handles_signals(pid: int) -> bool:
     return bool(caught >> (signal.SIGTERM - 1) & 1)
 
 
-if __name__ == "__main__":
-    count = int(sys.argv[1]) if len(sys.argv) > 1 else 200
+def interrupt_often(name: str, count: int, seed: int) -> dict[str, Any]:
     isolate()
-    unclean: list[Ending] = []
     with ros_context([]):
-        for name in sys.argv[2:] or ["busy"]:
-            endings = campaign(name, count)
-            seconds = sorted(ending.seconds for ending in endings)
-            unclean += (ending for ending in endings if not ending.is_clean)
-            result = {
-                "case": name,
-                "interrupts": count,
-                "clean": sum(ending.is_clean for ending in endings),
-                "median_exit_s": round(seconds[count // 2], 2),
-                "longest_exit_s": round(seconds[-1], 2),
-            }
-            print(json.dumps(result), flush=True)
-    for ending in unclean:
-        print(f"exit code {ending.code}:\n{ending.log}", file=sys.stderr)
-    sys.exit(bool(unclean))
+        endings = campaign(name, count, seed)
+        seconds = sorted(ending.seconds for ending in endings)
+        return {
+            "interrupts": count,
+            "clean": sum(ending.is_clean for ending in endings),
+            "median_exit_s": seconds[count // 2],
+            "longest_exit_s": seconds[-1],
+            "unclean_logs": [ending.log for ending in endings if not ending.is_clean],
+        }
+    raise KeyboardInterrupt  # the context ends quietly on a signal

@@ -1,14 +1,10 @@
 """Runs the live node for a long time under input dropouts and clock jumps.
 
-    python benchmarks/soak.py [MINUTES]
-
 It reports the longest silence, the time from the timer to the published decision, and memory.
 """
 
 import gc
-import json
 import random
-import sys
 import time
 from collections import Counter
 from pathlib import Path
@@ -47,6 +43,9 @@ class Stack:
             ("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray", self.on_diagnostics),
         ):
             self.node.create_subscription(message_class(kind), topic, callback, 100)
+        self.node.create_subscription(  # so that it is built and sent, as in a car
+            message_class("ccssp_planner/msg/Trajectory"), "trajectory", lambda _: None, 1, raw=True
+        )
         self.node.create_timer(0.01, self.tick)
         self.node.create_timer(10.0, self.fault)
 
@@ -84,11 +83,10 @@ def megabytes(pid: int) -> float:
     return int(Path(f"/proc/{pid}/statm").read_text().split()[1]) * 4096 / 1e6
 
 
-if __name__ == "__main__":
-    minutes = int(sys.argv[1]) if len(sys.argv) > 1 else 20
+def soak(minutes: float) -> dict[str, Any]:
     isolate()
     with ros_context([]):
-        stack, started, memory = Stack(), time.monotonic(), []
+        stack, started, memory = Stack(), time.monotonic(), list[float]()
         gc.freeze()  # a pause here would stop the clock, and count against the node
         with node_process("planner", PLANNER, ["-p", "use_sim_time:=true"]) as planner:
             while not stack.arrivals:
@@ -97,12 +95,13 @@ if __name__ == "__main__":
                 stack.spin()
                 if time.monotonic() - stack.arrivals[0] > 60 * (len(memory) + 1):
                     memory.append(round(megabytes(planner.pid), 1))
-        result = {
+        return {
             "first_decision_s": stack.arrivals[0] - started,
             "decisions": dict(stack.statuses),
-            "longest_silence_ms": 1e3 * np.diff(stack.arrivals).max(),
+            "longest_silence_ms": 1e3 * float(np.diff(stack.arrivals).max()),
             "silences_over_two_periods": int((np.diff(stack.arrivals) > 0.2).sum()),
-            "cycle_p99_ms": np.percentile(stack.cycle_ms, 99),
+            "cycle_p50_ms": float(np.median(stack.cycle_ms)),
+            "cycle_p99_ms": float(np.percentile(stack.cycle_ms, 99)),
             "megabytes_by_minute": memory,
         }
-        print(json.dumps(result))
+    raise KeyboardInterrupt  # the context ends quietly on a signal

@@ -1,19 +1,16 @@
 """The predictor on vehicles left out of its fit, beside a logistic regression on the same split.
 
-    python benchmarks/held_out.py TRACKS.csv [--lane-lines A,B,...]
-
 Each quarter of the tracks is predicted from the other three. It also times the predictor.
 """
 
-import argparse
 import timeit
+from typing import Any
 
 import numpy as np
 from scipy import optimize, special
 
 from ccssp_planner.arrays import Floats
 from ccssp_planner.bench.cycle import traffic
-from ccssp_planner.cli.traffic_arguments import add_traffic_arguments, read_observed
 from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.prediction.evidence import gather
 from ccssp_planner.prediction.fitting import fit
@@ -26,6 +23,7 @@ from ccssp_planner.prediction.tracking import Tracks, update_tracks
 from ccssp_planner.world import Road
 
 FOLDS = 4
+SCORES = ("brier_skill", "calibration_error", "warning_time")
 
 
 def logistic(train: Samples, test: Samples) -> Floats:
@@ -48,12 +46,12 @@ def milliseconds_for_50_vehicles() -> float:
     return 1e3 * float(np.median(timeit.repeat(predict, number=1, repeat=500)))
 
 
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser()
-    add_traffic_arguments(parser)
-    samples = read_observed(parser.parse_args(), clean_copies=True).samples
-    everything, samples = samples, samples.originals()
+def score_held_out(everything: Samples) -> dict[str, Any]:
+    """`everything` holds the clean copies too, which only the fit uses."""
+    samples = everything.originals()
     predicted = {name: np.zeros(samples.to_line.shape) for name in ("model", "logistic")}
+    skills: dict[str, list[float]] = {name: [] for name in predicted}
+    coverages = []
     for fold in range(FOLDS):
         left_out = samples.track % FOLDS == fold
         train = everything.subset(np.flatnonzero(everything.track % FOLDS != fold))
@@ -62,19 +60,12 @@ if __name__ == "__main__":
         state = forecast(test.traffic, test.evidence, model, 1.0, QUESTION).state
         predicted["model"][left_out] = over_the_line(state[:, QUESTION])
         predicted["logistic"][left_out] = logistic(train.originals(), test)
-        own = score(Observed(test, Tally()), model)
-        other = lane_change_scores(test, predicted["logistic"][left_out])
-        print(
-            f"fold {fold}: skill {own['brier_skill']:.3f} (logistic {other['brier_skill']:.3f}), "
-            f"coverage {own['coverage_99']:.2%}"
-        )
+        coverages.append(score(Observed(test, Tally()), model)["coverage_99"])
+        for name, probabilities in predicted.items():
+            skills[name].append(lane_change_scores(test, probabilities[left_out])["brier_skill"])
+    result: dict[str, Any] = {}
     for name, probabilities in predicted.items():
         scores = lane_change_scores(samples, probabilities)
-        print(
-            name,
-            {
-                key: round(scores[key], 4)
-                for key in ("brier_skill", "calibration_error", "warning_time")
-            },
-        )
-    print(f"predicting 50 vehicles: {milliseconds_for_50_vehicles():.2f} ms")
+        result[name] = {key: scores[key] for key in SCORES} | {"skill_by_quarter": skills[name]}
+    timing = milliseconds_for_50_vehicles()
+    return result | {"coverage_99_by_quarter": coverages, "ms_for_50_vehicles": timing}

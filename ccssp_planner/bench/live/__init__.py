@@ -1,0 +1,1 @@
+"""Benchmarks of the running nodes. They need ROS."""
