@@ -12,6 +12,14 @@
     desired_speed: -1.0
     # Lane to return to; 0 is the rightmost. -1: none.
     preferred_lane: -1
+    # The only side on which it passes others, unless they are in a jam.
+    passing_side: "any"
+    # With a passing_side and no preferred_lane, return to the lane furthest from that side.
+    keep_to_slow_lane: true
+    # The hardest that a lane change may make a driver in the new lane brake. [m/s^2]
+    follower_braking: 3.0
+    # The gap that such a driver must have left afterwards. [s]
+    follower_headway: 0.6
     # Gap to keep ahead, on top of standstill_gap and of any reaction_time beyond 0.3 s. [s]
     time_headway: 1.1
     # Gap to keep at rest. Pulling out from rest needs about 6 m. [m]
@@ -27,7 +35,9 @@
     # The fastest that the commanded acceleration changes, but for BRAKE. [m/s^3]
     comfortable_jerk: 2.5
     # The most sideways acceleration that it takes a bend with. [m/s^2]
-    bend_acceleration: 2.5
+    bend_acceleration: 2.8
+    # Sideways, in an escape, on top of full braking. 0: it never swerves. [m/s^2]
+    swerve_acceleration: 4.0
     # How far ahead something at rest is surely tracked. [m]
     sensor_range: 200.0
     # How long the car takes to move over. [s]
@@ -56,6 +66,10 @@
     cost_right_lane: 13.0
     # Turning back from a change. [cost]
     cost_abort: 80.0
+    # Setting off on an escape. [cost]
+    cost_swerve: 150.0
+    # A second of keeping pace in a neighbour's blind spot. [cost]
+    cost_blind_spot: 2.5
     # A second with no gap at all; it falls with the square of the shortfall. [cost]
     cost_headway: 40.0
     # A second for each lane away from preferred_lane. [cost]
@@ -90,12 +104,18 @@
     track_memory: 0.8
     # Road file for the node. Empty: three straight lanes of 3.7 m, with a limit of 30 m/s.
     # road: ""
-    # Topic of the ego's odometry.
+    # Topic of the ego's odometry, or /tf to go without.
     # ego_topic: "ego/odometry"
     # Topic of the other road users.
     # tracks_topic: "agents/tracks"
     # Message type on tracks_topic.
     # tracks_type: "ccssp"
+    # The road's frame. If /tf does not lead there, the road is in the odometry's frame.
+    # map_frame: "map"
+    # The ego's frame, where no odometry names it.
+    # ego_frame: "base_link"
+    # An object that clears the road by this much, above or below, is ignored. 100: none is. [m]
+    # headroom: 4.0
     # Whose types carry the turn signal and the velocity limit.
     # output_types: "std"
     # With output_types autoware: send it the trajectory, in place of a velocity limit.

@@ -61,7 +61,7 @@ def own_player(context: LaunchContext) -> Node:
         package=PACKAGE,
         executable="player_node",
         namespace=given["namespace"] or None,
-        ros_arguments=parameter_flags({name: given[name] for name in FOR_PLAYER}),
+        ros_arguments=parameter_flags({name: given[name] for name in (*FOR_PLAYER, "road")}),
         output="screen",
         on_exit=end_launch,
     )

@@ -14,6 +14,7 @@ from conftest import ROOT
 from ccssp_planner.replay.stack_layouts import LAYOUTS, definition
 
 AUTOWARE = tuple(package for package in LAYOUTS if package.startswith("autoware"))
+TF = {"tf2_msgs": {"TFMessage": "geometry_msgs/TransformStamped[] transforms"}}
 CARLA = ("derived_object_msgs", "ackermann_msgs")
 
 MANIFEST = """<?xml version="1.0"?>
@@ -68,7 +69,7 @@ def _prepended(name, *folders):
 
 
 def _build(package, prefix, environment):
-    folder, layouts = prefix / package, LAYOUTS[package]
+    folder, layouts = prefix / package, (LAYOUTS | TF)[package]
     (folder / "msg").mkdir(parents=True, exist_ok=True)
     for name, layout in layouts.items():
         (folder / f"msg/{name}.msg").write_text(definition(layout))

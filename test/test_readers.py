@@ -87,3 +87,25 @@ def test_a_legacy_code_page_is_named_rather_than_guessed(tmp_path):
 def test_a_name_that_looks_like_a_number_stays_as_written(tmp_path, name):
     (tmp_path / "file").write_text(f"horizon: 1\ninitial: {name}\nstates:\n  {name}: {{}}")
     assert Problem.load(tmp_path / "file").initial == name
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("a:\n\tb: 1", "line 2: indented with a tab"),
+        ("a:\n\u00a0\u00a0b: 1", "line 2: a non-breaking space"),
+        ("a: 1\nb:\u00a02", "line 2: a non-breaking space"),
+        ("```yaml\na: 1\n```", "line 1: a Markdown code fence"),
+        ("Try this:\n\n```\na: 1\n```", "line 3: a Markdown code fence"),
+    ],
+)
+def test_names_what_pasting_has_done_to_yaml(tmp_path, text, words):
+    (tmp_path / "file").write_text(text, "utf-8")
+    with pytest.raises(InputError, match=words):
+        read_document(tmp_path / "file")
+
+
+def test_reads_a_legacy_comment_and_a_keyword_in_capitals(tmp_path):
+    text = "# für 3\u00a0m/s²\ntracks_type: CARLA  # Straße\n"
+    (tmp_path / "file").write_bytes(text.encode("cp1252"))
+    assert PlannerConfig.from_yaml(tmp_path / "file").tracks_type == "carla"

@@ -4,12 +4,24 @@ import argparse
 from collections.abc import Sequence
 from typing import NoReturn
 
-from ccssp_planner.cli import audit, bench, compile, demo, fit, plan, replay, score, sim, solve
+from ccssp_planner.cli import (
+    audit,
+    bench,
+    check,
+    compile,
+    demo,
+    fit,
+    plan,
+    replay,
+    score,
+    sim,
+    solve,
+)
 from ccssp_planner.cli.console import exit_code
 
 __all__ = ["main"]
 
-COMMANDS = (demo, plan, solve, replay, sim, audit, fit, score, bench, compile)
+COMMANDS = (demo, check, plan, solve, replay, sim, audit, fit, score, bench, compile)
 
 
 class _Parser(argparse.ArgumentParser):

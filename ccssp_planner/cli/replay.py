@@ -1,4 +1,4 @@
-"""Run rosbag2 files through the node's own cycle, and check or explain the decisions."""
+"""Run bags through the node's own cycle, and check or explain the decisions."""
 
 import argparse
 import math
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, seconds = parser.add_argument, bounded(float, 0, math.inf)
-    add("bags", nargs="+", metavar="BAG", help="rosbag2 folder or file")
+    add("bags", nargs="+", metavar="BAG", help="rosbag2 folder or file, or ROS 1 bag")
     add(
         "--road", metavar="F", action="append",
         help="once, or once for each bag; default: the config's, or the recording's own",
@@ -25,8 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--config", metavar="F", help="parameter file, over the recording's or the stack's")
     add("--start", type=seconds, default=0.0, metavar="S", help="seconds into the bag")
     add("--end", type=seconds, default=math.inf, metavar="S", help="likewise")
-    add("--ego-topic", metavar="T", help="where the bag has several")
-    add("--tracks-topic", metavar="T", help="likewise")
+    add("--ego-topic", metavar="T", help="where the bag has several; /tf will do")
+    add("--tracks-topic", metavar="T", help="where the bag has several")
     add("--expect", metavar="F.json", help="fail unless the decisions match this earlier --json")
     add("--max-risk", type=bounded(float, 0, 1), metavar="P", help="fail on any higher risk")
     add("--no-degraded", action="store_true", help="fail on any status but OK")

@@ -6,16 +6,16 @@ import numbers
 import os
 import re
 from collections.abc import Collection, Mapping
-from pathlib import Path
 from typing import Any
 
 import yaml
 
 from ccssp_planner.errors import InputError, unknown
+from ccssp_planner.files import pasted
+from ccssp_planner.files.text import read_text as read_text
 
 PathLike = str | os.PathLike[str]
 
-MAX_BYTES = 100_000_000
 MAX_DEPTH = 50
 MAX_ALIASED_VALUES = 5_000_000
 
@@ -30,33 +30,18 @@ def read_document(path: PathLike) -> Any:
             raise
         except (ValueError, RecursionError):
             pass  # YAML may open with a brace too, and its errors name the line
+    pasted.refuse_odd_spaces(source)
     try:
         _check_size(source)
         return yaml.load(source, _Loader)
     except yaml.MarkedYAMLError as error:
+        pasted.refuse_fence(source)
+        pasted.refuse_tabs(source)
         mark = error.problem_mark
         place = f"line {mark.line + 1}, column {mark.column + 1}: " if mark else ""
         raise InputError(f"{place}{error.problem}") from None
     except (yaml.YAMLError, ValueError, AttributeError, KeyError) as error:
         raise InputError(" ".join(str(error).split())) from None
-
-
-def read_text(path: PathLike, max_bytes: int = MAX_BYTES) -> str:
-    """Decode UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
-    try:
-        with Path(path).open("rb") as file:
-            data = bytearray()
-            while len(data) <= max_bytes and (chunk := file.read(1 << 20)):
-                data += chunk
-    except OSError as error:
-        raise InputError(error.strerror) from None
-    if len(data) > max_bytes:
-        raise InputError(f"larger than the limit of {max_bytes // 10**6} MB")
-    try:
-        return data.decode(json.detect_encoding(bytes(data[:4])))
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"line {line}: not UTF-8 or UTF-16 text; save it as UTF-8") from None
 
 
 def mapping(value: Any, place: str) -> Mapping[str, Any]:

@@ -43,7 +43,7 @@ def read_columns(
     are `lenient`, a cell that is no number is NaN. A file of nothing but numbers is taken to begin
     with the `headerless` columns.
     """
-    text = read_text(path, MAX_BYTES)
+    text = read_text(path, MAX_BYTES, is_numeric=True)
     lines = io.StringIO(text, newline="")
     first_lines = list(itertools.islice(lines, HEADER_WITHIN))
     skipped, delimiter, header = _without_header(first_lines, headerless) or _header(

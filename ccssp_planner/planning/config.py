@@ -146,10 +146,16 @@ class PlannerConfig:
     road: str = _other("",
         "Road file for the node. Empty: three straight lanes of 3.7 m, with a limit of 30 m/s.",
         is_path=True)
-    ego_topic: str = _other("ego/odometry", "Topic of the ego's odometry.")
+    ego_topic: str = _other("ego/odometry", "Topic of the ego's odometry, or /tf to go without.")
     tracks_topic: str = _other("agents/tracks", "Topic of the other road users.")
     tracks_type: str = _other("ccssp", "Message type on tracks_topic.",
-        choices=("ccssp", "autoware_tracked", "autoware_predicted", "carla"))
+        choices=("ccssp", "autoware_tracked", "autoware_predicted", "autoware_detected", "carla",
+                 "autoware_auto_tracked", "autoware_auto_predicted", "autoware_auto_detected"))
+    map_frame: str = _other("map",
+        "The road's frame. If /tf does not lead there, the road is in the odometry's frame.")
+    ego_frame: str = _other("base_link", "The ego's frame, where no odometry names it.")
+    headroom: float = _number(4.0, "m", 2, 100,
+        "An object that clears the road by this much, above or below, is ignored. 100: none is.")
     output_types: str = _other("std", "Whose types carry the turn signal and the velocity limit.",
         choices=("std", "autoware"))
     drives_autoware: bool = _other(False,
@@ -277,7 +283,9 @@ def _checked(name: str, value: Any, default: Any, declaration: Declaration) -> A
     if type(value) is not type(default):
         expected = "true or false" if isinstance(default, bool) else "text"
         raise InputError(f"{name}: expected {expected}, got {describe(value)}")
-    if declaration.choices and value not in declaration.choices:
+    if declaration.choices and value.lower() in declaration.choices:
+        return value.lower()
+    if declaration.choices:
         raise InputError(f"{name}: {unknown('value', value, declaration.choices)}")
     return value
 

@@ -1,68 +1,136 @@
-"""Finds the planner's inputs in a rosbag2, and streams them."""
+"""Finds the planner's inputs in a bag, and streams them."""
 
+import enum
 import itertools
 import math
 import tempfile
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ccssp_planner.errors import InputError, within
 from ccssp_planner.files.documents import PathLike
 from ccssp_planner.planning.config import PlannerConfig, layered_config, read_settings
-from ccssp_planner.replay import carried
+from ccssp_planner.replay import carried, input_topics
+from ccssp_planner.replay.decoding import Decoder
 from ccssp_planner.replay.message_types import store_for
-from ccssp_planner.replay.storage import Mcap, Sqlite, open_files, unpacked
-from ccssp_planner.stack.adapters import ADAPTERS, ODOMETRY, Adapter
+from ccssp_planner.replay.storage import File, Raw, open_files, unpacked
+from ccssp_planner.stack.adapters import ADAPTERS, Adapter, frame_of
 from ccssp_planner.stack.messages import OUTPUTS
+from ccssp_planner.stack.perception import Perception
+from ccssp_planner.stack.transforms import is_tf
 from ccssp_planner.world import Road
 
-# Where a bag has several topics of a type, these are the inputs.
-USUAL_EGO = ("/ego/odometry", "/localization/kinematic_state")
-USUAL_TRACKS = ("/agents/tracks", "/perception/object_recognition/tracking/objects")
+FIRST_TRANSFORMS = 200  # messages in which the ego's frame is looked for
+
+
+class Source(enum.Enum):
+    ODOMETRY = enum.auto()
+    TRACKS = enum.auto()
+    TF = enum.auto()
+    TF_STATIC = enum.auto()
 
 
 class Arrival(NamedTuple):
     logged: int  # [ns]
-    is_ego: bool
+    topic: str
+    source: Source
     message: Any
-    data: bytes
+    data: bytes  # as ROS 2 serialises it
+
+    @property
+    def is_transform(self) -> bool:
+        return self.source in (Source.TF, Source.TF_STATIC)
+
+    def deliver(self, perception: Perception, now: float, config: PlannerConfig) -> None:
+        if self.source is Source.ODOMETRY:
+            perception.on_odometry(self.message, now, config)
+        elif self.source is Source.TRACKS:
+            perception.on_tracks(self.message, now, config)
+        else:
+            perception.on_transforms(self.message, self.source is Source.TF_STATIC, now, config)
 
 
 class Bag:
     def __init__(
         self,
-        files: list[Mcap | Sqlite],
+        files: list[File],
         ego_topic: str | None,
         tracks_topic: str | None,
         settings: Mapping[str, Any],
     ) -> None:
         self._files = files
         self._held = {name: topic for file in files for name, topic in file.topics.items()}
-        types = {name: topic.type_name for name, topic in self._held.items()}
-        adapters = {adapter.message_type: adapter for adapter in ADAPTERS.values()}
-        kinds = list(adapters)
-        if (own := ADAPTERS.get(str(settings.get("tracks_type")))) and not tracks_topic:
-            kinds = [own.message_type] if own.message_type in types.values() else kinds
-        own_ego, own_tracks = (
-            "/" + str(settings.get(name)).lstrip("/") for name in ("ego_topic", "tracks_topic")
-        )
-        tracks = _pick(types, kinds, tracks_topic, "--tracks-topic", (own_tracks, *USUAL_TRACKS))
-        sibling = tracks.rpartition("/")[0] + "/odometry"  # as CARLA names them
-        ego = _pick(types, [ODOMETRY], ego_topic, "--ego-topic", (own_ego, *USUAL_EGO, sibling))
+        self.types = types = {name: topic.type_name for name, topic in self._held.items()}
+        tracks = input_topics.tracks_topic(types, tracks_topic, settings)
+        ego = input_topics.ego_topic(types, ego_topic, settings, tracks)
         self.topics = ego, tracks
-        self.adapter: Adapter = adapters[types[tracks]]
-        self.types = {name: (types[name], store_for(*self._held[name])) for name in self.topics}
+        self.adapter: Adapter = next(
+            one for one in ADAPTERS.values() if one.message_type == types[tracks]
+        )
+        self.decoders: dict[str, Decoder] = {}
+        self._sources: dict[str, Source] = {}
+        self._read(ego, Source.TF if is_tf(ego) else Source.ODOMETRY)
+        self._read(tracks, Source.TRACKS)
+        self.transform_topics = input_topics.transform_topics(types, ego)  # those that are read
+        if self.transform_topics and self._is_all_in(str(settings.get("map_frame", "map"))):
+            self.transform_topics = []
+        for name in self.transform_topics:
+            self._read(name, Source.TF if is_tf(name) else Source.TF_STATIC)
         self.warnings: list[str] = []
         self.carried: Path | None = None  # a config that names the road; gone once the bag closes
+
+    def _read(self, topic: str, source: Source) -> None:
+        self._sources[topic] = source
+        self.decoders[topic] = Decoder(self._held[topic], (data for *_, data in self._raw([topic])))
+
+    def _raw(self, topics: Collection[str]) -> Iterator[Raw]:
+        return (raw for file in self._files if topics for raw in file.messages(topics))
+
+    def _decoded(self, topic: str, logged: int, stored: bytes) -> Arrival:
+        decoder = self.decoders[topic]
+        data = decoder.as_cdr(stored)
+        return Arrival(logged, topic, self._sources[topic], decoder.message(data), data)
+
+    def _first(self, topics: Collection[str], count: int) -> list[Any]:
+        found = []
+        with suppress(Exception):  # `arrivals` reports the damage
+            for raw in itertools.islice(self._raw(topics), count):
+                found.append(self._decoded(*raw).message)
+        return found
+
+    def _is_all_in(self, frame: str) -> bool:
+        """Then /tf, which may be most of a bag's messages, need not be read."""
+        return not is_tf(self.topics[0]) and all(
+            frame_of(message) == frame for name in self.topics for message in self._first([name], 1)
+        )
+
+    def frame_settings(self) -> dict[str, str]:
+        """For an ego that only /tf gives: a usual frame, or CARLA's role name, that is there."""
+        if not is_tf(self.topics[0]):
+            return {}
+        children = {
+            one.child_frame_id.lstrip("/")
+            for name in self.transform_topics
+            for message in self._first([name], FIRST_TRANSFORMS)
+            for one in message.transforms
+        }
+        role = self.topics[1].rpartition("/")[0].rpartition("/")[2]
+        known = [one for one in ("base_link", "base_footprint", role) if one in children]
+        return {"ego_frame": known[0]} if known else {}
+
+    def perception(self, road: Road | None, config: PlannerConfig) -> Perception:
+        """For `Arrival.deliver`."""
+        perception = Perception(road, config, self.adapter)
+        perception.ego.topic, perception.tracks.topic = self.topics
+        return perception
 
     def unpack_carried(self, stack: ExitStack) -> None:
         """Set `carried`, if this is one of our own recordings."""
         topic = self._held.get(carried.TOPIC)
         if topic and topic.type_name == carried.TYPE:
-            found = (raw for file in self._files for raw in file.messages([carried.TOPIC]))
-            for _, _, data in itertools.islice(found, 1):
+            for _, _, data in itertools.islice(self._raw([carried.TOPIC]), 1):
                 message = store_for(*topic).deserialize_cdr(unpacked(data), carried.TYPE)
                 folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="carried-"))
                 self.carried = carried.unpack(message.data, Path(folder))
@@ -72,6 +140,7 @@ class Bag:
         defaults = read_settings(self.carried) if self.carried else {}
         if rate := self.decision_rate():
             defaults["rate"] = rate
+        defaults |= self.frame_settings()
         return layered_config(preset or self.adapter.preset, own, **defaults)
 
     def road(self, name: PathLike, config: PlannerConfig) -> Road:
@@ -91,22 +160,28 @@ class Bag:
         return rate if 1 <= rate <= 50 else None
 
     def arrivals(self, start: float = 0.0, end: float = math.inf) -> Iterator[Arrival]:
-        """Those from `start` to `end` seconds after the first, or up to a break."""
-        first, elapsed, cause = None, 0.0, ""
+        """Those from `start` to `end` seconds after the first, or up to a break.
+
+        Static transforms hold for all time, so they come first, wherever the bag has them.
+        """
+        first, elapsed, cause, topic = None, 0.0, "", ""
+        static = [name for name, source in self._sources.items() if source is Source.TF_STATIC]
         try:
-            for topic, logged, packed in (
-                raw for file in self._files for raw in file.messages(self.topics)
-            ):
+            fixed = [self._decoded(*raw) for raw in self._raw(static)]
+            for topic, logged, stored in self._raw(self._sources.keys() - static):
                 first = logged if first is None else first
                 if (elapsed := (logged - first) / 1e9) > end:
                     return
                 if elapsed >= start:
-                    (kind, store), data = self.types[topic], unpacked(packed)
-                    yield Arrival(
-                        logged, topic == self.topics[0], store.deserialize_cdr(data, kind), data
-                    )
+                    yield from (one._replace(logged=logged) for one in fixed)
+                    fixed = []
+                    yield self._decoded(topic, logged, stored)
         except Exception as error:  # each library has its own ways to fail on damaged bytes
             cause = f" ({error or type(error).__name__})"
+            if topic and self.decoders[topic].is_assumed:
+                cause += (
+                    f", or else {topic} has a layout that it does not define and we do not know"
+                )
         if cause or not all(file.is_whole for file in self._files):
             self.warnings.append(
                 f"the bag is truncated or damaged{cause}; read up to {elapsed:.1f} s"
@@ -130,26 +205,5 @@ def open_bag(
             except InputError:
                 raise
             except Exception as error:  # likewise
-                raise InputError(
-                    f"not a readable rosbag2: {error or type(error).__name__}"
-                ) from None
+                raise InputError(f"not a readable bag: {error or type(error).__name__}") from None
         yield bag
-
-
-def _pick(
-    types: dict[str, str], wanted: list[str], chosen: str | None, flag: str, usual: tuple[str, ...]
-) -> str:
-    found = [
-        topic
-        for topic, kind in types.items()
-        if kind in wanted and (not chosen or chosen.lstrip("/") == topic.lstrip("/"))
-    ]
-    found = [topic for topic in usual if topic in found][:1] or found
-    if len(found) > 1:
-        raise InputError(f"{' and '.join(found)} could each be the input; choose with {flag}")
-    if not found:
-        held = ", ".join(f"{topic} ({kind})" for topic, kind in types.items()) or "no messages"
-        raise InputError(
-            f"needs {chosen or 'a topic'} of type {' or '.join(wanted)}; it holds {held}"
-        )
-    return found[0]

@@ -62,7 +62,7 @@ def _as_json(
         "agents": plain(cycle.scene.agents if cycle.scene else ()),
         "fault": None if cycle.scene else [decision.status.name, decision.reason],
         "ego_is_usable": not cycle.ego.fault(decision.time, cycle.planner.config.input_timeout),
-        "input_warnings": cycle.ego.warnings(decision.time) + cycle.tracks.warnings(decision.time),
+        "input_warnings": cycle.input_warnings(decision.time),
         "config": config,
         "driver_model": drivers and read_text(find(drivers, "driver_model")),
         "memory": memory_entry(before),

@@ -7,21 +7,35 @@ import numpy as np
 
 from ccssp_planner.extras import needs
 from ccssp_planner.files.resources import shipped
-from ccssp_planner.replay.stack_layouts import LAYOUTS, definition
+from ccssp_planner.replay.stack_layouts import ALL_LAYOUTS, definition
 
 with needs("replay"):
     from rosbags.interfaces import Nodetype
     from rosbags.typesys import Stores, get_types_from_idl, get_types_from_msg, get_typestore
 
 DTYPES = {"bool": "?", "byte": "u1", "char": "u1"}  # the others have numpy's names
+STAMPS = ("builtin_interfaces/msg/Time", "builtin_interfaces/msg/Duration", "std_msgs/msg/Header")
+
+
+def has_definition(encoding: str, text: str) -> bool:
+    return bool(text.strip()) and encoding in ("ros1msg", "ros2msg", "ros2idl")
+
+
+def older_store() -> Any:
+    """The types as they were up to Galactic."""
+    return MessageTypes(Stores.ROS2_FOXY).store
 
 
 def store_for(type_name: str, encoding: str, text: str) -> Any:
     """A type store by the definition that a bag carries, since they drift between releases."""
-    if not text.strip() or encoding not in ("ros2msg", "ros2idl"):
+    if not has_definition(encoding, text):
         return MessageTypes().store
     store = get_typestore(Stores.EMPTY)
-    if encoding == "ros2msg":
+    if encoding == "ros1msg":  # its messages are converted to ROS 2's, whose header has no seq
+        standard = get_typestore(Stores.ROS2_JAZZY).fielddefs
+        stamps = {name: standard[name] for name in STAMPS}
+        store.register(get_types_from_msg(text, type_name) | stamps)
+    elif encoding == "ros2msg":
         store.register(get_types_from_msg(text, type_name))
     else:
         parts = re.split(r"^=+\nIDL: .*\n", text, flags=re.MULTILINE)
@@ -32,11 +46,11 @@ def store_for(type_name: str, encoding: str, text: str) -> Any:
 
 
 class MessageTypes:
-    def __init__(self) -> None:
-        self.store = get_typestore(Stores.ROS2_JAZZY)
+    def __init__(self, release: Stores = Stores.ROS2_JAZZY) -> None:
+        self.store = get_typestore(release)
         for file in sorted(shipped("msg/Track.msg").parent.glob("*.msg")):
             self.add(f"ccssp_planner/msg/{file.stem}", file.read_text())
-        for package, layouts in LAYOUTS.items():
+        for package, layouts in ALL_LAYOUTS.items():
             for name, layout in layouts.items():
                 self.add(f"{package}/msg/{name}", definition(layout))
 

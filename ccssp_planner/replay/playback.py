@@ -9,6 +9,7 @@ from ccssp_planner.replay.bag import Arrival
 from ccssp_planner.stack.cycle import Cycle
 
 JUMP = 10 * 10**9  # [ns] a longer silence is skipped, and a larger offset means another clock
+SETTLING = 10**9  # [ns] for which the first tick waits for transforms
 
 
 class Tick(NamedTuple):
@@ -18,8 +19,9 @@ class Tick(NamedTuple):
     cycle_ms: float  # converting the messages since the last tick, and planning
 
 
-def play(arrivals: Iterable[Arrival], cycle: Cycle) -> Iterator[Tick]:
+def play(arrivals: Iterable[Arrival], cycle: Cycle, has_transforms: bool = False) -> Iterator[Tick]:
     """The first tick comes once both inputs have arrived, the last after the last message."""
+    config, complete = cycle.planner.config, None  # [ns] since when both inputs are there
     period = round(1e9 / cycle.planner.config.rate)
     due: int | None = None  # [ns]
     spent, offset = 0.0, 0  # [s] converting messages; [ns] from the node's clock to the bag's
@@ -39,23 +41,28 @@ def play(arrivals: Iterable[Arrival], cycle: Cycle) -> Iterator[Tick]:
         if due is not None and not due - period - 10**9 < now <= due:  # the clock jumped
             due = now
         started, offset = time.perf_counter(), arrival.logged - now
-        (cycle.on_odometry if arrival.is_ego else cycle.on_tracks)(arrival.message, now / 1e9)
+        arrival.deliver(cycle.perception, now / 1e9, config)
         spent += time.perf_counter() - started
         if due is None and cycle.ego.latest and cycle.tracks.latest:
-            due = now
-    if due is not None:
-        yield tick(due)
+            complete = now if complete is None else complete
+            is_placed = cycle.ego.latest.frame == cycle.tracks.latest.frame == config.map_frame
+            if is_placed or not has_transforms or now - complete >= SETTLING:
+                due = now
+    if (last := complete if due is None else due) is not None:
+        yield tick(last)
 
 
 def clocked(arrivals: Iterable[Arrival]) -> Iterator[tuple[int, Arrival]]:
     """Each message with the node's time on its arrival [ns].
 
     That is the time it was logged, unless the bag was recorded on the wall clock from a stack on
-    simulated time. Then the stamps are the only record of the node's clock.
+    simulated time. Then the stamps are the only record of the node's clock. Those of transforms
+    are not used, since localisers date them ahead.
     """
-    simulated = None
+    simulated, stamp = None, 0
     for arrival in arrivals:
-        stamp = arrival.message.header.stamp.sec * 10**9 + arrival.message.header.stamp.nanosec
+        if not arrival.is_transform:
+            stamp = arrival.message.header.stamp.sec * 10**9 + arrival.message.header.stamp.nanosec
         if simulated is None and stamp:
             simulated = abs(stamp - arrival.logged) > JUMP
         yield stamp if simulated else arrival.logged, arrival

@@ -7,7 +7,7 @@ from pathlib import Path
 from ccssp_planner.errors import InputError
 from ccssp_planner.planning import PlannerConfig
 from ccssp_planner.planning.screening import screen
-from ccssp_planner.stack.adapters import read_odometry, read_tracks
+from ccssp_planner.replay.file_kinds import Kind, kind_of, scene_files
 from ccssp_planner.stack.inputs import is_same
 from ccssp_planner.world import Road
 from ccssp_planner.world.formats.commonroad_file import read_commonroad
@@ -19,11 +19,11 @@ OWN_ID = "recording car"
 
 
 def traffic_files(paths: Sequence[str]) -> list[Path]:
-    """A folder that holds .xml or .csv files stands for them; any other is a bag."""
+    """A folder that holds scenes or .csv files stands for them; any other is a bag."""
     return [
         file
         for given in map(Path, paths)
-        for file in sorted([*given.glob("*.xml"), *given.glob("*.csv")]) or [given]
+        for file in sorted([*scene_files(given), *given.glob("*.csv")]) or [given]
     ]
 
 
@@ -32,11 +32,15 @@ def read_traffic(paths: Sequence[str], reading: Reading) -> list[Recording]:
 
 
 def read_recording(path: Path, reading: Reading) -> Recording:
-    if path.suffix.lower() == ".xml":
+    kind = kind_of(path)
+    if kind is Kind.SCENE:
         scene = read_commonroad(path)
-        return Recording(scene.road.carriageways[0], scene.snapshots)
-    if path.is_dir() or path.suffix.lower() in (".mcap", ".db3", ".zstd"):
+        notes = tuple(f"{path}: left out: {note}" for note in scene.left_out)
+        return Recording(scene.road.carriageways[0], scene.snapshots, notes)
+    if kind is Kind.BAG:
         return _from_bag(path, reading.road)
+    if kind is Kind.MAP:
+        raise InputError(f"{path}: this is a map, not recorded traffic; give a bag's map as --road")
     recording = read_ngsim(path, reading.lane_lines, reading.site)
     return recording._replace(notes=tuple(f"{path}: {note}" for note in recording.notes))
 
@@ -48,31 +52,34 @@ def _from_bag(path: Path, road_file: str | None) -> Recording:
     with open_bag(path) as bag:
         config = bag.config()
         road = Road.load(road_file) if road_file else bag.road(path, config)
-        first = next((arrival for arrival in bag.arrivals() if arrival.is_ego), None)
-    if first is None:
+        perception = bag.perception(None, config)
+        for arrival in bag.arrivals():
+            arrival.deliver(perception, arrival.logged / 1e9, config)
+            if perception.ego.latest and perception.tracks.latest:
+                break
+    if perception.ego.latest is None:
         raise InputError(f"{path}: {bag.topics[0]} has no readable message")
-    (ego,) = read_odometry(first.message, config).vehicles
-    lanes = road.carriageways[road.carriageway_of(ego)]
-    return Recording(lanes, _bag_snapshots(path, config), own_id=OWN_ID)
+    lanes = road.carriageways[road.carriageway_of(perception.ego.latest.vehicles[0])]
+    return Recording(lanes, _bag_snapshots(path, road, config), own_id=OWN_ID)
 
 
-def _bag_snapshots(path: Path, config: PlannerConfig) -> Iterator[Snapshot]:
+def _bag_snapshots(path: Path, road: Road, config: PlannerConfig) -> Iterator[Snapshot]:
     """The car that made the recording is one of the vehicles, while its odometry is fresh."""
     from ccssp_planner.replay.bag import open_bag
+    from ccssp_planner.replay.playback import clocked
 
-    odometry = None
+    last = None
     with open_bag(path) as bag:
-        for arrival in bag.arrivals():
-            logged = arrival.logged / 1e9
-            if arrival.is_ego:
-                odometry = read_odometry(arrival.message, config)
-                odometry = odometry._replace(stamp=odometry.stamp or logged)
+        perception = bag.perception(road, config)
+        for now, arrival in clocked(bag.arrivals()):
+            arrival.deliver(perception, now / 1e9, config)
+            odometry, tracks = perception.ego.latest, perception.tracks.latest
+            if not (odometry and tracks) or tracks is last or not perception.is_placed:
                 continue
-            stamp, _, vehicles = read_tracks(arrival.message, bag.adapter)
-            stamp, others = stamp or logged, screen(vehicles).agents
-            fresh = odometry and abs(stamp - odometry.stamp) <= config.input_timeout
-            if odometry and fresh and not defect(odometry.vehicles[0]):
-                own = advanced(odometry.vehicles[0], stamp - odometry.stamp)
+            last, others = tracks, screen(tracks.vehicles).agents
+            fresh = abs(tracks.stamp - odometry.stamp) <= config.input_timeout
+            if fresh and not defect(odometry.vehicles[0]):
+                own = advanced(odometry.vehicles[0], tracks.stamp - odometry.stamp)
                 others = [other for other in others if not is_same(other, own)]
                 others.append(dataclasses.replace(own, id=OWN_ID))
-            yield stamp, others
+            yield tracks.stamp, others

@@ -62,7 +62,7 @@ def replay(
     ego_topic: str | None = None,
     tracks_topic: str | None = None,
 ) -> Replay:
-    """Run a rosbag2 through the node's own cycle. The same input gives the same decisions.
+    """Run a bag through the node's own cycle. The same input gives the same decisions.
 
     Without a `road`, it is the config's, or else the one that the recording carries.
     """
@@ -81,7 +81,8 @@ def run_job(
         cycle.ego.topic, cycle.tracks.topic = bag.topics
         load_kernels()
         arrivals = bag.arrivals(job.start, job.end)
-        for tick in play(_copied(arrivals, bag, recorder) if recorder else arrivals, cycle):
+        arrivals = _copied(arrivals, bag, recorder) if recorder else arrivals
+        for tick in play(arrivals, cycle, bool(bag.transform_topics)):
             cycles.append(as_json(tick.decision) | {"cycle_ms": tick.cycle_ms})
             for observe in observers:
                 observe(tick, cycle)
@@ -91,7 +92,7 @@ def run_job(
                 )
     if not cycles:
         cause = (
-            "; ".join(bag.warnings)
+            "; ".join([*bag.warnings, *cycle.input_warnings(0.0)])
             or f"{' and '.join(bag.topics)} must both have a message in the time asked for"
         )
         raise InputError(f"{job.bag}: nothing to replay: {cause}")
@@ -112,8 +113,8 @@ def run_for_campaign(job: Job) -> dict[str, Any]:
 def _copied(arrivals: Iterator[Arrival], bag: Bag, recorder: Recorder) -> Iterator[Arrival]:
     for arrival in arrivals:
         yield arrival  # first, so that the ticks before it are written before it
-        topic = bag.topics[not arrival.is_ego]
-        recorder.copy(topic, *bag.types[topic], arrival.logged, arrival.data)
+        decoder = bag.decoders[arrival.topic]
+        recorder.copy(arrival.topic, decoder.type_name, decoder.store, arrival.logged, arrival.data)
 
 
 def _require(fault: str | None) -> None:

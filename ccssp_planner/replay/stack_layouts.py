@@ -65,6 +65,25 @@ LAYOUTS = {
         "ObjectArray": "std_msgs/Header header, Object[] objects",
     },
 }
+_PERCEPTION = LAYOUTS["autoware_perception_msgs"] | {
+    "DetectedObjectKinematics": f"{GEOMETRY}PoseWithCovariance pose_with_covariance, "
+    "bool has_position_covariance, uint8 orientation_availability, "
+    f"{GEOMETRY}TwistWithCovariance twist_with_covariance, bool has_twist, "
+    "bool has_twist_covariance",
+    "DetectedObject": "float32 existence_probability, ObjectClassification[] classification, "
+    "DetectedObjectKinematics kinematics, Shape shape",
+    "DetectedObjects": "std_msgs/Header header, DetectedObject[] objects",
+}
+# With the types that the live tests have no need to build.
+ALL_LAYOUTS = LAYOUTS | {
+    "autoware_perception_msgs": _PERCEPTION,
+    "autoware_auto_perception_msgs": _PERCEPTION
+    | {
+        "TrackedObjectKinematics": f"{GEOMETRY}PoseWithCovariance pose_with_covariance, "
+        f"uint8 orientation_availability, {GEOMETRY}TwistWithCovariance twist_with_covariance, "
+        f"{GEOMETRY}AccelWithCovariance acceleration_with_covariance, bool is_stationary",
+    },
+}
 
 
 def definition(layout: str) -> str:

@@ -1,4 +1,4 @@
-"""Streams the files of a rosbag2. It never needs metadata.yaml, and reads up to a break."""
+"""Streams the files of a bag. It never needs metadata.yaml, and reads up to a break."""
 
 import io
 import re
@@ -20,8 +20,11 @@ with needs("replay"):
     from mcap.data_stream import ReadDataStream
     from mcap.opcode import Opcode
     from mcap.reader import SeekingReader
+    from rosbags import rosbag1
 
 MCAP_MAGIC, SQLITE_MAGIC, ZSTD_MAGIC = b"\x89MCAP0\r\n", b"SQLite f", b"\x28\xb5\x2f\xfd"
+ROS1_MAGIC = b"#ROSBAG "
+FORMATS = "a bag is a rosbag2 (a folder, .mcap or .db3) or a ROS 1 .bag"
 MAX_RECORD = 1 << 30  # [bytes]
 
 Raw = tuple[str, int, bytes]  # topic, log time [ns], serialised message
@@ -120,7 +123,29 @@ class Sqlite:
             yield self._names[key], logged, data
 
 
-def open_files(bag: Path, stack: ExitStack) -> list[Mcap | Sqlite]:
+class Ros1:
+    def __init__(self, path: Path, stack: ExitStack) -> None:
+        try:
+            self._reader, self.is_whole = stack.enter_context(rosbag1.Reader(path)), True
+        except rosbag1.ReaderError as error:
+            hint = "; if it was cut short, run rosbag reindex" if "index" in str(error) else ""
+            raise InputError(f"not a readable ROS 1 bag: {str(error).rstrip('.')}{hint}") from None
+        self.topics = {
+            one.topic: Topic(one.msgtype, "ros1msg", getattr(one.msgdef, "data", str(one.msgdef)))
+            for one in self._reader.connections
+        }
+
+    def messages(self, topics: Collection[str]) -> Iterator[Raw]:
+        # Given no connection, the library would read them all.
+        if wanted := [one for one in self._reader.connections if one.topic in topics]:
+            for connection, logged, data in self._reader.messages(wanted):
+                yield connection.topic, logged, data
+
+
+File = Mcap | Sqlite | Ros1
+
+
+def open_files(bag: Path, stack: ExitStack) -> list[File]:
     """A bag's files, in the order of their numbers."""
     if not bag.exists():
         raise InputError("No such file or directory")
@@ -131,13 +156,14 @@ def open_files(bag: Path, stack: ExitStack) -> list[Mcap | Sqlite]:
         paths = [
             path for path in paths if path.suffix != ".zstd" or path.with_suffix("") not in paths
         ]
+        paths = paths or list(folder.glob("*.bag"))
         paths.sort(key=lambda path: [int(number) for number in re.findall(r"[0-9]+", path.name)])
     if not paths:
-        raise InputError("not a rosbag2: the folder has no .mcap or .db3 file")
+        raise InputError("not a rosbag2 or a ROS 1 bag: the folder has no .mcap, .db3 or .bag file")
     return [_open(path, stack) for path in paths if len(paths) == 1 or path.stat().st_size]
 
 
-def _open(path: Path, stack: ExitStack) -> Mcap | Sqlite:
+def _open(path: Path, stack: ExitStack) -> File:
     file = stack.enter_context(path.open("rb"))
     if (magic := file.read(8)).startswith(ZSTD_MAGIC):
         plain = Path(stack.enter_context(tempfile.TemporaryDirectory()), path.stem)
@@ -145,8 +171,10 @@ def _open(path: Path, stack: ExitStack) -> Mcap | Sqlite:
         with plain.open("wb") as target:
             zstandard.ZstdDecompressor().copy_stream(file, target)
         return _open(plain, stack)
+    if magic == ROS1_MAGIC:
+        return Ros1(path, stack)
     if magic not in (MCAP_MAGIC, SQLITE_MAGIC):
-        raise InputError(f"not a rosbag2: {path.name} is neither mcap nor sqlite3")
+        raise InputError(f"{path.name} is of an unknown format; {FORMATS}")
     return Mcap(file) if magic == MCAP_MAGIC else Sqlite(path, stack)
 
 

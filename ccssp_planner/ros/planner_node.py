@@ -32,10 +32,12 @@ from ccssp_planner.ros.parameters import (
     with_absolute_path,
 )
 from ccssp_planner.ros.runtime import INPUT_QOS, LATCHED, message_class, new, ros_context
+from ccssp_planner.ros.transform_listener import TransformListener
 from ccssp_planner.stack import autoware_trajectory
 from ccssp_planner.stack.adapters import ADAPTERS, ODOMETRY
 from ccssp_planner.stack.cycle import Cycle
 from ccssp_planner.stack.messages import header_message
+from ccssp_planner.stack.transforms import is_tf
 from ccssp_planner.stack.worker import Worker
 from ccssp_planner.world import Road
 
@@ -179,10 +181,11 @@ class PlannerNode(LifecycleNode):
             return Cycle(road, config, adapter, worker=self._worker)
 
         cycle = self._cycle = interrupts.abandonable(build_cycle)
-        for source, kind, receive in (
-            (cycle.ego, ODOMETRY, cycle.on_odometry),
-            (cycle.tracks, adapter.message_type, cycle.on_tracks),
-        ):
+        self._transforms = TransformListener(cycle, self._subscribe, self._timed)
+        inputs = [(cycle.tracks, adapter.message_type, cycle.on_tracks)]
+        if not is_tf(config.ego_topic):
+            inputs.append((cycle.ego, ODOMETRY, cycle.on_odometry))
+        for source, kind, receive in inputs:
             source.topic = self._subscribe(
                 kind, source.topic, functools.partial(self._timed, receive)
             )
@@ -246,6 +249,7 @@ class PlannerNode(LifecycleNode):
         self._outputs.publish_details(header, decision)
         refused_at, refusal = self._refusal
         notes = [refusal] if time.monotonic() - refused_at < REFUSAL_TIME else []
+        notes += self._transforms.listen_if_needed()
         self._outputs.publish_health(header, now / 1e9, decision, cycle_time, notes)
         self._log(decision)
 

@@ -15,15 +15,15 @@ from ccssp_planner.ros.replay_setup import stack_config
 from ccssp_planner.ros.runtime import new, ros_context
 from ccssp_planner.ros.sensor_node import SensorNode
 from ccssp_planner.stack import messages
-from ccssp_planner.stack.adapters import read_odometry, read_tracks
 from ccssp_planner.stack.inputs import is_same
-from ccssp_planner.world import Scene
+from ccssp_planner.world import Road, Scene
 from ccssp_planner.world.scene import advanced
 
 DEFAULTS: dict[str, Any] = {
     "bag": "",
     "preset": "",
     "config": "",
+    "road": "",
     "speed": 1.0,
     "ego_topic": "",
     "tracks_topic": "",
@@ -48,7 +48,9 @@ def run() -> None:
             while not (node.is_heard() and node.count_publishers("maneuver")):
                 node.spin(0.1)
             node.sleep(SETTLE)
-            clock, ego = None, None
+            road = values["road"] or config.road
+            perception = bag.perception(Road.load(road) if road else None, config)
+            clock, ego, tracks = None, None, None
             for now, arrival in clocked(bag.arrivals()):
                 if clock is None or not -JUMP_BACK <= now - clock <= JUMP:
                     clock = now
@@ -56,12 +58,13 @@ def run() -> None:
                     node.sleep(CLOCK_PERIOD / 1e9 / speed)
                     node.tick(clock)
                     clock += CLOCK_PERIOD
-                if arrival.is_ego:
-                    ego = read_odometry(arrival.message, config)
+                arrival.deliver(perception, now / 1e9, config)
+                if perception.ego.latest and perception.ego.latest is not ego:
+                    ego = perception.ego.latest
                     header = messages.header_message(new, round(ego.stamp * 1e9), ego.frame)
                     node.odometry.publish(messages.odometry_message(new, header, ego.vehicles[0]))
-                elif ego:
-                    stamp, frame, vehicles = read_tracks(arrival.message, bag.adapter)
+                if ego and perception.tracks.latest and perception.tracks.latest is not tracks:
+                    stamp, frame, vehicles = tracks = perception.tracks.latest
                     own = advanced(ego.vehicles[0], stamp - ego.stamp)
                     others = tuple(
                         v for v in vehicles if not (bag.adapter.includes_ego and is_same(v, own))

@@ -74,6 +74,7 @@ def setup_for(request: Request, installed: Collection[str]) -> Setup:
 def stack_config(bag: "Bag", preset: str, config: str) -> PlannerConfig:
     """The user's config, over the recording's own or else the preset, over its stack's preset."""
     settings = file_settings(bag.adapter.preset, "")
+    settings |= bag.frame_settings()
     settings |= file_settings(str(bag.carried or preset), config)
     return PlannerConfig(**known_settings(settings))
 
@@ -106,6 +107,12 @@ def _without_reading(request: Request) -> Setup:
 def _obstacle_to_rosbag2(bag: "Bag", path: Path, installed: Collection[str]) -> str:
     from ccssp_planner.replay.playback import clocked
 
+    if path.suffix == ".bag" or any(path.glob("*.bag")):
+        return "it is a ROS 1 bag"
+    if bag.transform_topics:
+        return "its inputs need its transforms"
+    if any(one.is_older for one in bag.decoders.values()):
+        return "its messages have an older layout"
     needed = ["ros2bag", bag.adapter.message_type.partition("/")[0]]
     if path.suffix == ".mcap" or any(path.glob("*.mcap*")):
         needed.append("rosbag2_storage_mcap")  # an extra on Humble

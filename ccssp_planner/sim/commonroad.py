@@ -18,7 +18,8 @@ class CommonRoad:
     """The drive goes on after a collision, without the other vehicle."""
 
     def __init__(self, setup: Setup) -> None:
-        road, self.period, snapshots, ego = read_commonroad(setup.scene)
+        scene = read_commonroad(setup.scene)
+        road, self.period, snapshots, ego = scene.road, scene.period, scene.snapshots, scene.ego
         if ego is None:
             raise InputError(f"{setup.scene}: no planning problem, so no start for the ego")
         lanes = road.carriageways[road.carriageway_of(ego)]

@@ -113,6 +113,7 @@ def _parse(document: Any) -> Problem:
     bounds = ("risk_bounds", "cost_bounds", "global_bounds")
     top = record(document, "", ("horizon", "initial", "states"), ("objective", *bounds))
     objective = top.get("objective", "minimize")
+    objective = objective.lower() if isinstance(objective, str) else objective
     if objective not in ("minimize", "maximize"):
         raise InputError(f"objective: expected minimize or maximize, got {describe(objective)}")
     states = {

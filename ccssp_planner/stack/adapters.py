@@ -6,7 +6,9 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ccssp_planner.planning import PlannerConfig
+from ccssp_planner.stack.sightings import Sighting
 from ccssp_planner.world import Vehicle
+from ccssp_planner.world.scene import changed
 
 ODOMETRY = "nav_msgs/msg/Odometry"
 
@@ -30,35 +32,47 @@ class Reading(NamedTuple):
 class Adapter(NamedTuple):
     message_type: str
     field: str  # that holds the objects
-    vehicle: Callable[[Any], Vehicle | None]
+    sighting: Callable[[Any], Sighting | None]
     preset: str = ""  # the config that suits the stack which publishes this type
     includes_ego: bool = False
+    has_ids: bool = True
 
 
 def stamp_of(message: Any) -> float:
     return message.header.stamp.sec + message.header.stamp.nanosec / 1e9
 
 
+def frame_of(message: Any) -> str:
+    return message.header.frame_id.lstrip("/")
+
+
 def read_odometry(message: Any, config: PlannerConfig) -> Reading:
     pose, twist = message.pose.pose, message.twist.twist
-    forward = cmath.rect(1.0, _yaw(pose.orientation))
-    centre = _planar(pose.position) + config.ego_center_offset * forward
-    velocity = (_planar(twist.linear) + 1j * twist.angular.z * config.ego_center_offset) * forward
+    place, yaw = _planar(pose.position), _yaw(pose.orientation)
+    ego = ego_vehicle(place, yaw, _planar(twist.linear), twist.angular.z, config)
+    return Reading(stamp_of(message), frame_of(message), (ego,))
+
+
+def ego_vehicle(
+    place: complex, yaw: float, velocity: complex, yaw_rate: float, config: PlannerConfig
+) -> Vehicle:
+    """The ego's box, from the pose of its frame and the velocity in that frame."""
+    forward = cmath.rect(1.0, yaw)
+    centre = place + config.ego_center_offset * forward
+    velocity = (velocity + 1j * yaw_rate * config.ego_center_offset) * forward
     size = config.ego_length, config.ego_width
-    return _reading(
-        message, [_vehicle("ego", centre, velocity, size, heading=cmath.phase(forward))]
-    )
+    return _vehicle("ego", centre, velocity, size, heading=cmath.phase(forward))
 
 
-def read_tracks(message: Any, adapter: Adapter) -> Reading:
-    vehicles = map(adapter.vehicle, getattr(message, adapter.field))
-    return _reading(message, [vehicle for vehicle in vehicles if vehicle])
+def read_sightings(message: Any, adapter: Adapter) -> list[Sighting]:
+    return [one for one in map(adapter.sighting, getattr(message, adapter.field)) if one]
 
 
-def _own_track(track: Any) -> Vehicle:
-    return _vehicle(
+def _own_track(track: Any) -> Sighting:
+    position = track.pose.position
+    vehicle = _vehicle(
         track.id,
-        _planar(track.pose.position),
+        _planar(position),
         _planar(track.velocity),
         (track.length, track.width),
         heading=_yaw(track.pose.orientation) or None,  # 0 is what an unset orientation gives
@@ -67,14 +81,27 @@ def _own_track(track: Any) -> Vehicle:
         existence=_existence(track.existence_probability),
         follows_lanes=not track.ignores_lanes,
     )
+    return Sighting(vehicle, position.z)
 
 
-def _tracked_object(item: Any) -> Vehicle | None:
+def _tracked_object(item: Any) -> Sighting | None:
     motion = item.kinematics
-    return _autoware(item, motion.pose_with_covariance, motion.twist_with_covariance)
+    return _autoware(_uuid(item), item, motion.pose_with_covariance, motion.twist_with_covariance)
 
 
-def _predicted_object(item: Any) -> Vehicle | None:
+def _detected_object(item: Any) -> Sighting | None:
+    """It has no id, and says which of its fields are filled in."""
+    motion = item.kinematics
+    found = _autoware("detection", item, motion.pose_with_covariance, motion.twist_with_covariance)
+    if found is None:
+        return None
+    unset = {} if motion.has_position_covariance else {"position_stddev": 0.0}
+    unset |= {} if motion.has_twist_covariance else {"speed_stddev": 0.0}
+    unset |= {} if motion.has_twist else {"vx": 0.0, "vy": 0.0}
+    return found._replace(vehicle=changed(found.vehicle, **unset), has_velocity=motion.has_twist)
+
+
+def _predicted_object(item: Any) -> Sighting | None:
     motion, destinations = item.kinematics, []
     for path in motion.predicted_paths:
         step = path.time_step.sec + path.time_step.nanosec / 1e9
@@ -82,6 +109,7 @@ def _predicted_object(item: Any) -> Vehicle | None:
             end = path.path[min(round(INTENTION_TIME / step), len(path.path) - 1)].position
             destinations.append((float(path.confidence), end.x, end.y))
     return _autoware(
+        _uuid(item),
         item,
         motion.initial_pose_with_covariance,
         motion.initial_twist_with_covariance,
@@ -89,7 +117,11 @@ def _predicted_object(item: Any) -> Vehicle | None:
     )
 
 
-def _autoware(item: Any, pose: Any, twist: Any, **more: Any) -> Vehicle | None:
+def _uuid(item: Any) -> str:
+    return bytes(item.object_id.uuid).hex()
+
+
+def _autoware(name: str, item: Any, pose: Any, twist: Any, **more: Any) -> Sighting | None:
     """The twist is in the object's own frame, and that may face backwards."""
     label = (
         max(item.classification, key=lambda one: one.probability).label
@@ -100,15 +132,16 @@ def _autoware(item: Any, pose: Any, twist: Any, **more: Any) -> Vehicle | None:
         return None
     yaw = _yaw(pose.pose.orientation)
     forward, spread = cmath.rect(1.0, yaw), pose.covariance
-    offset, size = _autoware_box(item.shape)
+    shape, position = item.shape, pose.pose.position
+    offset, size = _autoware_box(shape)
     along = (
         forward.real**2 * spread[0]
         + 2 * forward.real * forward.imag * spread[1]
         + forward.imag**2 * spread[7]
     )
-    return _vehicle(
-        bytes(item.object_id.uuid).hex(),
-        _planar(pose.pose.position) + (0 if cmath.isnan(forward) else offset * forward),
+    vehicle = _vehicle(
+        name,
+        _planar(position) + (0 if cmath.isnan(forward) else offset * forward),
         _planar(twist.twist.linear) * forward,
         size,
         heading=yaw,
@@ -118,6 +151,10 @@ def _autoware(item: Any, pose: Any, twist: Any, **more: Any) -> Vehicle | None:
         follows_lanes=label not in AUTOWARE_WALKS,
         **more,
     )
+    if shape.type != AUTOWARE_POLYGON:
+        return Sighting(vehicle, position.z, shape.dimensions.z)
+    outline = tuple(_planar(position) + _planar(p) * forward for p in shape.footprint.points)
+    return Sighting(vehicle, position.z, shape.dimensions.z, outline)
 
 
 def _autoware_box(shape: Any) -> tuple[complex, tuple[float, float]]:
@@ -133,11 +170,11 @@ def _autoware_box(shape: Any) -> tuple[complex, tuple[float, float]]:
     return 0j, size
 
 
-def _carla_object(item: Any) -> Vehicle:
+def _carla_object(item: Any) -> Sighting:
     """The twist is in the map frame."""
-    first, second, *_ = *map(float, item.shape.dimensions), 0.0, 0.0
+    first, second, third, *_ = *map(float, item.shape.dimensions), 0.0, 0.0, 0.0
     radius = first if item.shape.type == PRIMITIVE_SPHERE else second
-    return _vehicle(
+    vehicle = _vehicle(
         str(item.id),
         _planar(item.pose.position),
         _planar(item.twist.linear),
@@ -145,27 +182,36 @@ def _carla_object(item: Any) -> Vehicle:
         heading=_yaw(item.pose.orientation),
         follows_lanes=item.classification != CARLA_PEDESTRIAN,
     )
+    height = third if item.shape.type <= PRIMITIVE_BOX else first
+    return Sighting(vehicle, item.pose.position.z, height)
+
+
+def _autoware_adapters(prefix: str) -> dict[str, Adapter]:
+    readers = {
+        "Tracked": _tracked_object,
+        "Predicted": _predicted_object,
+        "Detected": _detected_object,
+    }
+    return {
+        f"{prefix}_{kind.lower()}": Adapter(
+            f"{prefix}_perception_msgs/msg/{kind}Objects",
+            "objects",
+            reader,
+            "autoware.yaml",
+            has_ids=kind != "Detected",
+        )
+        for kind, reader in readers.items()
+    }
 
 
 ADAPTERS = {
     "ccssp": Adapter("ccssp_planner/msg/TrackArray", "tracks", _own_track),
-    "autoware_tracked": Adapter(
-        "autoware_perception_msgs/msg/TrackedObjects", "objects", _tracked_object, "autoware.yaml"
-    ),
-    "autoware_predicted": Adapter(
-        "autoware_perception_msgs/msg/PredictedObjects",
-        "objects",
-        _predicted_object,
-        "autoware.yaml",
-    ),
+    **_autoware_adapters("autoware"),
+    **_autoware_adapters("autoware_auto"),  # the package's name until 2024
     "carla": Adapter(
         "derived_object_msgs/msg/ObjectArray", "objects", _carla_object, "carla.yaml", True
     ),
 }
-
-
-def _reading(message: Any, vehicles: list[Vehicle]) -> Reading:
-    return Reading(stamp_of(message), message.header.frame_id.lstrip("/"), tuple(vehicles))
 
 
 def _vehicle(

@@ -6,9 +6,10 @@ import functools
 from typing import Any
 
 from ccssp_planner.planning import Decision, Planner, PlannerConfig, Status
-from ccssp_planner.stack.adapters import Adapter, read_odometry, read_tracks
+from ccssp_planner.stack.adapters import Adapter
 from ccssp_planner.stack.failures import FailureLog
-from ccssp_planner.stack.inputs import Fault, Input, assemble
+from ccssp_planner.stack.inputs import Fault, assemble
+from ccssp_planner.stack.perception import Perception
 from ccssp_planner.stack.worker import MissedDeadline, Worker
 from ccssp_planner.world import Road, Scene
 
@@ -26,7 +27,8 @@ class Cycle:
         worker: Worker | None = None,
     ) -> None:
         self.planner = Planner(road, config)
-        self.ego, self.tracks = Input(config.ego_topic), Input(config.tracks_topic)
+        self.perception = Perception(road, config, adapter)
+        self.ego, self.tracks = self.perception.ego, self.perception.tracks
         self.scene: Scene | None = None  # of the last step, if it had one
         self._adapter, self._worker = adapter, worker
         self._failures = FailureLog()
@@ -36,17 +38,21 @@ class Cycle:
         return (self.ego.latest and self.ego.latest.frame) or "map"
 
     def on_odometry(self, message: Any, now: float) -> None:
-        config = self.planner.config
-        self.ego.receive(read_odometry(message, config), now, config.input_timeout)
+        self.perception.on_odometry(message, now, self.planner.config)
 
     def on_tracks(self, message: Any, now: float) -> None:
-        self.tracks.receive(
-            read_tracks(message, self._adapter), now, self.planner.config.input_timeout
-        )
+        self.perception.on_tracks(message, now, self.planner.config)
+
+    def on_transforms(self, message: Any, now: float, is_static: bool = False) -> None:
+        self.perception.on_transforms(message, is_static, now, self.planner.config)
+
+    def input_warnings(self, now: float) -> list[str]:
+        return self.perception.warnings(now, self.planner.config)
 
     def step(self, now: float) -> Decision:
         decision = self._decide(now)
-        warnings = (*self.ego.warnings(now), *self.tracks.warnings(now), *decision.warnings)
+        self.perception.lanes = self.planner.carriageway if decision.trajectory else None
+        warnings = (*self.input_warnings(now), *decision.warnings)
         return dataclasses.replace(decision, warnings=warnings)
 
     def _decide(self, now: float) -> Decision:

@@ -95,7 +95,7 @@ def assemble(
     ego_frame, tracks_frame = (one.latest.frame if one.latest else "" for one in (ego, tracks))
     if ego_frame and tracks_frame and ego_frame != tracks_frame:
         reason = f"frame_id is {ego_frame!r} on {ego.topic} but {tracks_frame!r} on {tracks.topic}"
-        return Fault(Status.INVALID_INPUT, reason, own[0])
+        return Fault(Status.INVALID_INPUT, f"{reason}, and no transform joins them", own[0])
     if includes_ego:
         others = tuple(other for other in others if not is_same(other, own[0]))
     return Scene(now, own[0], others)

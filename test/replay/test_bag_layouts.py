@@ -78,7 +78,10 @@ def test_knows_the_stacks_types_where_a_bag_has_no_definitions(shared, stack):
     from ccssp_planner.replay.message_types import store_for
 
     with open_bag(shared / "data/bags/us101-2" / stack) as bag:
-        arrival, kind = next(a for a in bag.arrivals() if not a.is_ego), bag.adapter.message_type
+        arrival, kind = (
+            next(a for a in bag.arrivals() if a.topic == bag.topics[1]),
+            bag.adapter.message_type,
+        )
     assert str(
         store_for(kind, "", "").deserialize_cdr(arrival.data, kind).objects[5].shape.dimensions
     ) == str(arrival.message.objects[5].shape.dimensions)

@@ -123,7 +123,7 @@ def test_ego_and_tracks_are_brought_to_one_time():
     [
         ({"stamp": 9.0}, Status.INVALID_INPUT, "agents/tracks is stamped 4.00 s in the future"),
         ({"stamp": 4.4}, Status.STALE_INPUT, "agents/tracks is 0.60 s old"),
-        ({"frame": "base_link"}, Status.INVALID_INPUT, "'map' on ego/odometry but 'base_link'"),
+        ({"frame": "lidar"}, Status.INVALID_INPUT, "'map' on ego/odometry but 'lidar'"),
     ],
 )
 def test_unusable_tracks_give_the_fallback_and_the_next_good_ones_recover(fault, status, words):

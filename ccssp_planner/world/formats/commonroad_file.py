@@ -1,24 +1,29 @@
 """Reads a CommonRoad scene, through commonroad-io."""
 
-import gc
 import math
-from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ccssp_planner.errors import InputError, within
-from ccssp_planner.extras import needs
-from ccssp_planner.files.documents import PathLike, read_text
+from ccssp_planner.files.documents import PathLike, number
+from ccssp_planner.world.formats import commonroad_obstacles as obstacles
+from ccssp_planner.world.formats.commonroad_opening import Opened, open_scene
 from ccssp_planner.world.lanelet_corridors import Lanelet, carriageways
 from ccssp_planner.world.recording import Snapshot
-from ccssp_planner.world.road import Road
-from ccssp_planner.world.scene import Vehicle
+from ccssp_planner.world.road import SPEED_LIMITS, Road
+from ccssp_planner.world.scene import Vehicle, changed, defect
 
-SPEED_LIMIT = 29.0  # [m/s] where the scene has no sign: 65 mph
+SPEED_LIMIT = 29.0  # [m/s] where nothing else gives one: 65 mph
+CRAWL = 8.0  # [m/s] traffic that is slower says nothing of the limit
+FREE_FLOW = 85  # the percentile of the traffic's speeds at which road engineers set a limit
+SAME_SPEED = 1.5  # [m/s]
+MAX_STEPS = 100_000
+MAX_EXTENT = 100_000.0  # [m]
+MAX_LENGTH = 3_000_000.0  # [m] of all lanelets together
+
+Track = dict[int, Vehicle]  # by time step
 
 
 class CommonRoadScene(NamedTuple):
@@ -26,61 +31,112 @@ class CommonRoadScene(NamedTuple):
     period: float  # [s]
     snapshots: list[Snapshot]
     ego: Vehicle | None  # at the start of its first planning problem, which gives no size
+    left_out: tuple[str, ...] = ()
+    assumed: tuple[str, ...] = ()
 
 
 def read_commonroad(path: PathLike) -> CommonRoadScene:
-    with needs("fit"):
-        from commonroad.common.file_reader import CommonRoadFileReader
-
     with within(path):
-        if "<!ENTITY" in read_text(path):
-            raise InputError("XML entities are not supported")
         try:
-            with _without_collecting():
-                scenario, problems = CommonRoadFileReader(str(Path(path))).open()
-            return _convert(scenario, list(problems.planning_problem_dict.values()))
+            return _convert(open_scene(Path(path)))
         except InputError:
             raise
         except Exception as error:  # the library raises whatever its parsing runs into
+            cause = " ".join(str(error).split())[:200]
             raise InputError(
-                f"not a usable CommonRoad scene: {type(error).__name__}: {error}"
+                f"not a usable CommonRoad scene: {type(error).__name__}: {cause}"
             ) from None
 
 
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """The reader makes so many objects that the garbage collector would take much of its time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
+def _convert(opened: Opened) -> CommonRoadScene:
+    network, scenario, problems, centres = opened
+    _check_extent(network)
+    period = number(scenario.dt, "timeStepSize", 0.001, 10) if scenario else 0.1
+    moving = scenario.dynamic_obstacles if scenario else []
+    tracks = [obstacles.track_of(one, period, centres.get(one.obstacle_id)) for one in moving]
+    parked = [
+        vehicle
+        for one in (scenario.static_obstacles if scenario else [])
+        for vehicle in obstacles.track_of(one, period, centres.get(one.obstacle_id)).values()
+    ]
+    last = max((max(track) for track in tracks), default=0)
+    if last > MAX_STEPS:
+        raise InputError(f"time step {last} is past the limit of {MAX_STEPS:,}")
+    ego, left_out = None, _without_states(moving)
+    if problems:
+        start = problems[0].initial_state
+        ego, step = (
+            obstacles.vehicle_at("ego", start, obstacles.Box(0, 0)),
+            obstacles.step_of(start),
+        )
+        if cause := defect(changed(ego, length=1.0, width=1.0)):
+            raise InputError(f"the planning problem's initial state: {cause}")
+        for own in [track for track in tracks if step in track and _is_same(track[step], ego)]:
+            left_out.append(f"obstacle {own[step].id}, which is the ego's own recording")
+            tracks.remove(own)
+    is_american = bool(scenario) and scenario.scenario_id.country_id == "USA"
+    limit, assumed = _unsigned_limit(ego, tracks, is_american), []
+    lanelets = {one.lanelet_id: _lanelet(one, network, limit) for one in network.lanelets}
+    if unsigned := sum(not _signed_limits(one, network) for one in network.lanelets):
+        assumed.append(f"{unsigned} lanelets have no speed limit signed, so it is {limit:.1f} m/s")
+    if any(obstacles.is_uncertain(one.initial_state) for one in moving):
+        assumed.append("a state that is given as an interval or an area is at its middle")
+    seen: list[list[Vehicle]] = [[] for _ in range(last + 1)]
+    for step, vehicle in (entry for track in tracks for entry in track.items() if entry[0] >= 0):
+        seen[step].append(vehicle)
+    snapshots = [(step * period, vehicles + parked) for step, vehicles in enumerate(seen)]
+    road = Road(carriageways(lanelets))
+    return CommonRoadScene(road, period, snapshots, ego, tuple(left_out), tuple(assumed))
 
 
-def _convert(scenario: Any, problems: list[Any]) -> CommonRoadScene:
-    network = scenario.lanelet_network
-    road = Road(carriageways({one.lanelet_id: _lanelet(one, network) for one in network.lanelets}))
-    seen: dict[int, list[Vehicle]] = defaultdict(list)
-    for obstacle in scenario.dynamic_obstacles:
-        trajectory = getattr(obstacle.prediction, "trajectory", None)
-        for state in (obstacle.initial_state, *(trajectory.state_list if trajectory else ())):
-            seen[state.time_step].append(_vehicle(obstacle.obstacle_id, state, _size(obstacle)))
-    parked = [_vehicle(o.obstacle_id, o.initial_state, _size(o)) for o in scenario.static_obstacles]
-    snapshots = [(k * scenario.dt, seen[k] + parked) for k in range(max(seen, default=0) + 1)]
-    ego = _vehicle("ego", problems[0].initial_state, (0, 0)) if problems else None
-    return CommonRoadScene(road, scenario.dt, snapshots, ego)
+def _check_extent(network: Any) -> None:
+    """Lanes are sampled every metre, so one stray coordinate would take all the memory."""
+    if not network.lanelets:
+        raise InputError("the scene has no lanelets")
+    points = np.vstack([one.center_vertices[:, :2] for one in network.lanelets])
+    if not np.isfinite(points).all() or np.ptp(points, axis=0).max() > MAX_EXTENT:
+        raise InputError(f"the lanelets' coordinates must lie within {MAX_EXTENT / 1000:g} km")
+    if sum(one.distance[-1] for one in network.lanelets) > MAX_LENGTH:
+        raise InputError(f"the lanelets are longer than the limit of {MAX_LENGTH / 1000:g} km")
 
 
-def _lanelet(one: Any, network: Any) -> Lanelet:
+def _without_states(moving: list[Any]) -> list[str]:
+    return [
+        f"obstacle {one.obstacle_id} after its first state, since it has occupancies, not states"
+        for one in moving
+        if one.prediction is not None and not hasattr(one.prediction, "trajectory")
+    ]
+
+
+def _is_same(one: Vehicle, ego: Vehicle) -> bool:
+    """Anywhere along its length, since the ego's position may be that of an axle."""
+    dx, dy, heading = ego.x - one.x, ego.y - one.y, one.heading or 0.0
+    along = dx * math.cos(heading) + dy * math.sin(heading)
+    across = dy * math.cos(heading) - dx * math.sin(heading)
+    slip = math.hypot(one.vx - ego.vx, one.vy - ego.vy)
+    return abs(along) < one.length / 2 and abs(across) < one.width / 2 and slip < SAME_SPEED
+
+
+def _unsigned_limit(ego: Vehicle | None, tracks: list[Track], is_american: bool) -> float:
+    """[m/s] the ego's speed or the traffic's. The American scenes are of freeways in a jam."""
+    speeds = [math.hypot(one.vx, one.vy) for track in tracks for one in track.values()]
+    traffic = float(np.percentile(speeds, FREE_FLOW)) if speeds else 0.0
+    own = math.hypot(ego.vx, ego.vy) if ego else 0.0
+    least = SPEED_LIMIT if is_american or max(own, traffic) < CRAWL else 0.0
+    return min(max(least, own, traffic), SPEED_LIMITS[1])
+
+
+def _signed_limits(one: Any, network: Any) -> list[float]:
     signs = (network.find_traffic_sign_by_id(sign) for sign in one.traffic_signs)
-    limits = [
+    return [
         float(element.additional_values[0])
         for sign in signs
         for element in sign.traffic_sign_elements
         if element.traffic_sign_element_id.name == "MAX_SPEED"
     ]
+
+
+def _lanelet(one: Any, network: Any, unsigned_limit: float) -> Lanelet:
     left, right = (
         "solid" not in line.value
         for line in (one.line_marking_left_vertices, one.line_marking_right_vertices)
@@ -88,20 +144,8 @@ def _lanelet(one: Any, network: Any) -> Lanelet:
     return Lanelet(
         centerline=np.array(one.center_vertices, dtype=float)[:, :2],
         width=float(np.median(np.linalg.norm(one.left_vertices - one.right_vertices, axis=1))),
-        speed_limit=min(limits, default=SPEED_LIMIT),
+        speed_limit=min(_signed_limits(one, network), default=unsigned_limit),
         left=one.adj_left if one.adj_left_same_direction else None,
         may_change=(left, right),
         following=tuple(one.successor),
     )
-
-
-def _size(obstacle: Any) -> tuple[float, float]:
-    shape = obstacle.obstacle_shape
-    return (2 * shape.radius,) * 2 if hasattr(shape, "radius") else (shape.length, shape.width)
-
-
-def _vehicle(name: object, state: Any, size: tuple[float, float]) -> Vehicle:
-    speed, heading = float(state.velocity or 0), float(state.orientation)
-    x, y = map(float, state.position[:2])
-    velocity = speed * math.cos(heading), speed * math.sin(heading)
-    return Vehicle(str(name), x, y, *velocity, *size, heading=heading)

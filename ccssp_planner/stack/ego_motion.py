@@ -1,0 +1,98 @@
+"""Where the ego is and has been, in the road's frame: from odometry, or from /tf alone."""
+
+import cmath
+import itertools
+import math
+from typing import Any
+
+from ccssp_planner.planning import PlannerConfig
+from ccssp_planner.stack.adapters import Reading, ego_vehicle, read_odometry
+from ccssp_planner.stack.poses import Pose, PoseHistory, Quaternion
+from ccssp_planner.stack.sightings import Sighting, placed
+from ccssp_planner.stack.transforms import Transforms
+
+SPEED_BASE = 0.15  # [s] over which a velocity is taken from the change in position
+LEAST_SPEED_BASE = 0.01  # [s]
+GRADE_TIME = 1.0  # [s] over which the grade is taken from the change in height,
+LEAST_RUN = 2.0  # [m] if the ego has gone that far
+
+
+class EgoMotion:
+    def __init__(self, transforms: Transforms) -> None:
+        self._transforms = transforms
+        self.frame = ""  # the road's
+        self.body = ""  # the frame that moves with the car
+        self.history = PoseHistory()  # of the body in the road's frame
+        self.source = ""  # the frame in which the motion was reported
+        self._velocity, self._yaw_rate = 0j, 0.0  # [m/s] in the body frame, [rad/s]
+        self._last_transform = math.nan  # [s] the stamp of the last one that was used
+
+    def from_odometry(self, message: Any, now: float, config: PlannerConfig) -> Reading:
+        pose, twist = message.pose.pose, message.twist.twist
+        self.body = message.child_frame_id.lstrip("/") or config.ego_frame
+        self._velocity, self._yaw_rate = complex(twist.linear.x, twist.linear.y), twist.angular.z
+        reading = read_odometry(message, config)
+        reading = reading._replace(stamp=reading.stamp or now)
+        return self._on_the_map(reading, Pose.of(pose.position, pose.orientation), config.map_frame)
+
+    def from_transforms(self, config: PlannerConfig) -> Reading | None:
+        """None unless the link that carries the car has news, and a pose before that.
+
+        The velocity is that link's alone, so a correction of map -> odom is not taken for motion.
+        """
+        tree, self.body = self._transforms, config.ego_frame
+        lineage = tree.lineage(self.body)
+        below_odom = itertools.takewhile(lambda frame: not frame.endswith("odom"), lineage[:-1])
+        links = (tree.links[frame] for frame in below_odom)
+        moving = [link for link in links if not link.is_static]
+        # Publishers of ROS 1 repeat fixed links, such as base_footprint -> base_link, on /tf.
+        carriers = [link for link in moving if link.history.poses[0] != link.history.poses[-1]]
+        link = carriers[0] if carriers else moving[-1] if moving else None
+        if link is None or (stamp := link.history.stamps[-1]) == self._last_transform:
+            return None
+        seconds = min(SPEED_BASE, stamp - link.history.stamps[0])
+        before, pose = (tree.lookup(link.parent, self.body, at) for at in (stamp - seconds, stamp))
+        if seconds < LEAST_SPEED_BASE or before is None or pose is None:
+            return None
+        self._last_transform, step = stamp, before.inverse().then(pose)
+        turn = step.rotation.heading()
+        self._velocity = complex(step.x, step.y) * cmath.rect(1 / seconds, -turn / 2)
+        self._yaw_rate = turn / seconds
+        place, yaw = complex(pose.x, pose.y), pose.rotation.heading()
+        ego = ego_vehicle(place, yaw, self._velocity, self._yaw_rate, config)
+        road_frame = config.map_frame if config.map_frame in lineage else lineage[-1]
+        return self._on_the_map(Reading(stamp, link.parent, (ego,)), pose, road_frame)
+
+    def pose_of(self, frame: str, stamp: float, timeout: float) -> Pose | None:
+        """Where another frame is in the road's. One that is on the car goes by the car's motion."""
+        tree = self._transforms
+        on_board = tree.lookup(self.body, frame, stamp, avoiding=(self.source, self.frame))
+        if on_board is None:
+            return tree.lookup(self.frame, frame, stamp)
+        beyond = stamp - min(max(stamp, self.history.stamps[0]), self.history.stamps[-1])
+        travel, turn = self._velocity * beyond, self._yaw_rate * beyond
+        if abs(beyond) > timeout or not cmath.isfinite(travel + turn):
+            return None
+        onwards = Pose(travel.real, travel.imag, 0.0, Quaternion.about_z(turn))
+        return self.history.at(stamp).then(onwards).then(on_board)
+
+    def grades(self) -> list[float]:
+        """The road's rise per metre, by the car's pitch and by its climb, where they show it."""
+        pose, before = self.history.poses[-1], self.history.at(self.history.stamps[-1] - GRADE_TIME)
+        _, _, pitch = pose.rotation.turn(1.0, 0.0)
+        run = math.hypot(pose.x - before.x, pose.y - before.y)
+        by_climb = [(pose.z - before.z) / run] if run > LEAST_RUN else []
+        return [pitch, *by_climb] if pitch else by_climb
+
+    def _on_the_map(self, reading: Reading, pose: Pose, road_frame: str) -> Reading:
+        """If no transform leads to `road_frame`, the road is taken to be in the reading's."""
+        self.source = reading.frame
+        if reading.frame != road_frame and (
+            outer := self._transforms.lookup(road_frame, reading.frame, reading.stamp)
+        ):
+            ego = placed(Sighting(reading.vehicles[0], pose.z), outer).vehicle
+            reading, pose = Reading(reading.stamp, road_frame, (ego,)), outer.then(pose)
+        if reading.frame != self.frame:
+            self.frame, self.history = reading.frame, PoseHistory()
+        self.history.add(reading.stamp, pose)
+        return reading
