@@ -17,6 +17,9 @@ from ccssp_planner.files.documents import PathLike, read_text
 
 MAX_BYTES = 1_000_000_000
 LARGEST = 1e14  # room for a date in milliseconds
+SPACED = re.compile(
+    r"[-+]?\d{1,3}([ \u00a0\u202f']\d{3})+([.,]\d*)?"
+)  # as in France or Switzerland
 HEADER_WITHIN = 20  # lines, some of which may be a title
 GROUPED = {
     ",": re.compile(r"[-+]?\d{1,3}(\.\d{3})+(,\d*)?"),
@@ -147,7 +150,7 @@ def _parsed(cell: str, mark: str) -> float:
     try:
         return float(plain.replace(",", "."))
     except ValueError:
-        return math.nan
+        return _parsed(re.sub(r"[^-\d.,]", "", cell), mark) if SPACED.fullmatch(cell) else math.nan
 
 
 def _number(cell: str, mark: str, line: int, name: str) -> float:

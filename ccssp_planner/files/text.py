@@ -10,7 +10,7 @@ from ccssp_planner.errors import InputError
 MAX_BYTES = 100_000_000
 LEGACY = "cp1252"  # Windows' own, in western Europe and America
 
-_DECLARED = re.compile(rb"<\?xml[^>]{0,100}encoding=[\"'](iso-8859-\d+|windows-125\d)[\"']", re.I)
+_DECLARED = re.compile(rb"<\?xml[^>]{0,100}encoding=[\"'](?!utf)([-\w]{1,30})[\"']", re.I)
 _QUOTED_OR_COMMENT = re.compile(r"""("[^"\n]*"|'[^'\n]*')|(?<!\S)#[^\r\n]*""")
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
@@ -49,7 +49,7 @@ def _legacy(data: bytes, is_numeric: bool) -> str:
     if declared := _DECLARED.match(data):
         try:
             return data.decode(declared[1].decode(), "replace")
-        except LookupError:
+        except (LookupError, UnicodeError):
             raise InputError(f"unknown encoding {declared[1].decode()!r}") from None
     if is_numeric:
         return data.decode(LEGACY, "replace")

@@ -24,7 +24,7 @@ class Followed(NamedTuple):
     seen: float  # [s]
     place: complex  # [m]
     velocity: complex | None  # [m/s]
-    count: int = 1  # of positions behind that velocity
+    positions: int = 1  # behind that velocity
     speed_stddev: float = 0.0  # [m/s]
 
 
@@ -108,7 +108,7 @@ def _matches(
 def _updated(last: Followed, place: complex, stamp: float, noise: float) -> Followed:
     """An alpha-beta filter, with the gains of a straight line through the last `n` positions."""
     elapsed, velocity = stamp - last.seen, last.velocity or 0j
-    n = min(last.count + 1, max(round(SMOOTHING / elapsed), 2))
+    n = min(last.positions + 1, max(round(SMOOTHING / elapsed), 2))
     expected = last.place + velocity * elapsed
     error = place - expected
     return Followed(
@@ -116,6 +116,6 @@ def _updated(last: Followed, place: complex, stamp: float, noise: float) -> Foll
         seen=stamp,
         place=expected + 2 * (2 * n - 1) / (n * (n + 1)) * error,
         velocity=velocity + 6 / (n * (n + 1)) * error / elapsed,
-        count=n,
+        positions=n,
         speed_stddev=noise * math.sqrt(12 / (n * (n * n - 1))) / elapsed,
     )

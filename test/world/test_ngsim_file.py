@@ -43,6 +43,7 @@ def test_converts_feet_and_mirrors_the_lateral_axis(tmp_path):
         table() + table(),
         table().replace("\n", "\n-,ms,ft,ft,-\n", 1),
         table().replace("1118846985200", '"1,118,846,985,200"'),
+        table().replace("1006.000", "1\u00a0006.000"),
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

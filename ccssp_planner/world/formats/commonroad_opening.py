@@ -91,7 +91,8 @@ def _protobuf(path: Path, reader: Any) -> Opened:
     if any(one.is_file() and one.stat().st_size > MAX_BYTES for one in (lanes, traffic, tasks)):
         raise InputError(f"larger than the limit of {MAX_BYTES // 10**6} MB")
     if "filename_map" not in inspect.signature(reader).parameters:  # older releases: one file
-        return _opened(*reader(str(path)).open(), {})
+        scenario, problems = reader(str(path)).open()
+        return _opened(scenario, problems, {})
     for needed in (lanes, traffic):
         if not needed.is_file():
             raise InputError(f"{needed.name} is missing; {PARTS}")
