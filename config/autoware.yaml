@@ -5,6 +5,7 @@
     ego_topic: /localization/kinematic_state
     tracks_topic: /perception/object_recognition/tracking/objects
     tracks_type: autoware_tracked
+    route_topics: /planning/mission_planning/route /planning/route  # Autoware's, and its Core's
     output_types: autoware
     # Autoware's odometry is at the rear axle. Set this for your vehicle, from its vehicle_info:
     # (wheel_base + front_overhang - rear_overhang) / 2.

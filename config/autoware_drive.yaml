@@ -4,6 +4,7 @@
     ego_topic: /localization/kinematic_state
     tracks_topic: /perception/object_recognition/tracking/objects
     tracks_type: autoware_tracked
+    route_topics: /planning/mission_planning/route /planning/route  # Autoware's, and its Core's
     output_types: autoware
     drives_autoware: true
     ego_center_offset: 1.4  # of a usual car; vehicle_info replaces it

@@ -37,7 +37,7 @@ def nodes(context: LaunchContext) -> list[Action]:
 
 
 def autowares_own(given: dict[str, str]) -> Action:
-    """What autonomous mode needs of Autoware's planning, which launch_planning:=false leaves out."""
+    """What autonomous mode needs of Autoware's planning, and launch_planning:=false omits."""
     checkers = {
         f"planning_validator_{name}_checker_param_path": shared_file(
             f"{VALIDATOR}_{name}_checker", f"config/{name}_checker.param.yaml"

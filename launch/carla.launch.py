@@ -23,7 +23,11 @@ def nodes(context: LaunchContext) -> list[Node]:
 def generate_launch_description() -> LaunchDescription:
     return LaunchDescription(
         [
-            DeclareLaunchArgument("map", description="The town as a Lanelet2 map or a road file"),
+            DeclareLaunchArgument(
+                "map",
+                default_value="",
+                description="A map or road file, in place of the one on /carla/world_info",
+            ),
             DeclareLaunchArgument(
                 "use_sim_time", default_value="true", description="Follow /clock"
             ),

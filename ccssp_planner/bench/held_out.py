@@ -54,8 +54,8 @@ def score_held_out(everything: Samples) -> dict[str, Any]:
     coverages = []
     for fold in range(FOLDS):
         left_out = samples.track % FOLDS == fold
-        train = everything.subset(np.flatnonzero(everything.track % FOLDS != fold))
-        test = samples.subset(np.flatnonzero(left_out))
+        train = everything.subset(np.flatnonzero(everything.track % FOLDS != fold).astype(np.int32))
+        test = samples.subset(np.flatnonzero(left_out).astype(np.int32))
         model = fit(Observed(train, Tally()), "")
         state = forecast(test.traffic, test.evidence, model, 1.0, QUESTION).state
         predicted["model"][left_out] = over_the_line(state[:, QUESTION])

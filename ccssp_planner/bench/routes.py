@@ -1,4 +1,4 @@
-"""On an empty map, from every lane in which it begins to every end that can be reached from there."""
+"""On an empty map, from each lane in which it begins to each end that can be reached."""
 
 import cmath
 import functools

@@ -75,7 +75,7 @@ def measured(trajectory: Trajectory, ego: Vehicle, last: Trajectory | None) -> d
 
 
 def foot(trajectory: Trajectory, place: complex) -> tuple[float, float, int]:
-    """How far along the trajectory the place is and how far beside it [m], and its nearest point."""
+    """How far along the trajectory and beside it the place is [m], and its nearest point."""
     points = _points(trajectory)
     nearest = int(np.abs(points - place).argmin())
     seen = (place - points[nearest]) * np.exp(-1j * trajectory.yaw[nearest])

@@ -2,7 +2,7 @@
 
 import argparse
 
-from ccssp_planner.cli.console import labelled, show
+from ccssp_planner.cli.console import add_goal, labelled, refuse, show
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -10,6 +10,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "scene", help="YAML or JSON file with a road, an ego and agents; try cut_in"
     )
     parser.add_argument("--config", metavar="F", help="parameter file")
+    add_goal(parser)
 
 
 def run(options: argparse.Namespace) -> None:
@@ -27,11 +28,13 @@ def run(options: argparse.Namespace) -> None:
     with within(options.scene):
         document = mapping(read_document(find(options.scene, "example")), "")
     if cycle_file.KEY in document:
+        refuse(options, "a saved cycle, which has its own", goal=None)
         load_kernels()
         decision = cycle_file.answer_saved_cycle(options.scene, document, options.config)
     else:
         road, scene = load_scene(options.scene, document)
         planner = Planner(road, layered_config("", options.config))
+        planner.goal = options.goal
         load_kernels()
         decision = planner.plan(scene)
     rows = {

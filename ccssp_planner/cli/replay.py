@@ -1,4 +1,4 @@
-"""Run rosbag2 files through the node's own cycle, and check or explain the decisions."""
+"""Run bags through the node's own cycle, and check or explain the decisions."""
 
 import argparse
 import math
@@ -8,7 +8,15 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ccssp_planner.cli.console import add_campaign, add_force, bounded, labelled, note, show
+from ccssp_planner.cli.console import (
+    add_campaign,
+    add_force,
+    add_goal,
+    bounded,
+    labelled,
+    note,
+    show,
+)
 from ccssp_planner.errors import InputError
 
 if TYPE_CHECKING:
@@ -18,7 +26,7 @@ if TYPE_CHECKING:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add, seconds = parser.add_argument, bounded(float, 0, math.inf)
-    add("bags", nargs="+", metavar="BAG", help="rosbag2 folder or file")
+    add("bags", nargs="+", metavar="BAG", help="rosbag2 folder or file, or ROS 1 bag")
     add(
         "--road", metavar="F", action="append",
         help="once, or once for each bag; default: the config's, or the recording's own",
@@ -26,8 +34,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--config", metavar="F", help="parameter file, over the recording's or the stack's")
     add("--start", type=seconds, default=0.0, metavar="S", help="seconds into the bag")
     add("--end", type=seconds, default=math.inf, metavar="S", help="likewise")
-    add("--ego-topic", metavar="T", help="where the bag has several")
-    add("--tracks-topic", metavar="T", help="likewise")
+    add("--ego-topic", metavar="T", help="where the bag has several; /tf will do")
+    add("--tracks-topic", metavar="T", help="where the bag has several")
     add("--expect", metavar="F.json", help="fail unless the decisions match this earlier --json")
     add("--max-risk", type=bounded(float, 0, 1), metavar="P", help="fail on any higher risk")
     add("--no-degraded", action="store_true", help="fail on any status but OK")
@@ -35,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--report", metavar="F.html", help="write a page that explains each decision")
     add("--record", metavar="BAG", help="write inputs and outputs to F.mcap or a rosbag2 folder")
     add("--save-cycle", nargs=2, metavar=("N", "F.json"), help="for ccssp plan; N counts from 0")
+    add_goal(parser)
     add_campaign(parser)
     add_force(parser)
 
@@ -84,7 +93,9 @@ def _jobs(options: argparse.Namespace) -> list["Job"]:
     if len(roads) != len(options.bags):
         raise InputError("give --road once, or once for each bag")
     rest = options.config, options.start, options.end, options.ego_topic, options.tracks_topic
-    return [Job(bag, road, *rest) for bag, road in zip(options.bags, roads, strict=True)]
+    return [
+        Job(bag, road, *rest, options.goal) for bag, road in zip(options.bags, roads, strict=True)
+    ]
 
 
 def _many(options: argparse.Namespace, jobs: list["Job"]) -> list[dict[str, Any]]:

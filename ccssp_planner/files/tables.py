@@ -17,6 +17,9 @@ from ccssp_planner.files.documents import PathLike, read_text
 
 MAX_BYTES = 1_000_000_000
 LARGEST = 1e14  # room for a date in milliseconds
+SPACED = re.compile(
+    r"[-+]?\d{1,3}([ \u00a0\u202f']\d{3})+([.,]\d*)?"
+)  # as in France or Switzerland
 HEADER_WITHIN = 20  # lines, some of which may be a title
 GROUPED = {
     ",": re.compile(r"[-+]?\d{1,3}(\.\d{3})+(,\d*)?"),
@@ -43,7 +46,7 @@ def read_columns(
     are `lenient`, a cell that is no number is NaN. A file of nothing but numbers is taken to begin
     with the `headerless` columns.
     """
-    text = read_text(path, MAX_BYTES)
+    text = read_text(path, MAX_BYTES, is_numeric=True)
     lines = io.StringIO(text, newline="")
     first_lines = list(itertools.islice(lines, HEADER_WITHIN))
     skipped, delimiter, header = _without_header(first_lines, headerless) or _header(
@@ -147,7 +150,7 @@ def _parsed(cell: str, mark: str) -> float:
     try:
         return float(plain.replace(",", "."))
     except ValueError:
-        return math.nan
+        return _parsed(re.sub(r"[^-\d.,]", "", cell), mark) if SPACED.fullmatch(cell) else math.nan
 
 
 def _number(cell: str, mark: str, line: int, name: str) -> float:

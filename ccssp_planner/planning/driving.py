@@ -22,6 +22,7 @@ from ccssp_planner.motion.speed_profile import Pedals, SpeedPlan
 from ccssp_planner.motion.steering import Lateral
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.ego.commitment import Commitment
+from ccssp_planner.planning.ego.longitudinal import END
 from ccssp_planner.planning.ego.response import firm_braking
 from ccssp_planner.planning.ego.sweeps import sideways_limits
 from ccssp_planner.planning.model import HighwayModel
@@ -63,7 +64,7 @@ class Driving:
             if index and lane != lanes[index - 1]
         ]
         speeds = np.append(model.nodes.speed[0], model.moves.end_speed[moves])
-        end = model.moves.position[moves[-1], 2]
+        end = model.moves.position[moves[-1], END]
         room = self._room(model, self._road.centres[lanes[-1]], end)
         return self._built(
             speeds, model.moves.acceleration[moves], room, [(0.0, lanes[0]), *changes], commitment

@@ -7,7 +7,7 @@ from ccssp_planner.motion.motion import Motion
 from ccssp_planner.planning.decision import LANE_UNKNOWN
 from ccssp_planner.planning.ego.commitment import Commitment
 from ccssp_planner.planning.merging import Negotiation
-from ccssp_planner.planning.navigation import Trip
+from ccssp_planner.planning.navigation import Place, Trip
 from ccssp_planner.planning.risk.account import Account
 from ccssp_planner.prediction.tracking import Tracks
 
@@ -31,6 +31,10 @@ class Memory(NamedTuple):
     negotiation: Negotiation = Negotiation()
     trip: Trip = Trip()
     motion: Motion | None = None  # the last trajectory
+
+    @property
+    def place(self) -> Place:
+        return Place(self.carriageway or 0, self.station, self.lane)
 
     @property
     def target_lane(self) -> int:

@@ -1,7 +1,7 @@
 """Getting into a dense lane: match its speed, pick a gap, signal, and read the driver's answer.
 
-All of it reaches the solver as a desired speed, a cost on staying, and a driver to branch on. Whether
-and when the ego moves over is the solver's choice, within the bound.
+All of it reaches the solver as a desired speed, a cost on staying, and a driver to branch on.
+Whether and when the ego moves over is the solver's choice, within the bound.
 """
 
 import math

@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from time import monotonic
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -17,12 +17,10 @@ from ccssp_planner.planning.choice import Choice, choose, price_guesses
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.decision import SIGNALS, Decision, Status
 from ccssp_planner.planning.driving import Driving
-from ccssp_planner.planning.ego.commitment import Commitment
 from ccssp_planner.planning.ego.keeping_to_route import leeway_of
 from ccssp_planner.planning.ego.lanes import lane_costs
 from ccssp_planner.planning.ego.lateral import NO_ESCAPE, Openings, lateral_shifts
-from ccssp_planner.planning.ego.longitudinal import Moves
-from ccssp_planner.planning.ego.response import delivered, ramped
+from ccssp_planner.planning.ego.longitudinal import END
 from ccssp_planner.planning.ego.rules import allowed_actions, with_prudent_start
 from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.explain import explanation
@@ -30,52 +28,30 @@ from ccssp_planner.planning.explain.alternatives import alternatives
 from ccssp_planner.planning.explain.attribution import risk_sources
 from ccssp_planner.planning.explain.paths import likely_paths
 from ccssp_planner.planning.fallback import blind_braking, fallback, is_minimum_risk, needed_braking
+from ccssp_planner.planning.first_step import status_of, targets
+from ccssp_planner.planning.locating import Observed, ego_of, observe
 from ccssp_planner.planning.memory import Memory
 from ccssp_planner.planning.merging import Merge, Negotiation, plan_merge
 from ccssp_planner.planning.model import HighwayModel, build_model
 from ccssp_planner.planning.navigation import (
     Directions,
     Goal,
-    Place,
-    carriageway_for,
-    directions,
     trip_warnings,
 )
 from ccssp_planner.planning.risk.branching import mode_of
 from ccssp_planner.planning.risk.giving_way import with_giving_way
-from ccssp_planner.planning.risk.obstacles import Surroundings, surroundings
-from ccssp_planner.planning.risk.swerve import is_threatened
-from ccssp_planner.planning.screening import Screened, ego_defect, screen
+from ccssp_planner.planning.risk.obstacles import surroundings
+from ccssp_planner.planning.screening import ego_defect, screen
+from ccssp_planner.planning.situation import Situation, openings_in
 from ccssp_planner.prediction.driver_model import DriverModel
-from ccssp_planner.prediction.tracking import MOST_STDDEV, update_tracks
+from ccssp_planner.prediction.tracking import update_tracks
 from ccssp_planner.ssp.methods import load_solver_kernels
 from ccssp_planner.ssp.outcome import Effort
 from ccssp_planner.world import Road, Scene, Vehicle
 from ccssp_planner.world.carriageway import Carriageway
-from ccssp_planner.world.road import VERGE
 
 HIGHS_TIME_LIMIT = 30.0  # [s] for the methods that max_passes does not bound
 MAP_ENDS = "the map ends within the horizon; the road is assumed to carry on straight"
-REVERSING = 1.0  # [m/s] backwards along the lane; any slower counts as at rest
-
-
-class _Observed(NamedTuple):
-    lateral: float  # [m]
-    speed: float  # [m/s]
-    lateral_speed: float  # [m/s]
-    fault: str  # why it is in no lane
-    directions: Directions
-
-
-class Situation(NamedTuple):
-    """What a cycle knows before it builds its model."""
-
-    scene: Scene
-    ego: Ego
-    driving: Driving
-    screened: Screened
-    merge: Merge
-    around: Surroundings
 
 
 class Planner:
@@ -199,41 +175,14 @@ class Planner:
         if seen.fault:
             return self.fall_back(time, Status.OFF_ROAD, seen.fault, vehicle)
         config, road, memory = self.config, self.carriageway, self.memory
-        commitment = memory.commitment.observed(time, seen.lateral, seen.speed, road, config)
+        lateral, speed = seen.position.lateral, seen.position.speed
+        commitment = memory.commitment.observed(time, lateral, speed, road, config)
         commitment = commitment.ended() if self.engaged is False else commitment
         self._remember(commitment=commitment)
         driving = Driving(time, self._start(time, vehicle), road, memory.station, config)
         steering = driving.across(self.memory.target_lane)
-        desired = min(
-            road.allowed_speed(
-                lane, memory.station, config.acceleration / 2, config.bend_acceleration
-            )
-            for lane in {memory.lane, self.memory.target_lane}
-        )
-        desired = desired if config.desired_speed < 0 else min(desired, config.desired_speed)
-        elapsed, last = time - memory.planned, None
-        if 0 < elapsed <= _in_force(config):
-            last = delivered(memory.acceleration, memory.acceleration_before, elapsed, config)
-        nose = steering.slope * vehicle.length / 2
-        return (
-            Ego(
-                station=memory.station,
-                lateral=seen.lateral,
-                speed=max(seen.speed, 0.0),
-                lateral_speed=seen.lateral_speed,
-                lateral_acceleration=steering.bend * seen.speed**2,
-                nose_ahead=commitment.credit(nose, time, seen.lateral, road, config),
-                lane=memory.lane,
-                length=float(vehicle.length),
-                width=float(vehicle.width),
-                position_stddev=min(float(vehicle.position_stddev), MOST_STDDEV),
-                speed_stddev=min(float(vehicle.speed_stddev), MOST_STDDEV),
-                last_acceleration=last,
-                desired_speed=desired,
-            ),
-            driving,
-            seen.directions,
-        )
+        ego = ego_of(self.memory, time, vehicle, seen.position, steering, road, config)
+        return ego, driving, seen.directions
 
     def _start(self, time: float, vehicle: Vehicle) -> Start:
         if self.engaged:
@@ -241,47 +190,12 @@ class Planner:
         cause = "the operation mode is not known" if self.engaged is None else ""
         return afresh(self.memory.motion, time, vehicle, cause)
 
-    def _observe(self, time: float, vehicle: Vehicle) -> _Observed:
+    def _observe(self, time: float, vehicle: Vehicle) -> Observed:
         """Remember where the ego is."""
         if time < self.memory.seen:
             self.reset()
-        index = self.road.carriageway_of(vehicle, self.memory.carriageway)
-        located, outside = self._place_on(index, vehicle)
-        found = directions(self.memory.trip, self.goal, self.via, time, self.road, self._place)
-        if found.way:
-            heading_for = self._place._replace(lane=self.memory.target_lane)
-            if (better := carriageway_for(self.road, found.way, heading_for)) != index:
-                located, outside = self._place_on(better, vehicle)
-        _, lateral, speed, sideways, heading = located
-        self._remember(
-            seen=time, speed=abs(speed), trip=found.trip if outside <= VERGE else self.memory.trip
-        )
-        against = vehicle.heading is not None and math.cos(vehicle.heading - heading) < -0.5
-        fault = ""
-        if outside > VERGE:
-            fault = f"the ego is {outside:.1f} m off the road"
-        elif speed < -REVERSING or (against and speed < REVERSING):
-            fault = "the ego faces or drives the wrong way"
-        return _Observed(lateral, speed, sideways, fault, found)
-
-    @property
-    def _place(self) -> Place:
-        return Place(self.memory.carriageway or 0, self.memory.station, self.memory.lane)
-
-    def _place_on(self, index: int, vehicle: Vehicle) -> tuple[list[float], float]:
-        """Remember that carriageway. Returns the LanePositions, and how far off it the ego is [m]."""
-        road, before = self.road.carriageways[index], self.memory
-        located = [float(value[0]) for value in road.locate([vehicle])]
-        station, lateral = located[:2]
-        lane, outside = road.nearest_lane(station, lateral)
-        commitment = before.commitment
-        if index != before.carriageway and before.carriageway is not None:
-            was_in, _ = self.carriageway.nearest_lane(
-                *(float(v[0]) for v in self.carriageway.locate([vehicle])[:2])
-            )
-            commitment = commitment.renumbered(lane - was_in, road.lanes)
-        self._remember(carriageway=index, station=station, lane=lane, commitment=commitment)
-        return located, outside
+        self.memory, seen = observe(self.memory, time, vehicle, self.road, self.goal, self.via)
+        return seen
 
     def _predict(self, scene: Scene, ego: Ego, driving: Driving, found: Directions) -> Situation:
         """Everyone's forecast, and what the ego wants in that traffic."""
@@ -291,7 +205,7 @@ class Planner:
             memory.tracks, time, screened.agents, road, config.track_memory, scene.ego
         )
         is_changing, merge = memory.commitment.target is not None, Merge()
-        leeway, pace = leeway_of(found, road, self._place, is_changing, config)
+        leeway, pace = leeway_of(found, road, memory.place, is_changing, config)
         if self.engaged is not False:
             surprises = self._drivers.surprises
             merge = plan_merge(
@@ -313,7 +227,7 @@ class Planner:
         time, ego = situation.scene.time, situation.ego
         openings = Openings(waits={})
         if self.engaged is not False:
-            openings = _openings(situation, commitment, config)
+            openings = openings_in(situation, commitment, config)
         shifts, escapes = lateral_shifts(ego, road.centres, commitment, openings, config)
         around, asked = with_giving_way(
             situation.around, situation.merge.request, ego.speed, config
@@ -347,7 +261,7 @@ class Planner:
         paths, time = likely_paths(model.graph, choice.policy), scene.time
         plan, predictions = explanation.on_the_map(model, paths, ego, road)
         lane, elapsed = int(shifts.lane[shift]), time - self.memory.planned
-        acceleration, target_speed = _targets(ego, moves, move, elapsed, config)
+        acceleration, target_speed = targets(ego, moves, move, elapsed, config)
         sides = shifts.side[model.lattice.shift[paths.actions[0]]].tolist()
         commitment = self.memory.commitment.decided(
             time, sides, lane, merge.negotiation.side, config
@@ -355,7 +269,8 @@ class Planner:
         if shifts.escape[shift] != NO_ESCAPE:
             commitment = commitment.swerving(time)
         first_risk, account = float(model.graph.risk[0, 0, choice.action]), self.memory.account
-        status, reason = _status(choice, screened, first_risk <= account.allowance(config), config)
+        is_affordable = first_risk <= account.allowance(config)
+        status, reason = status_of(choice, screened, is_affordable, config)
         motion = driving.along_plan(model, paths.actions[0], commitment)
         of_the_map = self.road.warnings if self.memory.planned == -math.inf else ()
         self._remember(
@@ -368,7 +283,7 @@ class Planner:
             price=choice.price,
             motion=motion,
         )
-        mapped = road.is_mapped(ego.station + np.array([0.0, moves.position[:, 2].max()])).all()
+        mapped = road.is_mapped(ego.station + np.array([0.0, moves.position[:, END].max()])).all()
         warnings = [*screened.repaired, *commitment.warnings(time, config), merge.warning]
         warnings += [*trip_warnings(self.memory.trip, time), driving.warning]
         warnings += ["" if mapped else MAP_ENDS, *of_the_map]
@@ -394,50 +309,6 @@ class Planner:
             plan=plan,
             trajectory=driving.trajectory(motion),
         )
-
-
-def _openings(situation: Situation, commitment: Commitment, config: PlannerConfig) -> Openings:
-    """A track that may be a ghost is no reason to signal, and a merge is no time to go the other way."""
-    time, merging = situation.scene.time, situation.merge.negotiation.side
-    hesitates = situation.around.has_sudden_leader and not commitment.side
-    waits = {
-        side: commitment.wait(side, time, side == merging, config) + hesitates * config.step
-        for side in ((merging,) if merging else (1, -1))
-    }
-    may_swerve = config.swerve_acceleration > 0 and not commitment.warnings(time, config)
-    is_needed = may_swerve and is_threatened(situation.around.obstacles, situation.ego, config)
-    return Openings(waits, merging, (1, -1) if is_needed else (), time < commitment.swerves_until)
-
-
-def _in_force(config: PlannerConfig) -> float:
-    """[s] for which a command is taken to hold."""
-    return max(config.input_timeout, 1.5 / config.rate)
-
-
-def _targets(
-    ego: Ego, moves: Moves, move: int, elapsed: float, config: PlannerConfig
-) -> tuple[float, float]:
-    """The acceleration to ask for on the way to that move's, and the speed that it leads to."""
-    wanted = float(moves.acceleration[move])
-    acceleration = ramped(wanted, ego.last_acceleration, elapsed, config)
-    if acceleration == wanted:
-        return wanted, float(moves.end_speed[move])
-    highest = max(ego.speed, ego.desired_speed)
-    return acceleration, min(max(ego.speed + acceleration * config.step, 0.0), highest)
-
-
-def _status(
-    choice: Choice, screened: Screened, is_affordable: bool, config: PlannerConfig
-) -> tuple[Status, str]:
-    if screened.invalid:
-        return Status.INVALID_INPUT, "; ".join(screened.invalid)
-    if not choice.risk <= config.risk_bound:
-        return Status.OVER_BUDGET, "no policy meets the risk bound"
-    if not is_affordable:
-        return Status.OVER_BUDGET, "the trip's risk budget is spent"
-    if not choice.harsh_risk <= config.harsh_probability:
-        return Status.OVER_BUDGET, "no policy was found that meets the comfort bound as well"
-    return Status.OK, ""
 
 
 @functools.cache

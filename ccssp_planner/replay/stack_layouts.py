@@ -46,6 +46,7 @@ LAYOUTS = {
         "bool is_autonomous_mode_available, bool is_local_mode_available, "
         "bool is_remote_mode_available",
     },
+    "carla_msgs": {"CarlaWorldInfo": "string map_name, string opendrive"},
     "ackermann_msgs": {
         "AckermannDrive": "float32 steering_angle, float32 steering_angle_velocity, "
         "float32 speed, float32 acceleration, float32 jerk",
@@ -63,6 +64,25 @@ LAYOUTS = {
         f"{GEOMETRY}Accel accel, {GEOMETRY}Polygon polygon, shape_msgs/SolidPrimitive shape, "
         "uint8 classification, uint8 classification_certainty, uint32 classification_age",
         "ObjectArray": "std_msgs/Header header, Object[] objects",
+    },
+}
+_PERCEPTION = LAYOUTS["autoware_perception_msgs"] | {
+    "DetectedObjectKinematics": f"{GEOMETRY}PoseWithCovariance pose_with_covariance, "
+    "bool has_position_covariance, uint8 orientation_availability, "
+    f"{GEOMETRY}TwistWithCovariance twist_with_covariance, bool has_twist, "
+    "bool has_twist_covariance",
+    "DetectedObject": "float32 existence_probability, ObjectClassification[] classification, "
+    "DetectedObjectKinematics kinematics, Shape shape",
+    "DetectedObjects": "std_msgs/Header header, DetectedObject[] objects",
+}
+# With the types that the live tests have no need to build.
+ALL_LAYOUTS = LAYOUTS | {
+    "autoware_perception_msgs": _PERCEPTION,
+    "autoware_auto_perception_msgs": _PERCEPTION
+    | {
+        "TrackedObjectKinematics": f"{GEOMETRY}PoseWithCovariance pose_with_covariance, "
+        f"uint8 orientation_availability, {GEOMETRY}TwistWithCovariance twist_with_covariance, "
+        f"{GEOMETRY}AccelWithCovariance acceleration_with_covariance, bool is_stationary",
     },
 }
 

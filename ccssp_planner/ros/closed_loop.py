@@ -1,4 +1,4 @@
-"""Drives a simulator in this process against a planner node and a tracker node in others, off the network."""
+"""Drives a simulator against planner and tracker nodes in other processes, off the network."""
 
 import os
 import random

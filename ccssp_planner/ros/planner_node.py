@@ -23,6 +23,7 @@ from ccssp_planner.planning.config import NODE_NAME
 from ccssp_planner.planning.planner import load_kernels
 from ccssp_planner.ros import interrupts
 from ccssp_planner.ros.logs import logging_to
+from ccssp_planner.ros.navigation_inputs import NavigationInputs
 from ccssp_planner.ros.outputs import Outputs, drives_autoware
 from ccssp_planner.ros.parameters import (
     ROS_SWITCHES,
@@ -32,10 +33,13 @@ from ccssp_planner.ros.parameters import (
     with_absolute_path,
 )
 from ccssp_planner.ros.runtime import INPUT_QOS, LATCHED, message_class, new, ros_context
+from ccssp_planner.ros.transform_listener import TransformListener
 from ccssp_planner.stack import autoware_trajectory
 from ccssp_planner.stack.adapters import ADAPTERS, ODOMETRY
 from ccssp_planner.stack.cycle import Cycle
+from ccssp_planner.stack.goals import GOAL_TYPE
 from ccssp_planner.stack.messages import header_message
+from ccssp_planner.stack.transforms import is_tf
 from ccssp_planner.stack.worker import Worker
 from ccssp_planner.world import Road
 
@@ -52,6 +56,9 @@ SET_AT_CONFIGURE = (
     "ego_topic",
     "tracks_topic",
     "tracks_type",
+    "goal_topic",
+    "route_topics",
+    "map_topic",
     "output_types",
     "drives_autoware",
     "rate",
@@ -179,15 +186,18 @@ class PlannerNode(LifecycleNode):
             return Cycle(road, config, adapter, worker=self._worker)
 
         cycle = self._cycle = interrupts.abandonable(build_cycle)
-        for source, kind, receive in (
-            (cycle.ego, ODOMETRY, cycle.on_odometry),
-            (cycle.tracks, adapter.message_type, cycle.on_tracks),
-        ):
+        self._transforms = TransformListener(cycle, self._subscribe, self._timed)
+        inputs = [(cycle.tracks, adapter.message_type, cycle.on_tracks)]
+        if not is_tf(config.ego_topic):
+            inputs.append((cycle.ego, ODOMETRY, cycle.on_odometry))
+        for source, kind, receive in inputs:
             source.topic = self._subscribe(
                 kind, source.topic, functools.partial(self._timed, receive)
             )
         for name, kind in COMMANDS.items():
-            self._subscribe_to_command(kind, name)
+            self._subscribe_to_command(kind, name, functools.partial(self._command, name))
+        self._subscribe_to_command(GOAL_TYPE, config.goal_topic, cycle.on_goal)
+        self._navigation = NavigationInputs(self, cycle, self._subscribe)
         if drives_autoware(config):
             cycle.planner.engaged = None
             with within("drives_autoware"):
@@ -215,12 +225,11 @@ class PlannerNode(LifecycleNode):
         )
         return self._inputs[-1].topic_name
 
-    def _subscribe_to_command(self, kind: str, name: str) -> None:
+    def _subscribe_to_command(self, kind: str, name: str, obey: Callable[[Any], None]) -> None:
         """Twice: only a reliable reader gets a lost message again, and it matches no other writer.
 
         A command that arrives by both does no more than once.
         """
-        obey = functools.partial(self._command, name)
         # rclpy would warn that nothing will be received from a best-effort publisher.
         quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
         self._inputs.append(
@@ -239,13 +248,15 @@ class PlannerNode(LifecycleNode):
     def _tick(self) -> None:
         assert self._outputs
         started, now = time.perf_counter(), self.get_clock().now().nanoseconds
+        notes = self._navigation.look_for_the_map()
         decision = self._cycle.step(now / 1e9)
         header = header_message(new, now, self._cycle.frame)
         self._outputs.publish_decision(header, decision)
         cycle_time, self._ticked = time.perf_counter() - started, True
         self._outputs.publish_details(header, decision)
         refused_at, refusal = self._refusal
-        notes = [refusal] if time.monotonic() - refused_at < REFUSAL_TIME else []
+        notes += [refusal] if time.monotonic() - refused_at < REFUSAL_TIME else []
+        notes += self._transforms.listen_if_needed()
         self._outputs.publish_health(header, now / 1e9, decision, cycle_time, notes)
         self._log(decision)
 

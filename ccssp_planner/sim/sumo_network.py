@@ -49,7 +49,7 @@ WITH_LANE_DROP = Network(
     flows={"start merge middle end": 2400, "ramp merge middle end": 400},
     finish=3900.0,
 )
-# The ego starts in the leftmost lane, 1.5 km before the fork. The exit's lane opens 250 m before it.
+# The ego starts in the leftmost lane, 1.5 km before the fork. The exit's lane is 250 m long.
 WITH_EXIT = Network(
     edges={
         "start": Edge(0, 1550, range(1, 4), ("leaving",)),

@@ -5,10 +5,13 @@ import dataclasses
 import functools
 from typing import Any
 
+from ccssp_planner.errors import InputError
 from ccssp_planner.planning import Decision, Planner, PlannerConfig, Status
-from ccssp_planner.stack.adapters import Adapter, read_odometry, read_tracks
+from ccssp_planner.stack.adapters import Adapter
 from ccssp_planner.stack.failures import FailureLog
-from ccssp_planner.stack.inputs import Fault, Input, assemble
+from ccssp_planner.stack.goals import send_to
+from ccssp_planner.stack.inputs import Fault, assemble
+from ccssp_planner.stack.perception import Perception
 from ccssp_planner.stack.worker import MissedDeadline, Worker
 from ccssp_planner.world import Road, Scene
 
@@ -26,8 +29,11 @@ class Cycle:
         worker: Worker | None = None,
     ) -> None:
         self.planner = Planner(road, config)
-        self.ego, self.tracks = Input(config.ego_topic), Input(config.tracks_topic)
+        self.perception = Perception(road, config, adapter)
+        self.ego, self.tracks = self.perception.ego, self.perception.tracks
         self.scene: Scene | None = None  # of the last step, if it had one
+        self.lacks_map = ""  # why there is no road to plan on yet
+        self._refused_goal = ""
         self._adapter, self._worker = adapter, worker
         self._failures = FailureLog()
 
@@ -36,22 +42,43 @@ class Cycle:
         return (self.ego.latest and self.ego.latest.frame) or "map"
 
     def on_odometry(self, message: Any, now: float) -> None:
-        config = self.planner.config
-        self.ego.receive(read_odometry(message, config), now, config.input_timeout)
+        self.perception.on_odometry(message, now, self.planner.config)
 
     def on_tracks(self, message: Any, now: float) -> None:
-        self.tracks.receive(
-            read_tracks(message, self._adapter), now, self.planner.config.input_timeout
-        )
+        self.perception.on_tracks(message, now, self.planner.config)
+
+    def on_transforms(self, message: Any, now: float, is_static: bool = False) -> None:
+        self.perception.on_transforms(message, is_static, now, self.planner.config)
+
+    def on_goal(self, message: Any) -> None:
+        """A pose, or Autoware's route."""
+        try:
+            send_to(self.planner, message)
+            self._refused_goal = ""
+        except InputError as error:
+            self._refused_goal = f"refused {error}"
+
+    def use_road(self, road: Road) -> None:
+        self.planner.road = self.perception.road = road
+        self.planner.reset()
+        self.perception.lanes, self.lacks_map = None, ""
+
+    def input_warnings(self, now: float) -> list[str]:
+        refusals = [self._refused_goal] if self._refused_goal else []
+        return self.perception.warnings(now, self.planner.config) + refusals
 
     def step(self, now: float) -> Decision:
         decision = self._decide(now)
-        warnings = (*self.ego.warnings(now), *self.tracks.warnings(now), *decision.warnings)
+        self.perception.lanes = self.planner.carriageway if decision.trajectory else None
+        warnings = (*self.input_warnings(now), *decision.warnings)
         return dataclasses.replace(decision, warnings=warnings)
 
     def _decide(self, now: float) -> Decision:
         timeout = self.planner.config.input_timeout
         scene = assemble(self.ego, self.tracks, now, timeout, self._adapter.includes_ego)
+        if self.lacks_map:
+            self.planner.reset()  # or it would drive on along a lane of the wrong road
+            scene = Fault(Status.STALE_INPUT, self.lacks_map, None)
         self.scene = None if isinstance(scene, Fault) else scene
         if isinstance(scene, Fault):
             return self.planner.fall_back(now, *scene)

@@ -39,7 +39,7 @@ def car_state(odometry: Any, now: float, config: PlannerConfig) -> CarState | No
 
 
 def reckoned_on(trajectory: Trajectory, planned_at: float, now: float) -> CarState:
-    """For a car that can no longer be located: on its trajectory, which the tracker then replays."""
+    """For a car that cannot be located: on its trajectory, which the tracker then replays."""
     x, y, yaw, speed = (
         float(np.interp(now - planned_at, trajectory.time, values))
         for values in (trajectory.x, trajectory.y, trajectory.yaw, trajectory.speed)

@@ -1,4 +1,4 @@
-"""A lane's centre, made smooth enough to drive along: maps give polylines, with a kink at each point."""
+"""A lane's centre, made smooth enough to drive along. A map's has a kink at each point."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ import numpy as np
 from ccssp_planner.arrays import Floats
 from ccssp_planner.world.reference_line import resample
 
-# The line is smoothed at the first scale. Each finer one puts back what strays beyond the tolerance.
+# The line is smoothed at the first scale. Each finer one puts back what strays too far.
 SCALES = (16.0, 8.0, 4.0, 2.0)  # [samples] standard deviations of Gaussian windows
 TOLERANCE = 0.15  # [m]
 

@@ -57,7 +57,7 @@ class _Builder:
         return [*reversed(behind), (seed, 0), *ahead]
 
     def add(self, placed: Placed, link: tuple[int, int] | None = None) -> None:
-        """It is there for the sake of that `link`, if one is given. Failing all else, it is that alone."""
+        """If it is wanted for one `link` and its lanes do not fit together, it keeps that lane."""
         lanes = _lanes(placed, self._graph, link)
         for attempt in (lanes, {one: 0 for one in lanes if link and lanes[one] == lanes[link[0]]}):
             with contextlib.suppress(InputError):

@@ -84,7 +84,7 @@ class LaneGraph:
     def _is_a_lane_change(self, one: int, other: int) -> bool:
         """A map may link a lane to the one beside its own successor, where a lane ends or begins.
 
-        Driving that link would cut across traffic, so it is left to a lane change where one is allowed.
+        That link would cut across traffic, so it is left to a lane change where one is allowed.
         """
         main, link = self.ahead[self.row_of[one]], self.link(one, other)
         if link.row != main.row or abs(side := link.shift - main.shift) != 1:

@@ -23,7 +23,7 @@ def leeway_to_lane_ends(road: Carriageway, station: float) -> Leeway:
 
 
 def leeway_from(ends: Floats) -> Leeway:
-    """From the distances [m] at which the lanes stop being of use. The best ones need not be left."""
+    """From the distances [m] for which the lanes are of use. The best ones need not be left."""
     distance, side = ends.copy(), np.zeros(len(ends), np.int32)
     best = np.flatnonzero(ends == ends.max()).tolist()
     if len(best) == len(ends):

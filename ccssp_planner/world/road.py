@@ -21,9 +21,17 @@ NEARBY = 50.0  # [m] from a carriageway's reference line
 
 # The module in formats/ whose `read_map` reads each kind of file. They build on this package and
 # need extras, so they are found by name.
-READERS = {".osm": "lanelet_file", ".xodr": "opendrive_file", ".xml": "commonroad_file"}
+READERS = {
+    ".osm": "lanelet_file",
+    ".xodr": "opendrive_file",
+    ".xml": "commonroad_file",
+    ".pb": "commonroad_file",
+}
 ROAD_FILES = ("", ".yaml", ".yml", ".json")
-FORMATS = "road files (.yaml), Lanelet2 (.osm or a folder), OpenDRIVE (.xodr) and CommonRoad (.xml)"
+FORMATS = (
+    "road files (.yaml), Lanelet2 (.osm or a folder), OpenDRIVE (.xodr) "
+    "and CommonRoad (.xml or .pb)"
+)
 
 
 class Road:

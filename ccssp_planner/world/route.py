@@ -69,7 +69,7 @@ class Router:
         return found
 
     def beyond(self, one: int, destination: Destination) -> float:
-        """[m] like `to_go`, for a car that has passed the goal's place in its row, and must go round."""
+        """[m] like `to_go`, for a car that has passed the goal in its row, and must go round."""
         return min((cost for cost, _ in self._onwards(one, destination)), default=math.inf)
 
     def _cost(self, one: int, destination: Destination) -> float:
@@ -152,7 +152,7 @@ class Router:
         return guides
 
     def _main_lane(self, one: int) -> tuple[int, ...]:
-        """What follows a lanelet that is on no route: the main road if it can, or else straight on."""
+        """What follows a lanelet off the route: the main road if it can, or else straight on."""
         graph, lane, ahead = self._graph, list[int](), 0.0
         while ahead < LOOKS_AHEAD / 4 and graph.successors[one]:
             main = graph.ahead[graph.row_of[one]]
@@ -169,7 +169,7 @@ class Router:
 def metres_held(
     graph: LaneGraph, lanelets: Sequence[int], lanes: Mapping[int, int], most: float
 ) -> float:
-    """[m] of that lane, up to `most`, that a carriageway with these `lanes` holds without a break."""
+    """[m] of that lane, up to `most`, that a carriageway with these `lanes` holds unbroken."""
     held, lane = 0.0, lanes[lanelets[0]]
     for one in lanelets[1:]:
         if lanes.get(one) != lane or held >= most:

@@ -7,7 +7,7 @@ from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.ego.lateral import Shifts
 from ccssp_planner.planning.ego.lattice import Lattice
-from ccssp_planner.planning.ego.longitudinal import FINISH, SPEED_TOLERANCE, Moves
+from ccssp_planner.planning.ego.longitudinal import END, FINISH, SPEED_TOLERANCE, Moves
 from ccssp_planner.planning.ego.response import is_releasing
 from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.risk.crowding import LOOKAHEAD_WEIGHT, recovery, short_gap
@@ -74,7 +74,7 @@ def _gaps_behind(moves: Moves, bumper: float, stride: float, wanted: float, cost
     for layer in range(steps + 1):
         there = bumper + stride * min(layer + 1, steps)
         for move in range(moves.layer_start[layer], moves.layer_start[layer + 1]):
-            costs[move] = short_gap(moves.position[move, 2] - there, wanted, cost)
+            costs[move] = short_gap(moves.position[move, END] - there, wanted, cost)
     return costs
 
 

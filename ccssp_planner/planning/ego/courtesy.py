@@ -21,7 +21,7 @@ LETTING_IN = 0.5  # of the cost of a short gap
 
 
 class Deference(NamedTuple):
-    """[vehicle]. While the ego heads for a place between `low` and `high`, it counts as a leader."""
+    """[vehicle]. It counts as a leader while the ego heads for between `low` and `high`."""
 
     weight: Floats
     low: Floats  # [m] across the road

@@ -1,4 +1,4 @@
-"""What each lane is worth to the ego: how fast it is, what it leads to, and how soon it must be left."""
+"""What each lane is worth: how fast it is, what it leads to, and how soon it must be left."""
 
 from typing import NamedTuple
 
@@ -70,8 +70,8 @@ def lane_costs(
 
 @kernel
 def _traffic_ahead(traffic: Traffic, lines: Floats, wishes: Wishes) -> tuple[Floats, Floats]:
-    """[lane] the speed lost there on average over FORESIGHT [m/s], and the distance that it takes to
-    get past the first platoon in it [m]."""
+    """[lane] the speed lost there on average over FORESIGHT [m/s], and the distance that it takes
+    to get past the first platoon in it [m]."""
     losses, passed_in, front = np.zeros((3, len(lines) - 1))
     for one in np.argsort(traffic.station):
         lane, ahead = (

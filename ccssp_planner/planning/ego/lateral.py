@@ -183,7 +183,7 @@ class _Builder:
         return _State(lane, course_between(*ends, self._width, self._timing), side, at_home=False)
 
     def _escape(self, side: int) -> _Shift | None:
-        """Onwards, if the ego is moving that way already. It sweeps only the lane that it makes for."""
+        """Onwards, if the ego is moving that way already. It sweeps only its new lane."""
         root, config = self._root, self._config
         lane = root.lane if side == root.side else root.lane + side
         if not 0 <= lane < len(self._centres):

@@ -10,6 +10,7 @@ from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
 
 MAINTAIN, SPEED_UP, SLOW_DOWN, SLOW_FIRMLY, BRAKE, FINISH = range(6)  # FINISH ends the horizon
+START, MIDDLE, END = range(3)  # among a move's positions
 
 SPEED_TOLERANCE = 0.2  # [m/s] this close to the desired speed is as good as at it
 # At time t, positions within a cell of MERGE_RATE * t^2 are one node. That is about half the
@@ -32,7 +33,7 @@ class Moves(NamedTuple):
     node: Indices
     next_node: Indices  # for FINISH, its own
     command: Indices
-    position: Floats  # [move, (start, middle, end)] [m]
+    position: Floats  # [move, (START, MIDDLE, END)] [m]
     end_speed: Floats  # [m/s]
     acceleration: Floats  # [m/s^2] until the end speed is reached
 

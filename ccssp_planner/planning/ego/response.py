@@ -8,7 +8,7 @@ import numpy as np
 from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.planning.ego.longitudinal import BRAKE, FINISH, Moves
+from ccssp_planner.planning.ego.longitudinal import BRAKE, END, FINISH, Moves
 
 
 class Nodes(NamedTuple):
@@ -80,7 +80,7 @@ def _nodes(moves: Moves, speed: float, last: float, is_gentle: bool, car: Car) -
             if moves.command[move] == FINISH:
                 continue
             node, rate = moves.next_node[move], moves.acceleration[move]
-            position[node], planned_speed[node] = moves.position[move, 2], moves.end_speed[move]
+            position[node], planned_speed[node] = moves.position[move, END], moves.end_speed[move]
             extra = late * (speed + carried / 2) + carried * carries_for
             faster = carried if time <= carries_for else 0.0
             if layer == 0:

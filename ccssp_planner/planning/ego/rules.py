@@ -9,7 +9,15 @@ from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.ego.keeping_to_route import CLEARS_LINE
 from ccssp_planner.planning.ego.lateral import NO_ESCAPE, Shifts
 from ccssp_planner.planning.ego.lattice import Lattice
-from ccssp_planner.planning.ego.longitudinal import BRAKE, FINISH, SLOW_FIRMLY, SPEED_UP, Moves
+from ccssp_planner.planning.ego.longitudinal import (
+    BRAKE,
+    END,
+    FINISH,
+    SLOW_FIRMLY,
+    SPEED_UP,
+    START,
+    Moves,
+)
 from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.model import HighwayModel
 from ccssp_planner.planning.risk.branching import GIVES_WAY, MODES
@@ -125,7 +133,7 @@ def _asks_too_much(
             if not shifts.starts[shift] or shifts.escape[shift] != NO_ESCAPE:
                 continue
             for one in followers:
-                behind = moves.position[move, 2] - others.position[one, layer + 1]
+                behind = moves.position[move, END] - others.position[one, layer + 1]
                 aside = abs(others.lateral[one, STAYING, layer + 1] - shifts.goal[shift])
                 if behind > 0 and aside < others.reach_across[one]:
                     speed, own = others.speed[one, layer + 1], moves.end_speed[move]
@@ -153,7 +161,7 @@ def _crosses_solid_line(
     mean_speed = np.minimum(
         speed + config.acceleration * seconds / 2, np.maximum(speed, ego.desired_speed)
     )
-    first = ego.station + model.moves.position[move, 0]
+    first = ego.station + model.moves.position[move, START]
     crosses = np.zeros(len(lattice.move), dtype=np.bool_)
     side = shifts.side[shift]
     crosses[actions] = ~road.may_change(

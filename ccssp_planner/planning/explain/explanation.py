@@ -10,6 +10,7 @@ from ccssp_planner.planning.decision import (
     Prediction,
 )
 from ccssp_planner.planning.ego import longitudinal
+from ccssp_planner.planning.ego.longitudinal import END
 from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.explain.paths import Paths, forks
 from ccssp_planner.planning.explain.wording import condition_of, joined
@@ -22,7 +23,6 @@ from ccssp_planner.world.carriageway import Carriageway
 Coordinates = list[tuple[float, ...]]  # [vehicle, step]
 
 NOW, AT_THE_HORIZON = 0, -1  # among a forecast's steps
-END_OF_MOVE = -1  # among a move's positions
 ALONG = {
     longitudinal.MAINTAIN: Maneuver.MAINTAIN,
     longitudinal.SPEED_UP: Maneuver.SPEED_UP,
@@ -50,7 +50,7 @@ def on_the_map(
     moves, shifts = model.lattice.move[paths.actions], model.lattice.shift[paths.actions]
     own, steps = moves.shape
     ahead, lateral = np.empty((2, own + vehicles, steps + 1))
-    ahead[:own, NOW], ahead[:own, 1:] = 0.0, model.moves.position[moves, END_OF_MOVE]
+    ahead[:own, NOW], ahead[:own, 1:] = 0.0, model.moves.position[moves, END]
     lateral[:own, NOW], lateral[:own, 1:] = ego.lateral, model.shifts.end[shifts]
     ahead[own:] = obstacles.position[:vehicles]
     lateral[own:] = obstacles.lateral[:vehicles, STAYING]

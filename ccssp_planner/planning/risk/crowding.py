@@ -13,8 +13,8 @@ LOOKAHEAD_WEIGHT = 0.5  # below 1, so that progress now beats progress after the
 # and publish a risk that is never driven.
 LASTING = 6.0  # steps
 MOST_LASTING = 0.04  # of cost_headway; a much shorter gap would not be left to last
-# A gap that opens by up to so many m/s counts as it will be after so many seconds. Otherwise the ego
-# would drop far below its leader's speed, to end a short gap a little sooner.
+# A gap that opens by up to so many m/s counts as it will be after so many seconds. Otherwise the
+# ego would drop far below its leader's speed, to end a short gap a little sooner.
 OPENING = (2.0, 3.0)
 SETTLES_IN = 1.0  # [s]
 SLACK = 0.85  # of the wanted gap; speeds come in steps, so a plan cannot end on it exactly
@@ -51,7 +51,7 @@ def crowding_costs(
 def lingering(
     obstacles: Obstacles, one: int, layer: int, step: Step, settings: Settings, out: Floats
 ) -> None:
-    """[move] for keeping pace at speed just behind a neighbour's shoulder, where they may not look."""
+    """[move] for keeping pace just behind a fast neighbour's shoulder, where they may not look."""
     position, speed = obstacles.position[one, layer], obstacles.speed[one, layer]
     cost = settings.cost_blind_spot * (LASTING / 2 if layer == step.layer else 1.0)
     cost *= ramp(speed, *BLIND_SPOT_SPEEDS)

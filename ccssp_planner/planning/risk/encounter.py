@@ -1,4 +1,4 @@
-"""One step of the lattice, and one obstacle during it: what every term along the road starts from."""
+"""One step of the lattice and one obstacle in it, which each term along the road starts from."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""An escape: full braking, and steering at the tyres' limit. It is followed through moment by moment.
+"""An escape: full braking, and steering at the tyres' limit. It is followed moment by moment.
 
 The lattice's steps are too long for it, and its rule of failure assumes that only braking can help.
 """

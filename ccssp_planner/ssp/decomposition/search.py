@@ -122,7 +122,7 @@ class _Search:
                 return bound, []
             all_break_a_bound = all((one.totals[1:] > self._limits).any() for one in columns)
             if all_break_a_bound and self._guesses and not self._spent:
-                # A guess lands nearer the optimum than the safest policy, where the master would go.
+                # The master would go to the safest policy, and a guess lands nearer the optimum.
                 prices, value_weight = self._guesses.popleft() / self._scales, 1.0
                 continue
             mixture = self._master.solve(np.array([column.totals for column in columns]))

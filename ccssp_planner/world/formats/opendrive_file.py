@@ -86,7 +86,7 @@ def parse_opendrive(text: str) -> RoadMap:
 
 
 def _numbered(root: Element) -> list[str]:
-    """Give roads and junctions the whole numbers that the library needs. Returns the roads' own ids."""
+    """Number the roads and junctions, as the library needs. Returns the roads' own ids."""
     ids = {
         kind: {one.get("id", ""): number for number, one in enumerate(root.findall(kind))}
         for kind in ("road", "junction")
@@ -238,7 +238,7 @@ def _lanelets(pieces: list[Piece], sampled: list[Any]) -> dict[int, Lanelet]:
 
 
 def _inherit_limits(lanelets: dict[int, Lanelet]) -> list[int]:
-    """A junction's roads seldom have one, so a limit holds until the next. Returns those left without."""
+    """A limit holds until the next, as junctions seldom have one. Returns those left without."""
     signed = [name for name, one in lanelets.items() if not math.isnan(one.speed_limit)]
     for name in signed:  # it grows as limits are handed on
         for other in lanelets[name].following:

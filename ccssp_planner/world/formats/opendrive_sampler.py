@@ -1,4 +1,4 @@
-"""A program of its own, which asks CARLA's library where each piece of lane runs and what follows it.
+"""A program that asks CARLA's library where each piece of lane runs, and what follows it.
 
 It reads (the OpenDRIVE text, [(road, lane, first, last)]) from its input, pickled. It writes, for
 each piece, (points, width, whether it runs with the road, the indices of those that follow it).
@@ -44,7 +44,7 @@ def sample(world: Any, spans: list[Span]) -> list[tuple[list[float], float, bool
 
 
 def _following(end: Any, by_lane: dict[Any, list[tuple[float, float, int]]], own: int) -> list[int]:
-    found, reached = [], set()
+    found, reached = [], set[int]()
     for distance in PROBES:
         ahead = end.next(distance)
         for point in ahead:

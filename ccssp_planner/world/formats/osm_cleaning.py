@@ -1,4 +1,4 @@
-"""Cuts a Lanelet2 map down to the lanelets that can be used, so that no other element can spoil it."""
+"""Cuts a Lanelet2 map down to its usable lanelets, so that no other element can spoil it."""
 
 import re
 from collections import defaultdict
@@ -42,7 +42,7 @@ def gather(tiles: Iterable[Element]) -> Elements:
 
 
 def usable(elements: Elements) -> tuple[Elements, list[str]]:
-    """The sound lanelets with their borders and speed limits, and a warning for each kind of fault."""
+    """The sound lanelets with their borders and limits, and a warning for each kind of fault."""
     kept, faults = Elements({}, {}, {}), defaultdict(list)
     for name, relation in elements.relations.items():
         if tags(relation).get("type") != "lanelet":

@@ -19,7 +19,10 @@ MGRS_SQUARE = 100_000.0  # [m]
 
 
 def map_positions(nodes: list[Element], folder: Path) -> Floats:
-    """[node, xy]; NaN for a few unusable ones. Without an info file a map is MGRS, unless it has only local coordinates."""
+    """[node, xy]; NaN for a few unusable ones.
+
+    Without an info file a map is MGRS, unless it has only local coordinates.
+    """
     if not (folder / INFO_FILE).exists():
         places = {(node.get("lat"), node.get("lon")) for node in nodes}
         return _local(nodes) if len(places) == 1 else _projected(nodes, "MGRS", {})

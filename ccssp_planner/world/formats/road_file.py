@@ -1,4 +1,4 @@
-"""Our own road file: a straight road in three numbers, lanes as points, or any road as plain data."""
+"""Our own road file: a straight road in three numbers, lanes as points, or any road as data."""
 
 from typing import Any
 

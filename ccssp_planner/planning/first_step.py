@@ -1,0 +1,35 @@
+"""The policy's first action as a command: its targets, and whether it keeps to the bounds."""
+
+from ccssp_planner.planning.choice import Choice
+from ccssp_planner.planning.config import PlannerConfig
+from ccssp_planner.planning.decision import Status
+from ccssp_planner.planning.ego.longitudinal import Moves
+from ccssp_planner.planning.ego.response import ramped
+from ccssp_planner.planning.ego.state import Ego
+from ccssp_planner.planning.screening import Screened
+
+
+def targets(
+    ego: Ego, moves: Moves, move: int, elapsed: float, config: PlannerConfig
+) -> tuple[float, float]:
+    """The acceleration to ask for on the way to that move's, and the speed that it leads to."""
+    wanted = float(moves.acceleration[move])
+    acceleration = ramped(wanted, ego.last_acceleration, elapsed, config)
+    if acceleration == wanted:
+        return wanted, float(moves.end_speed[move])
+    highest = max(ego.speed, ego.desired_speed)
+    return acceleration, min(max(ego.speed + acceleration * config.step, 0.0), highest)
+
+
+def status_of(
+    choice: Choice, screened: Screened, is_affordable: bool, config: PlannerConfig
+) -> tuple[Status, str]:
+    if screened.invalid:
+        return Status.INVALID_INPUT, "; ".join(screened.invalid)
+    if not choice.risk <= config.risk_bound:
+        return Status.OVER_BUDGET, "no policy meets the risk bound"
+    if not is_affordable:
+        return Status.OVER_BUDGET, "the trip's risk budget is spent"
+    if not choice.harsh_risk <= config.harsh_probability:
+        return Status.OVER_BUDGET, "no policy was found that meets the comfort bound as well"
+    return Status.OK, ""
