@@ -3,6 +3,7 @@
   ros__parameters:
     road: sumo_road.yaml
     driver_model: drivers_sumo.yaml
+    risk_bound: 0.01  # at 0.001 it is much slower than SUMO's driver; see docs/figures.md
     lane_change_window: 3.0  # time to drop back into a gap before a lane ends
     retry_time: 3.0
     acceleration: 2.0
@@ -11,4 +12,6 @@
     cost_right_lane: 8.0
     cost_abort: 200.0
     cost_lane_end: 60.0
+    cost_collision: 400.0
+    cost_blind_spot: 0.0  # its drivers see all round
     deadline: 0.4  # the simulator waits for each decision

@@ -9,6 +9,7 @@ from ccssp_planner.extras import needs
 from ccssp_planner.ros import interrupts
 
 PRESET = "highway_env_steered.yaml"
+DENSITY = 0.7  # in the usual traffic, a change that takes 4 s seldom finds a gap
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -38,6 +39,7 @@ def run(options: argparse.Namespace) -> None:
         episode = Episode(
             Setup(
                 seed=options.seed,
+                density=DENSITY,
                 rate=config.rate,
                 seconds=options.seconds,
                 config=config,

@@ -24,7 +24,7 @@ LOOKS_AHEAD = 2.0  # [s] for the highest speed at which it may have to straighte
 HEADING_AWAY = (0.3, 0.8)  # [m/s] from the goal, over which the limits turn into the firm ones
 NEARLY_THERE = (0.05, 0.1, 0.35)  # [m], [m/s], [m/s^2] within which a linear law takes over
 SETTLING_RATE = 2.5  # [1/s] of that law
-SETTLED = 2e-4  # in each of those units
+SETTLED = 1e-5  # in each of those units. At speed, a last step of 0.1 mm would be a jolt.
 MOST_CELLS = 600
 
 

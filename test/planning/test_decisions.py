@@ -3,9 +3,10 @@ import math
 
 import pytest
 from conftest import ROOT
-from scenes import car, decide, random_scene, scene
+from scenes import car, decide, random_scene, scene, solved
 
 from ccssp_planner.planning import Maneuver, Planner, PlannerConfig, Status, TurnSignal
+from ccssp_planner.planning.ego.longitudinal import END
 from ccssp_planner.world import Road, Scene
 
 SLOWS = (Maneuver.SLOW_DOWN, Maneuver.BRAKE)
@@ -69,10 +70,29 @@ def test_a_driver_that_is_not_branched_on_still_counts():
 @pytest.mark.parametrize("lanes", [1, 3])
 @pytest.mark.parametrize("distance", range(6, 76, 7))
 def test_brakes_fully_when_a_collision_ahead_cannot_be_avoided(distance, lanes):
-    decision = decide(scene(car("stopped", distance, 0, 0), speed=30), lanes)
+    decision = decide(scene(car("stopped", distance, 0, 0), speed=30), lanes, swerve_acceleration=0)
     assert (decision.maneuver, decision.acceleration) == (Maneuver.BRAKE, -6)
     assert decision.status is Status.OVER_BUDGET
     assert decision.risk > 0.5
+
+
+@pytest.mark.parametrize(("distance", "escapes"), [(34, False), (69, True)])
+def test_steers_where_braking_would_not_do_and_steering_would(distance, escapes):
+    decision = decide(scene(car("stopped", distance, 0, 0), speed=30))
+    assert (decision.maneuver, decision.acceleration) == (Maneuver.BRAKE, -6)
+    assert (decision.target_lane, decision.status is Status.OK) == (int(escapes), escapes)
+
+
+def test_does_not_escape_into_a_car_alongside():
+    situation = scene(car("stopped", 69, 0, 0), car("lorry", -5, 1, 28, length=30), speed=30)
+    assert decide(situation, lanes=2).status is Status.OVER_BUDGET
+
+
+@pytest.mark.parametrize("speed", [7, 19, 25, 33])
+def test_the_path_of_full_braking_stops_where_physics_says(monkeypatch, speed):
+    _, model, _ = solved(monkeypatch, scene(speed=speed))
+    at_rest = model.moves.position[model.moves.layer_start[-2] :, END]
+    assert at_rest.min() == pytest.approx(speed**2 / 12)
 
 
 def test_fast_cars_do_not_pass_through_each_other_between_steps():
@@ -198,7 +218,7 @@ def test_a_replaced_config_brings_its_driver_model():
 
 def test_a_change_may_be_planned_to_end_after_the_horizon():
     """The only gap opens once a long, fast vehicle alongside has drawn ahead."""
-    situation = scene(car("truck", -6, 1, 33, length=16), car("slow", 130, 0, 15))
+    situation = scene(car("truck", -14, 1, 33, length=16), car("slow", 130, 0, 15))
     sides = {
         window: decide(situation, 2, lane_change_window=window, desired_speed=25).plan[0].maneuvers
         for window in (2, 5)

@@ -26,7 +26,7 @@ def test_the_papers_ilp_agrees_with_auto_on_the_planners_own_problem(monkeypatch
 
 
 def test_the_comfort_bound_trades_progress_for_gentler_braking():
-    situation = scene(car("slow", 80, 0, 14))
+    situation = scene(car("slow", 72, 0, 14))
     free = decide(situation, lanes=1, harsh_limit=0, harsh_probability=1, cost_slow_down=0)
     gentle = decide(situation, lanes=1, harsh_limit=0, harsh_probability=0.1, cost_slow_down=0)
     assert free.harsh_risk > 0.1 >= gentle.harsh_risk

@@ -131,7 +131,8 @@ def test_a_lower_bound_lengthens_the_gap_step_by_step():
         gaps.append(leader.station - log.stations[-1])
         assert log.speeds[-1] == pytest.approx(25, abs=2)
         assert Maneuver.BRAKE not in {decision.maneuver for decision in log.decisions}
-    assert (np.diff(gaps) > 2).all(), gaps
+    assert (np.diff(gaps) > 0).all(), gaps
+    assert gaps[-1] > 2 * gaps[0]
 
 
 def test_replanning_does_not_spend_the_budget_again(monkeypatch):

@@ -4,13 +4,14 @@ import sys
 import pytest
 from conftest import ROOT
 from foreign_packages import AUTOWARE, environment_with, kept_prefix
+from junctions import write_opendrive
 from live import planner_command
 from scenes import VEHICLE_INFO
 
 
 @pytest.fixture(scope="module")
 def run_with_their_types(ros):
-    environment = environment_with((*AUTOWARE, "ackermann_msgs"), kept_prefix())
+    environment = environment_with((*AUTOWARE, "ackermann_msgs", "carla_msgs"), kept_prefix())
 
     def run(program, *arguments):
         command = [sys.executable, ROOT / "test" / program, *arguments]
@@ -26,6 +27,10 @@ def test_plans_from_autowares_types_and_takes_its_advice_back(run_with_their_typ
 def test_drives_autoware_and_the_tracker_commands_carla(run_with_their_types, tmp_path):
     (tmp_path / "car.yaml").write_text(VEHICLE_INFO)
     run_with_their_types("as_driven_stack.py", tmp_path / "car.yaml")
+
+
+def test_takes_carlas_map_a_goal_and_autowares_route(run_with_their_types, tmp_path):
+    run_with_their_types("as_carla.py", write_opendrive(tmp_path))
 
 
 def test_a_stacks_messages_are_needed_only_when_it_is_chosen(ros):

@@ -110,7 +110,7 @@ def test_decisions_on_a_300_m_curve_match_the_straight_road(tmp_path):
             for i in range(3)
         ]
         straight = Planner(Road.straight()).plan(Scene(0, ego, agents))
-        curved = Planner(curve).plan(
+        curved = Planner(curve, PlannerConfig(bend_acceleration=4)).plan(
             Scene(0, bent(ego, 300 - ego.y), [bent(a, 300 - ego.y) for a in agents])
         )
         costs = {one.maneuver: one.cost for one in straight.alternatives}

@@ -107,7 +107,8 @@ def _unroll(
 ) -> Moves:
     """Cells are centred on the paths of constant acceleration, which therefore stay exact.
 
-    A node takes the position of the path that arrives nearest to its cell's centre.
+    A node takes the position of the path that arrives nearest to its cell's centre. The
+    path of full braking has a cell to itself, since an emergency turns on where it stops.
     """
     merge_rate = MERGE_RATE * min(max(levels[start] / COARSEST_FROM, 0.3), 1.0)
     half = int((np.abs(rates).max() + 1) / merge_rate) + 1  # cells to each side of the centre
@@ -118,12 +119,12 @@ def _unroll(
     position, end_speed = np.empty((5 * capacity, 3)), np.empty(5 * capacity)
     acceleration = np.empty(5 * capacity)
     level_of[0], position_of[0] = start, 0.0
-    first, nodes, moves = 0, 1, 0
+    first, nodes, moves, braking_node = 0, 1, 0, 0
     for layer in range(steps + 1):
         time = step * (layer + 1)
         merged = np.full((len(levels), 2 * half + 1), -1, np.int32)
         off_centre = np.full(merged.shape, np.inf)
-        end = nodes
+        end, has_braked_fully = nodes, braking_node
         for node in range(first, end):
             node_start[node] = moves
             level, here = level_of[node], position_of[node]
@@ -144,6 +145,11 @@ def _unroll(
                         width *= WIDER
                     cells = (there - centre) / width + TIE
                     cell = target, half + min(max(round(cells), -half), half)
+                    brakes_on = node == has_braked_fully and command == (
+                        BRAKE if level else MAINTAIN
+                    )
+                    if brakes_on:
+                        cell = target, 0
                     if merged[cell] < 0:
                         merged[cell], level_of[nodes] = nodes, target
                         nodes += 1
@@ -151,13 +157,14 @@ def _unroll(
                     if off < off_centre[cell] - TIE / 10:
                         off_centre[cell], position_of[merged[cell]] = off, there
                     next_node[moves] = merged[cell]
-                    position[moves, 1] += _travel(speed, levels[target], rate, step / 2)
+                    braking_node = merged[cell] if brakes_on else braking_node
+                    position[moves, MIDDLE] += _travel(speed, levels[target], rate, step / 2)
                 command_of[moves], end_speed[moves] = command, levels[target]
                 acceleration[moves] = rate
                 moves += 1
         if layer < steps:
             for move in range(layer_start[layer], moves):
-                position[move, 2] = position_of[next_node[move]]
+                position[move, END] = position_of[next_node[move]]
         first, layer_start[layer + 1] = end, moves
     node_start[nodes] = moves
     return Moves(
