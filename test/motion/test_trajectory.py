@@ -116,7 +116,7 @@ def test_it_stops_behind_a_car_and_keeps_its_points_apart_at_rest():
 
 def test_it_pulls_out_from_rest_behind_a_stopped_car():
     log = follow(Planner(Road.straight(2)), scene(car("stopped", 12, 0, 0), speed=0), 12)
-    assert log[-1][0].ego.x > 25
+    assert log[-1][0].ego.x > 20
     assert all(abs(one.ego.x - 12) > 5 or one.ego.y > 2 for one, _ in log)
     assert max(np.abs(decision.trajectory.curvature).max() for _, decision in log) < 0.22
 

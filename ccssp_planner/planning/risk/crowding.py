@@ -17,6 +17,7 @@ MOST_LASTING = 0.04  # of cost_headway; a much shorter gap would not be left to 
 # ego would drop far below its leader's speed, to end a short gap a little sooner.
 OPENING = (2.0, 3.0)
 MUCH_TOO_SHORT = (0.5, 0.8)  # of the wanted gap; below that, one that closes counts likewise
+MOVING = (3.0, 6.0)  # [m/s] of that leader; pulling out round a slower one has to close the gap
 SETTLES_IN = 1.0  # [s]
 SLACK = 0.85  # of the wanted gap; speeds come in steps, so a plan cannot end on it exactly
 RUSHING = 0.4  # of cost_headway, for each gentle rate that it takes to stay behind a leader
@@ -72,7 +73,7 @@ def crowding_ahead(
     wanted = at_rest + settings.time_headway * speed
     opening = min(max(leader - speed, 0.0), OPENING[0]) * OPENING[1]
     closing = min(max(speed - leader, 0.0), OPENING[0]) * OPENING[1]
-    closing *= 1 - ramp(gap / wanted, *MUCH_TOO_SHORT)
+    closing *= (1 - ramp(gap / wanted, *MUCH_TOO_SHORT)) * ramp(leader, *MOVING)
     cost = short_gap(gap + opening - closing, wanted, settings.cost_headway)
     if is_last:
         later = gap + opening - max(speed - leader, 0.0) * SETTLES_IN

@@ -41,6 +41,7 @@ DRIVABLE = {
 }
 BARRIERS = {"solid", "solid solid", "curb", "grass", "edge"}  # whatever their laneChange says
 METRES_A_SECOND = {"m/s": 1.0, "km/h": 1 / 3.6, "mph": 0.44704}
+NOWHERE = "-1"  # the id of a road or junction that is not in the file
 NOT_NEEDED = ("objects", "signals", "controller", "station", "userData", "surface", "railroad")
 
 
@@ -76,6 +77,7 @@ def parse_opendrive(text: str) -> RoadMap:
                 raise
             warnings.append(f"left out road {names[int(road.attrib['id'])]}: {error}")
             root.remove(road)
+            _unlink(root, road.attrib["id"])
     lanelets = _lanelets(pieces, _sampled(root, pieces))
     if not lanelets:
         raise InputError("; ".join(["no lane that a car may use", *warnings[:2]]))
@@ -96,7 +98,7 @@ def _numbered(root: Element) -> list[str]:
 
     def rename(element: Element, attribute: str, kind: str) -> None:
         if attribute in element.attrib:
-            element.set(attribute, str(ids.get(kind, {}).get(element.attrib[attribute], -1)))
+            element.set(attribute, str(ids.get(kind, {}).get(element.attrib[attribute], NOWHERE)))
 
     for element in list(root.iter()):
         for child in [one for one in element if one.tag in NOT_NEEDED]:
@@ -109,7 +111,17 @@ def _numbered(root: Element) -> list[str]:
         rename(road, "junction", "junction")
     for junction in root.findall("junction"):
         rename(junction, "id", "junction")
+    _unlink(root, NOWHERE)
     return roads
+
+
+def _unlink(root: Element, name: str) -> None:
+    """Remove every link to that road, since the library refuses one that leads nowhere."""
+    for parent in list(root.iter()):
+        for child in list(parent):
+            named = (child.get(key) for key in ("elementId", "incomingRoad", "connectingRoad"))
+            if name in named:
+                parent.remove(child)
 
 
 def _pieces(road: Element) -> Iterator[Piece]:
