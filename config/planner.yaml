@@ -46,6 +46,8 @@
     signal_time: 1.0
     # How long after giving up a change the same one is not tried again. [s]
     retry_time: 10.0
+    # Before its lane must be left, from when the ego asks a dense column for room. [s]
+    merge_time: 45.0
     # How long without a plan before the minimum-risk manoeuvre begins, with hazard lights. [s]
     lost_input_time: 1.5
     # Each metre lost against the desired speed. [cost]

@@ -97,6 +97,8 @@ class PlannerConfig:
         "How long the turn signal leads a lane change.")
     retry_time: float = _number(10.0, "s", 0, 60,
         "How long after giving up a change the same one is not tried again.")
+    merge_time: float = _number(45.0, "s", 12, 120,
+        "Before its lane must be left, from when the ego asks a dense column for room.")
     lost_input_time: float = _number(1.5, "s", 0, 60,
         "How long without a plan before the minimum-risk manoeuvre begins, with hazard lights.")
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from ccssp_planner.arrays import Floats, Indices
 from ccssp_planner.planning.config import PlannerConfig
+from ccssp_planner.planning.ego.keeping_to_route import LEAST_SHARE
 from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.prediction.surprises import Surprises
 from ccssp_planner.prediction.traffic import Traffic
@@ -18,7 +19,8 @@ from ccssp_planner.world.carriageway import Carriageway
 from ccssp_planner.world.leeway import Leeway
 
 WINDOW = (70.0, 110.0)  # [m] behind and ahead, in which the other lane is judged
-BEGINS = (45.0, 12.0)  # [s] before the lane must be left: beside dense traffic, and beside any
+LAST_CALL = 12.0  # [s] before the lane must be left, when it begins beside any traffic
+TIGHT = (0.65, 0.9)  # of a roomy gap: a usual gap that takes all of merge_time, and LAST_CALL
 LEAST_PACE = 5.0  # [m/s] at which those times are turned into distances
 NOTICES = 60.0  # [m] behind the ego, within which a driver sees its signal
 ROOMY = 1.3  # times the gap that the ego keeps, beyond its length: no favour is needed for that
@@ -85,20 +87,29 @@ def plan_merge(
     side, left = int(leeway.side[ego.lane]), float(leeway.distance[ego.lane])
     if not side or not road.crossings(ego.station, 0.0)[ego.lane, (1 - side) // 2]:
         return Merge()
-    column = _column(ego, traffic, road, ego.lane + side)
+    column = _column(ego, traffic, road, ego.lane + side, WINDOW[1])
     negotiation = last if last.side == side else Negotiation(side, time)
     if not len(column.vehicle):
-        is_due = left < BEGINS[1] * max(ego.speed, LEAST_PACE)
+        is_due = left < LAST_CALL * max(ego.speed, LEAST_PACE)
         is_due &= road.crossings(ego.station, left - ego.length)[ego.lane, (1 - side) // 2]
         return Merge(negotiation._replace(began=time, driver="")) if is_due else Merge()
     flow = max(float(np.median(column.speed)), 0.0)
     roomy = ROOMY * (config.standstill_gap + config.time_headway * flow)
     gaps = column.tail[1:] - column.nose[:-1]
-    is_dense = len(gaps) >= 2 and bool(np.median(gaps) < roomy)
-    zone = BEGINS[0 if is_dense else 1] * max(flow, LEAST_PACE)
+    tightness = float(np.median(gaps)) / roomy if len(gaps) >= 2 else 1.0
+    is_dense, pace = tightness < 1, max(flow, LEAST_PACE)
+    if is_dense and last.side != side:
+        in_sight = _column(ego, traffic, road, ego.lane + side, config.sensor_range)
+        is_dense = _metres_to_room(in_sight, roomy, flow, ego, config) + LAST_CALL * pace > left
+    seconds = float(np.interp(tightness if is_dense else 1, TIGHT, (config.merge_time, LAST_CALL)))
+    zone = pace * seconds
+    least = CREEPS_AT
+    if road.to_end(ego.lane, ego.station) > left + zone:  # its lane goes on: do not block it
+        least = LEAST_SHARE * float(road.speed_limits(ego.lane, ego.station, math.inf)[0])
+        least = max(min(least, flow - LEAST_DROP), CREEPS_AT) if is_dense else least
     if left > zone and last.side != side:
         matching = math.sqrt(flow**2 + config.acceleration * (left - zone))
-        return Merge(speed=max(matching, CREEPS_AT) if is_dense else math.inf)
+        return Merge(speed=max(matching, least) if is_dense else math.inf)
 
     ahead = _gap_to_make_for(column, roomy, ego.desired_speed)
     request, is_short = None, 0 < ahead < len(column.vehicle) and gaps[ahead - 1] < roomy
@@ -109,7 +120,7 @@ def plan_merge(
     belief = request.belief if request else surprises.give_way_share
     speed = _speed_for_gap(column, ahead, is_short and belief < REFUSED, 1 - left / zone, config)
     if belief < GRANTED:
-        speed = max(speed, CREEPS_AT)
+        speed = max(speed, least)
     warning = ""
     if time - negotiation.began > PATIENCE and belief < GRANTED:
         lane = road.number(ego.lane + side, ego.station)
@@ -119,13 +130,25 @@ def plan_merge(
     return Merge(negotiation, max(speed, 0.0), request, warning)
 
 
-def _column(ego: Ego, traffic: Traffic, road: Carriageway, lane: int) -> _Column:
+def _column(ego: Ego, traffic: Traffic, road: Carriageway, lane: int, reach: float) -> _Column:
     ahead = traffic.station - ego.station
-    is_near = (ahead > -WINDOW[0]) & (ahead < WINDOW[1]) & (traffic.existence > 0.5)
+    is_near = (ahead > -WINDOW[0]) & (ahead < reach) & (traffic.existence > 0.5)
     own = np.flatnonzero(is_near & (road.lane_at(traffic.lateral) == lane))
     own = own[ahead[own].argsort()]
-    reach = (traffic.length[own] + ego.length) / 2
-    return _Column(own.astype(np.int32), ahead[own] - reach, ahead[own] + reach, traffic.speed[own])
+    half = (traffic.length[own] + ego.length) / 2
+    return _Column(own.astype(np.int32), ahead[own] - half, ahead[own] + half, traffic.speed[own])
+
+
+def _metres_to_room(
+    column: _Column, roomy: float, flow: float, ego: Ego, config: PlannerConfig
+) -> float:
+    """That the ego must drive to reach a roomy gap ahead, or the column's head if it is in sight."""
+    gaps = np.append(column.tail[1:], config.sensor_range) - column.nose
+    places = column.nose[(gaps >= roomy) & (column.nose > 0)]
+    pace = min(ego.desired_speed, ego.speed + 2 * OVERTAKES_AT)
+    if not len(places) or pace < flow + OVERTAKES_AT:
+        return math.inf
+    return pace * float(places[0] + roomy / 2) / (pace - flow)
 
 
 def _gap_to_make_for(column: _Column, roomy: float, desired_speed: float) -> int:

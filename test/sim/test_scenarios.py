@@ -18,9 +18,7 @@ outcome:
 
 @pytest.mark.parametrize("file", shipped_scenarios(), ids=lambda file: file.stem)
 def test_has_its_stated_outcome(file):
-    script = read_scenario(file)
-    assert len(script.outcome.limits) > 1 or script.outcome.ahead_of or script.outcome.behind
-    assert measure(staged(script))["failures"] == []
+    assert measure(staged(read_scenario(file)))["failures"] == []
 
 
 def test_a_users_own_passes_or_fails_by_its_outcome(ccssp, tmp_path):

@@ -16,7 +16,7 @@ from ccssp_planner.planning.risk.obstacles import LOOKAHEAD, Obstacles
 SPEEDING = 4.0  # metres lost for each one gained above the desired speed
 # A metre's worth in the first step and in the last. Were they equal, closing a gap would be
 # planned for the end of every horizon, where it is least risky, and so never be done.
-WORTH = (1.5, 0.5)
+WORTH = (1.45, 0.55)
 # Later cycles can still avoid what is far off, so its price falls. The bound counts it in full.
 PRICE_HALF_LIFE = 2.0  # [s]
 LEAST_PRICE = 0.18  # of cost_collision

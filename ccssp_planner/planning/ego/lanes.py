@@ -24,8 +24,9 @@ ONE_AWAY, EACH_FURTHER = 0.4, 0.55
 # A lane that must be left again is a way round only if the ego can get past and back in time.
 BACK_IN = 6.0  # [s] for the change back
 DEAD_END = 1.5  # times the loss, on top; it cancels what the free road there seems to gain
+NO_WAY_IN = 1.5  # times the ego's own spacing; cars that are closer together form a platoon
 OUT_OF_SIGHT = 100.0  # [m] a platoon that reaches so far ahead may go on for ever
-FAR_OFF = 1500.0  # [m] an end so far off is not yet held against a lane
+FAR_OFF = 800.0  # [m] an end so far off is not yet held against a lane
 HELD_UP = 2.0  # [m/s] of loss in the slow lane, at which nothing draws the ego back to it
 OPEN_FOR = 4.0  # [s] for which a line must be broken, to count as a way across
 
@@ -87,7 +88,7 @@ def _traffic_ahead(traffic: Traffic, lines: Floats, wishes: Wishes) -> tuple[Flo
         for other in range(len(losses)):
             if other == lane or not (is_either_side or (other - lane) * wishes.passing > 0):
                 losses[other] = max(losses[other], loss)
-        if loss > 0 and (front[lane] == 0 or ahead - front[lane] < 2 * kept):
+        if loss > 0 and (front[lane] == 0 or ahead - front[lane] < NO_WAY_IN * kept):
             is_endless = front[lane] > 0 and ahead > OUT_OF_SIGHT
             seconds = (ahead + kept / 2) / (wishes.speed - speed) + BACK_IN
             front[lane], passed_in[lane] = ahead, np.inf if is_endless else wishes.speed * seconds

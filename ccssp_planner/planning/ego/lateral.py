@@ -158,9 +158,8 @@ class _Builder:
         config, commitment = self._config, self._commitment
         costs = {1: config.cost_left_lane, -1: config.cost_right_lane}
         dithers = commitment.phase is Phase.SIGNALLING and state.at_home
-        yield _Shift(
-            state, cost=DITHERING * costs[commitment.side] / config.steps if dithers else 0
-        )
+        dithering = DITHERING * costs[commitment.side] if dithers else 0.0
+        yield _Shift(state, cost=dithering / config.steps)
         if state is self._root:
             if commitment.phase is Phase.MOVING:
                 yield _Shift(self._setting_off(state, -state.side), cost=config.cost_abort)
@@ -169,7 +168,8 @@ class _Builder:
             first = wait / config.step if state.at_home or wait == math.inf else 0.0
             has_lane = 0 <= state.lane + side < len(self._centres)
             if has_lane and max(first, depth) <= self._last_start:
-                yield _Shift(self._setting_off(state, side), True, math.ceil(first), costs[side])
+                cost = costs[side] + dithering * (side != commitment.side)
+                yield _Shift(self._setting_off(state, side), True, math.ceil(first), cost)
 
     def _setting_off(self, state: _State, side: int) -> _State:
         """For the next lane on that side of the one that `state` heads for."""
