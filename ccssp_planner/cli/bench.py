@@ -30,6 +30,7 @@ BENCHMARKS = {
     "exits": (bench_driving.exits, CAMPAIGN | {"runs", "config"}),
     "routes": (bench_driving.routes, CAMPAIGN | {"runs", "road"}),
     "duals": (bench_runtime.duals, {"scenes", "runs", "seed"}),
+    "map": (bench_runtime.large_map, {"km"}),
     "replay": (bench_runtime.replay, {"minutes"}),
     "soak": (bench_runtime.soak, {"minutes"}),
     "interrupts": (bench_runtime.interrupts, {"case", "runs", "seed"}),
@@ -54,7 +55,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     bench_driving.add_arguments(parser)
     bench_runtime.add_arguments(parser)
     add_campaign(parser)
-    parser.add_argument("--km", type=bounded(float, 0.1, 1e5), help="to steer for (default: 100)")
+    parser.add_argument(
+        "--km", type=bounded(float, 0.1, 1e5), help="for steering and map (default: 100)"
+    )
     parser.add_argument(
         "-o", "--output", type=ending_in(".png"), metavar="F.png",
         help="default: rounding.png or r157.png, or the next free name",

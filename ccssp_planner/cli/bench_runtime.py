@@ -1,4 +1,4 @@
-"""`ccssp bench soak`, `interrupts`, `replay` and `duals`: how the software behaves as it runs."""
+"""`ccssp bench soak`, `interrupts`, `replay`, `map` and `duals`: how the software runs."""
 
 import argparse
 
@@ -36,6 +36,12 @@ def replay(options: argparse.Namespace) -> None:
     from ccssp_planner.bench.long_replay import time_replay
 
     show_figures(options, time_replay(options.minutes or 10))
+
+
+def large_map(options: argparse.Namespace) -> None:
+    from ccssp_planner.bench.large_map import time_map
+
+    show_figures(options, time_map(max(options.km or 100.0, 2.0)))
 
 
 def duals(options: argparse.Namespace) -> None:

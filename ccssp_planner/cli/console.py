@@ -46,7 +46,7 @@ def labelled(rows: Mapping[str, object]) -> list[str]:
     return [f"{label:<{width}}  {value}" for label, value in rows.items()]
 
 
-def refuse(options: argparse.Namespace, case: str, **defaults: object) -> None:
+def refuse(options: argparse.Namespace, case: str, /, **defaults: object) -> None:
     """Raise for an option that was given, but that this case would ignore."""
     for name, default in defaults.items():
         if getattr(options, name) != default:

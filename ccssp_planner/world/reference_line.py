@@ -10,6 +10,8 @@ from ccssp_planner.compiled import kernel
 SPACING = 1.0  # [m] between samples
 SMOOTHING = 5  # samples to each side over which a heading is taken; surveyed points are noisy
 LEAST_STRIDE = 8  # samples skipped in the first round of a search
+AFRESH_EVERY = 16  # points in a row, after which one is searched for afresh
+BESIDE = 15.0  # [m] from the line
 
 
 class ReferenceLine:
@@ -56,13 +58,22 @@ def _project(samples: Floats, headings: Floats, spacing: float, points: Floats) 
     out = np.empty((2, len(points)))
     for index in range(len(points)):
         x, y = points[index, 0], points[index, 1]
-        station = _nearest_sample(samples, spacing, x, y) * spacing
+        if index % AFRESH_EVERY and _is_next_to(points[index - 1], x, y, out[1, index - 1]):
+            station = out[0, index - 1]
+        else:
+            station = _nearest_sample(samples, spacing, x, y) * spacing
         for _ in range(2):  # the second round allows for the line's turning between samples
             along, foot_x, foot_y, heading = _foot(samples, headings, spacing, station)
             dx, dy, cos, sin = x - foot_x, y - foot_y, np.cos(heading), np.sin(heading)
             station = along + dx * cos + dy * sin
             out[0, index], out[1, index] = station, dy * cos - dx * sin
     return out
+
+
+@kernel
+def _is_next_to(last: Floats, x: float, y: float, last_offset: float) -> bool:
+    """As along a lane that is being laid out, where the last point's station is a good start."""
+    return math.hypot(x - last[0], y - last[1]) < 1.5 * SPACING and abs(last_offset) < BESIDE
 
 
 @kernel

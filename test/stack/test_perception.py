@@ -17,7 +17,7 @@ from ccssp_planner.stack.adapters import ADAPTERS
 from ccssp_planner.stack.cycle import Cycle
 from ccssp_planner.world import Road, Scene, Vehicle
 from ccssp_planner.world.carriageway import Carriageway
-from ccssp_planner.world.road import parse_road
+from ccssp_planner.world.formats.scene_file import parse_road
 from ccssp_planner.world.scene import advanced, changed
 
 new = MessageTypes().new

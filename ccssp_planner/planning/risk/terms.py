@@ -4,6 +4,7 @@ Each term is the product of a part along the road, which depends on the ego's mo
 across it, which depends on its shift. docs/model.md explains them under these names.
 """
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -13,18 +14,20 @@ from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.prediction.surprises import HARDNESS, SHED
 
-MEETS = 0  # their paths join where the two overlap, or where the ego can no longer stop
-CLOSES = 1  # the ego comes too near to stop behind it
-LEADER_BRAKES = 2
-CUTS_IN = 3  # a driver who showed no sign of it yet
-MAY_BE_CUTTING_IN = 4  # one who does show signs
-FOLLOWER_CUT_OFF = 5  # their paths join ahead of a driver who then responds too late
-FOLLOWER_LATE = 6  # likewise one who is behind the ego already
-KEEPS_BRAKING = 7  # a leader who is seen to brake hard goes on to a stop
-ESCAPE_FAILS = 8  # the ego swerves, and hits it all the same
-RISKS = 9
-TAILGATING, CROWDING_FOLLOWER, IN_BLIND_SPOT = 9, 10, 11  # costs
-TERMS = 12
+_numbers = itertools.count()
+MEETS = next(_numbers)  # their paths join where the two overlap, or the ego can no longer stop
+CLOSES = next(_numbers)  # the ego comes too near to stop behind it
+LEADER_BRAKES = next(_numbers)
+CUTS_IN = next(_numbers)  # a driver who showed no sign of it yet
+MAY_BE_CUTTING_IN = next(_numbers)  # one who does show signs
+FOLLOWER_CUT_OFF = next(_numbers)  # their paths join ahead of a driver who then responds too late
+FOLLOWER_LATE = next(_numbers)  # likewise one who is behind the ego already
+KEEPS_BRAKING = next(_numbers)  # a leader who is seen to brake hard goes on to a stop
+ESCAPE_FAILS = next(_numbers)  # the ego swerves, and hits it all the same
+RISKS = TAILGATING = next(_numbers)  # from here on they are costs
+CROWDING_FOLLOWER = next(_numbers)
+IN_BLIND_SPOT = next(_numbers)
+TERMS = next(_numbers)
 
 NOTICES_BRAKING = 0.3  # [s] until the tracks show that a leader brakes in earnest
 NOTICES_CUT_IN = 0.5  # [s] from when a driver sets off

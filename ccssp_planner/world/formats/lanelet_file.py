@@ -1,10 +1,13 @@
 """Reads a Lanelet2 map, from one .osm file or a folder of tiles, through the lanelet2 library."""
 
+import math
 import statistics
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
+from xml.sax.saxutils import quoteattr
 
 import numpy as np
 
@@ -20,7 +23,7 @@ from ccssp_planner.world.road_map import RoadMap, listed
 with needs("maps"):
     import lanelet2
 
-    from ccssp_planner.world.formats.projection import INFO_FILE, map_positions
+    from ccssp_planner.world.formats.projection import INFO_FILE, height_of, map_positions
 
 MAX_BYTES = 500_000_000  # in all tiles
 MAX_EXTENT = 1_200_000.0  # [m]
@@ -54,9 +57,13 @@ def _load(path: Path) -> tuple[Any, list[str]]:
     folders = (files[0].parent, *files[0].parents[1:2]) if path.is_dir() else (path.parent,)
     folder = next((one for one in folders if (one / INFO_FILE).exists()), folders[0])
     places = dict(
-        zip(elements.nodes, map_positions(list(elements.nodes.values()), folder), strict=True)
+        zip(
+            elements.nodes,
+            map_positions(list(elements.nodes.values()), folder).tolist(),
+            strict=True,
+        )
     )
-    for name in [name for name, place in places.items() if not np.isfinite(place).all()]:
+    for name in [name for name, place in places.items() if not math.isfinite(sum(place))]:
         del elements.nodes[name]
     kept, warnings = osm_cleaning.usable(elements)
 
@@ -66,17 +73,29 @@ def _load(path: Path) -> tuple[Any, list[str]]:
             f"the nodes are more than {MAX_EXTENT / 1000:g} km apart; is the projection right?"
         )
     shape = (positions - positions.min(axis=0)) / METRES_PER_DEGREE
-    for node, (lon, lat) in zip(kept.nodes.values(), shape.tolist(), strict=True):
-        node.attrib.update(lon=f"{lon:.12f}", lat=f"{lat:.12f}")
-    root = ElementTree.Element("osm")
-    root.extend(element for group in kept for element in group.values())
     with tempfile.TemporaryDirectory() as scratch:
-        ElementTree.ElementTree(root).write(f"{scratch}/map.osm", encoding="utf-8")
+        Path(scratch, "map.osm").write_text("".join(_as_osm(kept, shape)), encoding="utf-8")
         projector = lanelet2.projection.MercatorProjector(lanelet2.io.Origin(0, 0))
         layers, errors = lanelet2.io.loadRobust(f"{scratch}/map.osm", projector)
     for point in layers.pointLayer:
-        point.x, point.y = places[point.id].tolist()
+        point.x, point.y = places[point.id]
     return layers, warnings + [fault.strip(" \t-") for fault in errors[1:4]]
+
+
+def _as_osm(kept: osm_cleaning.Elements, shape: Floats) -> Iterator[str]:
+    """Nodes are nearly all of a map, and ElementTree would take seconds to write them."""
+    yield "<osm>"
+    for (name, node), (lon, lat) in zip(kept.nodes.items(), shape.tolist(), strict=True):
+        height = f'<tag k="ele" v="{height_of(node)}"/>'
+        yield f'<node id="{name}" lon="{lon:.12f}" lat="{lat:.12f}">{height}</node>'
+    for name, way in kept.ways.items():
+        yield f'<way id="{name}">'
+        yield from (f'<nd ref="{node}"/>' for node in osm_cleaning.nodes_of(way))
+        for key, value in osm_cleaning.tags(way).items():
+            yield f"<tag k={quoteattr(key)} v={quoteattr(value)}/>"
+        yield "</way>"
+    yield from (ElementTree.tostring(relation, "unicode") for relation in kept.relations.values())
+    yield "</osm>"
 
 
 def _tile(file: Path, given: Path) -> ElementTree.Element:

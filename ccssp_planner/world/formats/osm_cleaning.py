@@ -1,8 +1,9 @@
 """Cuts a Lanelet2 map down to its usable lanelets, so that no other element can spoil it."""
 
+import functools
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -44,24 +45,24 @@ def gather(tiles: Iterable[Element]) -> Elements:
 def usable(elements: Elements) -> tuple[Elements, list[str]]:
     """The sound lanelets with their borders and limits, and a warning for each kind of fault."""
     kept, faults = Elements({}, {}, {}), defaultdict(list)
+    way_fault = functools.cache(lambda way: _way_fault(way, elements))
     for name, relation in elements.relations.items():
         if tags(relation).get("type") != "lanelet":
             continue
-        if fault := _fault(relation, elements):
+        if fault := _fault(relation, way_fault):
             faults[fault].append(name)
             continue
         kept.relations[name] = relation
         for member in relation.findall("member"):
             reference = _id(member.get("ref")) or 0
-            if member.get("role") in (*BORDERS, "centerline") and not _way_fault(
-                reference, elements
-            ):
-                way = kept.ways[reference] = elements.ways[reference]
-                kept.nodes.update({node: elements.nodes[node] for node in _nodes_of(way) if node})
+            if member.get("role") in (*BORDERS, "centerline") and not way_fault(reference):
+                kept.ways[reference] = elements.ways[reference]
             else:
                 if member.get("role") == "regulatory_element" and reference in elements.relations:
                     _take_speed_limit(relation, tags(elements.relations[reference]))
                 relation.remove(member)
+    for way in kept.ways.values():
+        kept.nodes.update({node: elements.nodes[node] for node in nodes_of(way) if node})
     warnings = [f"left out lanelet {listed(names)}: {fault}" for fault, names in faults.items()]
     if not kept.relations:
         raise InputError("; ".join(["no lanelet that a car may use", *warnings[:2]]))
@@ -72,12 +73,12 @@ def tags(element: Element) -> Mapping[str, str]:
     return {tag.get("k", ""): tag.get("v", "") for tag in element.iter("tag")}
 
 
-def _fault(lanelet: Element, elements: Elements) -> str:
+def _fault(lanelet: Element, way_fault: Callable[[int], str]) -> str:
     for role in BORDERS:
         borders = [one for one in lanelet.findall("member") if one.get("role") == role]
         if len(borders) != 1:
             return f"it has {len(borders)} {role} borders"
-        if fault := _way_fault(_id(borders[0].get("ref")) or 0, elements):
+        if fault := way_fault(_id(borders[0].get("ref")) or 0):
             return f"its {role} border {fault}"
     return ""
 
@@ -85,7 +86,7 @@ def _fault(lanelet: Element, elements: Elements) -> str:
 def _way_fault(name: int, elements: Elements) -> str:
     if name not in elements.ways:
         return f"{name} is missing"
-    nodes = _nodes_of(elements.ways[name])
+    nodes = nodes_of(elements.ways[name])
     if not all(node in elements.nodes for node in nodes):
         return "has a point that is missing or has no position"
     return "has fewer than two points" if len(set(nodes)) < 2 else ""
@@ -115,11 +116,13 @@ def _take_speed_limit(lanelet: Element, rule: Mapping[str, str]) -> None:
         lanelet.append(Element("tag", k="speed_limit", v=sign.group(1) or sign.group(2)))
 
 
-def _nodes_of(way: Element) -> list[int | None]:
+def nodes_of(way: Element) -> list[int | None]:
     return [_id(point.get("ref")) for point in way.findall("nd")]
 
 
 def _id(text: str | None) -> int | None:
+    if text and len(text) < 19 and text.isascii() and text.isdigit():  # most are; this is quick
+        return int(text) or None
     text = (text or "").strip()
     is_sound = re.fullmatch(r"-?[0-9]{1,19}", text) and 0 < abs(int(text)) < 2**63
     return int(text) if is_sound else None

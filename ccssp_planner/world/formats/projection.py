@@ -1,5 +1,6 @@
 """A Lanelet2 map's nodes in the map frame, by the projection that Autoware would use."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -34,6 +35,12 @@ def map_positions(nodes: list[Element], folder: Path) -> Floats:
     return _local(nodes) if kind == "Local" else _projected(nodes, kind, info)
 
 
+def height_of(node: Element) -> float:
+    """[m]; 0 if it has none."""
+    height = _parsed(tags(node).get("ele"), 1e5)
+    return 0.0 if math.isnan(height) else height
+
+
 def _local(nodes: list[Element]) -> Floats:
     return _numbers(nodes, list(map(tags, nodes)), ("local_x", "local_y"), 1e9)
 
@@ -57,8 +64,8 @@ def _projected(nodes: list[Element], kind: str, info: Mapping[str, Any]) -> Floa
             f"+step +proj=cart +step +proj=topocentric +lat_0={lat} +lon_0={lon} +h_0={altitude}"
         )
         local = Transformer.from_pipeline(f"+proj=pipeline +ellps=WGS84 {steps}")
-        heights = [_parsed(tags(node).get("ele"), 1e5) for node in nodes]
-        return np.column_stack(local.transform(longitude, latitude, np.nan_to_num(heights))[:2])
+        heights = np.array([height_of(node) for node in nodes])
+        return np.column_stack(local.transform(longitude, latitude, heights)[:2])
     if kind == "LocalCartesianUTM":
         projection = _utm(lon, lat)
     else:
