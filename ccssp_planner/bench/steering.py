@@ -163,6 +163,7 @@ def summarize(drives: Sequence[dict[str, Any]]) -> dict[str, Any]:
     return {
         **{key: sum(one.get(key, 0) for one in drives) for key in totals},
         "violations": dict(sum((Counter(one["violations"]) for one in drives), Counter())),
+        "seeds_with_faults": [d["seed"] for d in drives if d["collisions"] or d["violations"]],
         "most_jerk": max(one["jerk"] for one in drives),
         "most_added_sideways": max(one["added_sideways"] for one in drives),
         "lateral_error_p99": float(np.percentile(errors[:, 0], 99)),

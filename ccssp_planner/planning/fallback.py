@@ -20,6 +20,7 @@ from ccssp_planner.world.carriageway import Carriageway
 
 STOPS_SHORT = 2.0  # [m] of a leader
 SIDE_ROOM = 0.3  # [m]
+NEXT_LANE = 3.0  # [m] of room at the side, within which a vehicle is a neighbour
 MARGIN = 1.2  # on the braking that is needed
 UNSEEN_BRAKING = 2.0  # [m/s^2] with which traffic that stays unseen is assumed to stop
 MOST_ON_ASSUMPTION = 4.0  # [m/s^2] for that assumption's sake, with traffic unseen behind as well
@@ -67,9 +68,9 @@ def needed_braking(
     ego: Vehicle, agents: Sequence[Vehicle], road: Carriageway, config: PlannerConfig
 ) -> float:
     """[m/s^2] to stay behind all that is in the ego's path, now or within a second."""
-    gap, speeds, in_path = _ahead_of(ego, agents, road)
+    gap, speeds, room_aside = _ahead_of(ego, agents, road)
     closing = np.maximum(speeds[0] - speeds[1:], 0.0)
-    leads = in_path & (gap > -ego.length)
+    leads = (room_aside < SIDE_ROOM) & (gap > -ego.length)
     return _to_shed(closing[leads], gap[leads], config)
 
 
@@ -83,15 +84,17 @@ def blind_braking(
 ) -> float:
     """[m/s^2] for the traffic that was last seen, and for the end of the ego's lane.
 
-    Whoever was braking goes on to a stop. Once the blindness `is_lasting`, so may everyone.
+    Whoever was braking goes on to a stop. Once the blindness `is_lasting`, so may everyone, and a
+    slower neighbour may cut in.
     """
     tracks, located = memory.tracks, road.locate([ego])
     driven = math.dist((ego.x, ego.y), memory.planned_from)  # [m] since anyone was seen
-    gap, speeds, in_path = _ahead_of(ego, tracks.vehicles, road)  # to where they were last seen
+    gap, speeds, room_aside = _ahead_of(ego, tracks.vehicles, road)  # as they were last seen
     age = time - tracks.rows[:, track_filter.SEEN]
-    leads = in_path & (age <= REMEMBERED) & (gap + driven > -ego.length)
-    closing = np.maximum(speeds[0] - speeds[1:], 0.0)
-    needed = _to_shed(closing[leads], (gap + speeds[1:] * age)[leads], config)
+    was_ahead = (age <= REMEMBERED) & (gap + driven > -ego.length)
+    leads = was_ahead & (room_aside < SIDE_ROOM)
+    closing, gap_now = np.maximum(speeds[0] - speeds[1:], 0.0), gap + speeds[1:] * age
+    needed = _to_shed(closing[leads], gap_now[leads], config)
     leads &= speeds[1:] > 0
     braking = -tracks.rows[:, track_filter.ACCELERATION]
 
@@ -101,7 +104,12 @@ def blind_braking(
 
     needed = max(needed, to_stop_behind(leads & (braking > SEEN_BRAKING[1]), braking))
     if is_lasting:
-        needed = max(needed, min(to_stop_behind(leads, UNSEEN_BRAKING), MOST_ON_ASSUMPTION))
+        beside = was_ahead & (room_aside < NEXT_LANE) & (gap_now > 0)
+        assumed = max(
+            to_stop_behind(leads, UNSEEN_BRAKING),
+            _to_shed(closing[beside], gap_now[beside], config),
+        )
+        needed = max(needed, min(assumed, MOST_ON_ASSUMPTION))
     lane, _ = road.nearest_lane(located.station[0], located.lateral[0])
     to_end = road.to_end(lane, located.station[0]) - ego.length / 2
     return max(needed, _to_shed(speeds[:1], np.array([to_end]), config))
@@ -120,9 +128,9 @@ def stopping_path(decision: Decision, memory: Memory, road: Road, config: Planne
 
 def _ahead_of(
     ego: Vehicle, agents: Sequence[Vehicle], road: Carriageway
-) -> tuple[Floats, Floats, Flags]:
+) -> tuple[Floats, Floats, Floats]:
     """The gap from the ego's front to each rear [m], the speeds of the ego and then of the others,
-    and who is in its path across the road."""
+    and the least room at the side within a second [m]."""
     located = road.locate([ego, *agents])
     ahead, aside = (
         located.station[1:] - located.station[0],
@@ -131,8 +139,7 @@ def _ahead_of(
     sideways = located.lateral_speed[1:] - located.lateral_speed[0]
     length, width = np.array([(one.length, one.width) for one in agents]).reshape(-1, 2).T
     nearest = np.minimum(np.abs(aside), np.abs(aside + sideways))
-    in_path = nearest < (width + ego.width) / 2 + SIDE_ROOM
-    return ahead - (length + ego.length) / 2, located.speed, in_path
+    return ahead - (length + ego.length) / 2, located.speed, nearest - (width + ego.width) / 2
 
 
 def _to_shed(speeds: Floats, gaps: Floats, config: PlannerConfig) -> float:
