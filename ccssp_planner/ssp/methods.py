@@ -1,11 +1,14 @@
 """The methods by name, for any graph."""
 
 import functools
+import math
 
 import numpy as np
 
 from ccssp_planner.arrays import Flags
+from ccssp_planner.ssp.decomposition.branches import Branch
 from ccssp_planner.ssp.decomposition.folding import can_fold, fold, unfolded
+from ccssp_planner.ssp.decomposition.local.splitter import LocalSplitter
 from ccssp_planner.ssp.decomposition.polishing import sweep
 from ccssp_planner.ssp.decomposition.pricing import Pass
 from ccssp_planner.ssp.decomposition.search import decompose
@@ -66,4 +69,6 @@ def load_solver_kernels() -> None:
     run_method("auto", graph, Effort())
     policy = graph.action_start[np.newaxis, :-1].copy()
     totals = policy_totals(graph, as_weights(graph, policy))
-    sweep(graph, usable_actions(graph), policy, totals, np.ones(1), np.ones(1))
+    sweep(graph, usable_actions(graph), policy, totals, np.ones(1), np.ones(1), 0.0)
+    splitter = LocalSplitter(graph, usable_actions(graph), price=1.0)
+    splitter.split(Branch(-math.inf, 0, (), np.ones(1)), incumbent=1.0, gap=0.0)

@@ -15,6 +15,12 @@ from ccssp_planner.ssp.graph import Graph, mix_modes
 # Multiples of the master's prices for a total (under, over) its bound, one pair a sweep. The best
 # trades are made first; by the end slack is worthless and a violation is out of the question.
 SCHEDULE = ((0.98, 1.02), (0.85, 1.2), (0.5, 2.0), (0.0, 1e6))
+# A sweep takes the trades that it meets first, so smaller steps make better ones.
+FINE_SCHEDULE = (
+    *((under, 1 / under) for under in (1.0, 0.95, 0.88, 0.8, 0.7, 0.55, 0.4, 0.25, 0.1)),
+    SCHEDULE[-1],
+)
+FINE_LEAST_FLOW = 1e-7  # most states of a large graph get less, and can wait for the last sweep
 
 
 @kernel
@@ -45,11 +51,18 @@ def surviving_flows(graph: Graph, policy: Indices) -> Floats:
 
 @kernel
 def sweep(
-    graph: Graph, allowed: Flags, policy: Indices, totals: Floats, under: Floats, over: Floats
+    graph: Graph,
+    allowed: Flags,
+    policy: Indices,
+    totals: Floats,
+    under: Floats,
+    over: Floats,
+    least_flow: float = 0.0,
 ) -> None:
     """Change `policy` and its `totals` wherever that lowers the value plus the priced excess.
 
-    A constraint costs `under` a unit up to its bound, and `over` a unit beyond it.
+    A constraint costs `under` a unit up to its bound, and `over` a unit beyond it. A state
+    keeps its action unless more than `least_flow` reaches it.
     """
     rows, modes = len(totals), len(graph.value)
     flows = surviving_flows(graph, policy)
@@ -62,7 +75,7 @@ def sweep(
             for node in range(first, end):
                 action_totals(graph, later, mode, policy[mode, node], kept)
                 for action in range(graph.action_start[node], graph.action_start[node + 1]):
-                    if flows[0, mode, node] == 0:
+                    if flows[0, mode, node] <= least_flow:
                         break
                     if action == policy[mode, node] or not allowed[mode, action]:
                         continue

@@ -4,13 +4,14 @@ import heapq
 import itertools
 import math
 from collections import deque
-from typing import NamedTuple
 
 import numpy as np
 
 from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.ssp.decomposition import polishing
+from ccssp_planner.ssp.decomposition.branches import Branch, Restriction
 from ccssp_planner.ssp.decomposition.flows import Column, follow, project
+from ccssp_planner.ssp.decomposition.local.splitter import LocalSplitter, can_split_locally
 from ccssp_planner.ssp.decomposition.master import TOLERANCE, Master, Mixture
 from ccssp_planner.ssp.decomposition.pricing import Pass, cheapest_choice, regrets
 from ccssp_planner.ssp.graph import Graph, limits, row_scales
@@ -18,24 +19,7 @@ from ccssp_planner.ssp.outcome import NEGLIGIBLE_GAP, Effort, Outcome
 
 POOL_SIZE = 40  # recent columns kept for other branches to start from
 POOL_VISITS = 5_000_000  # in all of them, which bounds its memory
-
-
-class Restriction(NamedTuple):
-    """In the state (mode, node), `action` is either required or forbidden."""
-
-    mode: int
-    node: int
-    action: int
-    required: bool
-
-
-class Branch(NamedTuple):
-    """The policies that obey some restrictions, ordered by the bound proved for them."""
-
-    bound: float
-    order: int
-    restrictions: tuple[Restriction, ...]
-    prices: Floats
+LOCAL_PASSES = 50  # with fewer left, splitting locally would not repay the passes that prepare it
 
 
 def decompose(graph: Graph, effort: Effort, usable: Flags, unpriced: Pass | None = None) -> Outcome:
@@ -60,17 +44,22 @@ class _Search:
         self._passes, self._guesses = 0, deque(effort.guesses)
         self._best_value, self._worth = math.inf, 0.0
         self._best_policy: Indices | None = None
+        self._splitter: LocalSplitter | None = None
+        self._keeps_restrictions = itertools.cycle((False, True))
 
     def run(self) -> Outcome:
         """Explore the branch with the lowest bound until the gap closes or the effort is spent."""
         waiting = [Branch(-math.inf, 0, (), np.zeros(len(self._limits)))]
         closed = math.inf  # the lowest bound among finished branches
         dive: Branch | None = None
-        explored = 0
+        explored = 0  # branches, with passes over the whole graph
         while (waiting or dive) and not (explored and self._spent):
-            branch = dive or heapq.heappop(waiting)
-            explored, dive = explored + 1, None
-            bound, children = self._explore(branch, polish=explored.bit_count() <= 2)
+            branch, dive = dive or heapq.heappop(waiting), None
+            if split := self._split_locally(branch):
+                bound, children = split
+            else:
+                explored += 1
+                bound, children = self._explore(branch, polish=explored.bit_count() <= 2)
             if not children:
                 closed = min(closed, bound)
             elif self._best_policy is None:
@@ -86,12 +75,32 @@ class _Search:
     def _spent(self) -> bool:
         return self._passes >= self._effort.passes or self._effort.seconds_left == 0
 
+    @property
+    def _gap(self) -> float:
+        """How far below the incumbent's value a bound may lie, and yet close the gap."""
+        return max(self._effort.gap, NEGLIGIBLE_GAP) * abs(self._best_value) * (1 - 1e-6)
+
     def _settles(self, bound: float) -> bool:
         """Whether no policy with this bound could beat the incumbent by more than the gap."""
         if self._best_policy is None:
             return bound == math.inf
-        gap = max(self._effort.gap, NEGLIGIBLE_GAP)
-        return self._best_value - bound <= gap * abs(self._best_value) * (1 - 1e-6)
+        return bound >= self._best_value - self._gap
+
+    def _split_locally(self, branch: Branch) -> tuple[float, list[Branch]] | None:
+        """As `_explore`, in a fraction of a pass. None where that finds nothing to split."""
+        if self._splitter is None:
+            return None
+        if self._settles(branch.bound):
+            return branch.bound, []
+        self._passes += 1
+        bound, halves = self._splitter.split(branch, self._best_value, self._gap)
+        if promising := self._splitter.due_for_polishing():
+            self._polish_from(promising)
+        if self._settles(bound):
+            return bound, []
+        if not halves:
+            return None
+        return bound, [half._replace(order=next(self._order)) for half in halves]
 
     def _explore(self, branch: Branch, polish: bool) -> tuple[float, list[Branch]]:
         """The branch's bound, and what is left of it to explore."""
@@ -122,7 +131,7 @@ class _Search:
                 return bound, []
             all_break_a_bound = all((one.totals[1:] > self._limits).any() for one in columns)
             if all_break_a_bound and self._guesses and not self._spent:
-                # A guess lands nearer the optimum than the safest policy, where the master would go.
+                # A guess lands nearer the optimum than the safest policy, the master's next aim.
                 prices, value_weight = self._guesses.popleft() / self._scales, 1.0
                 continue
             mixture = self._master.solve(np.array([column.totals for column in columns]))
@@ -140,9 +149,15 @@ class _Search:
             promised = mixture.objective
 
         if polish and mixture.feasible:
-            self._polish(allowed, policy, totals, mixture.prices)
+            self._polish(allowed, policy, totals, mixture.prices, fine=False)
             if self._settles(bound):
                 return bound, []
+        if self._splitter is None and self._is_worth_splitting_locally(mixture):
+            self._polish(allowed, policy, totals, mixture.prices, fine=True)
+            if self._settles(bound):
+                return bound, []
+            self._splitter = LocalSplitter(self._graph, self._usable, float(mixture.prices[0]))
+            return bound, [branch._replace(bound=bound, prices=mixture.prices)]
         split = _most_disputed(self._graph, allowed, columns, mixture)
         if split is None:  # the branch holds one policy, which has been offered
             return math.inf, []
@@ -151,6 +166,16 @@ class _Search:
             Branch(bound, next(self._order), (*branch.restrictions, restriction), prices)
             for restriction in (split._replace(required=False), split)
         ]
+
+    def _is_worth_splitting_locally(self, mixture: Mixture) -> bool:
+        return (
+            can_split_locally(self._graph)
+            and self._best_policy is not None
+            and mixture.feasible
+            and mixture.prices[0] > 0
+            and self._effort.passes - self._passes >= LOCAL_PASSES
+            and not self._spent
+        )
 
     def _allowed(self, restrictions: tuple[Restriction, ...]) -> Flags:
         allowed = self._usable.copy() if restrictions else self._usable
@@ -169,16 +194,29 @@ class _Search:
             self._best_value, self._best_policy = float(totals[0]), policy
         return totals
 
-    def _polish(self, allowed: Flags, policy: Indices, totals: Floats, prices: Floats) -> None:
+    def _polish_from(self, branch: Branch) -> None:
+        """Keeping the branch's restrictions and dropping them lead to different local optima."""
+        allowed = self._allowed(branch.restrictions)
+        policy = cheapest_choice(self._graph, allowed, 1.0, branch.prices).choice[0]
+        if not next(self._keeps_restrictions):
+            allowed = self._usable
+        self._polish(allowed, policy, self._offer(policy), branch.prices, fine=True)
+
+    def _polish(
+        self, allowed: Flags, policy: Indices, totals: Floats, prices: Floats, *, fine: bool
+    ) -> None:
         policy, totals = policy.copy(), totals.copy()
         # A constraint that is slack in the master still needs a price once it is broken.
         penalties = np.where(prices > 0, prices, 1e-3 * (abs(totals[0]) or 1.0) / self._scales)
         aim = self._graph._replace(bounds=(self._graph.bounds + self._limits) / 2)
-        for under, over in polishing.SCHEDULE:
+        for under, over in polishing.FINE_SCHEDULE if fine else polishing.SCHEDULE:
             if self._spent:
                 break
             self._passes += 1
-            polishing.sweep(aim, allowed, policy, totals, under * prices, over * penalties)
+            least_flow = polishing.FINE_LEAST_FLOW if fine and under else 0.0
+            polishing.sweep(
+                aim, allowed, policy, totals, under * prices, over * penalties, least_flow
+            )
         self._offer(policy)
 
 

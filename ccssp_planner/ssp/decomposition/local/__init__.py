@@ -1,0 +1,1 @@
+"""Branching that redoes only a small part of the graph, for problems with one bound on risk."""
