@@ -2,7 +2,14 @@
 
 import argparse
 
-from ccssp_planner.cli import bench_cycle, bench_driving, bench_r157, bench_solver, bench_steering
+from ccssp_planner.cli import (
+    bench_cycle,
+    bench_driving,
+    bench_peer,
+    bench_r157,
+    bench_solver,
+    bench_steering,
+)
 from ccssp_planner.cli.console import add_campaign, add_force, bounded, ending_in, refuse
 
 METHODS = ("auto", "ilp", "lp", "rounding")
@@ -17,6 +24,7 @@ BENCHMARKS = {
     "grid": (bench_solver.run, SOLVER),
     "highway": (bench_solver.run, SOLVER),
     "cycle": (bench_cycle.run, {"config", "methods", "time_limit"}),
+    "peer": (bench_peer.run, {"config", "scenes", "peer_python"}),
     "r157": (bench_r157.run, CAMPAIGN | {"config", "grids", "cases", "output"}),
     "steering": (bench_steering.run, CAMPAIGN | {"km"}),
     "merging": (bench_driving.merging, CAMPAIGN | {"runs", "give_way"}),
@@ -27,7 +35,9 @@ BENCHMARKS = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("benchmark", choices=BENCHMARKS)
-    parser.add_argument("--config", metavar="F", help="parameter file, for cycle, r157 and exits")
+    parser.add_argument(
+        "--config", metavar="F", help="parameter file, for cycle, peer, r157 and exits"
+    )
     parser.add_argument("--horizons", type=int, nargs="+", metavar="H", help="default: the paper's")
     parser.add_argument("--methods", choices=METHODS, nargs="+", default=METHODS)
     parser.add_argument("--gap", type=bounded(float, 0, 1), default=GAP, help="to prove")
@@ -41,6 +51,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )  # fmt: skip
     bench_r157.add_arguments(parser)
     bench_driving.add_arguments(parser)
+    bench_peer.add_arguments(parser)
+    parser.add_argument("--scenes", nargs="+", metavar="FILE", help="CommonRoad scenes, for peer")
     add_campaign(parser)
     parser.add_argument("--km", type=bounded(float, 0.1, 1e5), help="to steer for (default: 100)")
     parser.add_argument(
