@@ -24,10 +24,12 @@ def execution_risk(risk: float, later_risk: float) -> float:
 def action_totals(graph: Graph, later: Floats, mode: int, action: int, totals: Floats) -> None:
     """Fill `totals` for taking `action`, given later[total, mode, node] of the next layer."""
     risks = len(graph.risk)
+    # Unsigned indices spare numba its test for negative ones.
+    edges = range(np.uint32(graph.edge_start[action]), np.uint32(graph.edge_start[action + 1]))
     for row in range(len(totals)):
         expected = 0.0
-        for edge in range(graph.edge_start[action], graph.edge_start[action + 1]):
-            expected += graph.probability[edge] * later[row, mode, graph.successor[edge]]
+        for edge in edges:
+            expected += graph.probability[edge] * later[row, mode, np.uint32(graph.successor[edge])]
         if row == 0:
             totals[row] = graph.value[mode, action] + expected
         elif row <= risks:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccssp_planner.arrays import Floats, Indices
-from ccssp_planner.compiled import inlined, kernel
+from ccssp_planner.compiled import inlined, kernel, leaf
 from ccssp_planner.ssp.graph import Graph
 
 
@@ -51,7 +51,8 @@ def follow(graph: Graph, choice: Indices) -> Column:
                     for edge in range(graph.edge_start[action], graph.edge_start[action + 1]):
                         to = np.uint32(graph.successor[edge])
                         if not touched[to]:
-                            arriving[to], touched[to] = 0.0, True
+                            _clear(arriving, to)
+                            touched[to] = True
                         for other in range(copy, copies):
                             arriving[to, other, mode] += leaving[other] * graph.probability[edge]
         arrived, reached, transition = arriving, touched, graph.mode_transition[layer]
@@ -59,7 +60,14 @@ def follow(graph: Graph, choice: Indices) -> Column:
     return Column(totals, kept[0], kept[1], kept[2], kept[3], flows[:count].copy())
 
 
-@inlined
+@leaf
+def _clear(flow: Floats, place: np.uint32) -> None:
+    for copy in range(flow.shape[1]):
+        for mode in range(flow.shape[2]):
+            flow[place, copy, mode] = 0.0
+
+
+@leaf
 def _switch_modes(flow: Floats, place: int, copy: int, transition: Floats, out: Floats) -> None:
     for mode in range(len(out)):
         out[mode] = 0.0

@@ -15,8 +15,11 @@ from ccssp_planner.ssp.graph import Graph, mix_modes
 # Multiples of the master's prices for a total (under, over) its bound, one pair a sweep. The best
 # trades are made first; by the end slack is worthless and a violation is out of the question.
 SCHEDULE = ((0.98, 1.02), (0.85, 1.2), (0.5, 2.0), (0.0, 1e6))
-# A sweep takes the trades that it meets first, so smaller steps make better ones.
+# A sweep takes the trades that it meets first, so smaller steps make better ones. The first two
+# sweeps ignore the bound, and shake the policy towards safety and then towards value.
 FINE_SCHEDULE = (
+    (1.1, 1.1),
+    (0.9, 0.9),
     *((under, 1 / under) for under in (1.0, 0.95, 0.88, 0.8, 0.7, 0.55, 0.4, 0.25, 0.1)),
     SCHEDULE[-1],
 )
@@ -39,10 +42,10 @@ def surviving_flows(graph: Graph, policy: Indices) -> Floats:
                     if flow > 0:
                         if 0 < row <= len(graph.risk):
                             flow *= 1.0 - graph.risk[row - 1, mode, action]
-                        for edge in range(graph.edge_start[action], graph.edge_start[action + 1]):
-                            arriving[row, mode, graph.successor[edge]] += (
-                                flow * graph.probability[edge]
-                            )
+                        low, high = graph.edge_start[action], graph.edge_start[action + 1]
+                        for edge in range(np.uint32(low), np.uint32(high)):
+                            to = np.uint32(graph.successor[edge])
+                            arriving[row, mode, to] += flow * graph.probability[edge]
         flows[:, :, end:next_end] = mix_modes(
             graph.mode_transition[layer].T.copy(), arriving, 0, next_end - end
         )
