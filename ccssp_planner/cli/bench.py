@@ -5,6 +5,7 @@ import argparse
 from ccssp_planner.cli import (
     bench_cycle,
     bench_driving,
+    bench_peer,
     bench_r157,
     bench_runtime,
     bench_solver,
@@ -24,6 +25,7 @@ BENCHMARKS = {
     "grid": (bench_solver.run, SOLVER),
     "highway": (bench_solver.run, SOLVER),
     "cycle": (bench_cycle.run, {"config", "methods", "time_limit"}),
+    "peer": (bench_peer.run, {"config", "scenes", "peer_python"}),
     "r157": (bench_r157.run, CAMPAIGN | {"config", "grids", "cases", "output"}),
     "steering": (bench_steering.run, CAMPAIGN | {"km"}),
     "merging": (bench_driving.merging, CAMPAIGN | {"runs", "give_way"}),
@@ -39,7 +41,9 @@ BENCHMARKS = {
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("benchmark", choices=BENCHMARKS)
-    parser.add_argument("--config", metavar="F", help="parameter file, for cycle, r157 and exits")
+    parser.add_argument(
+        "--config", metavar="F", help="parameter file, for cycle, peer, r157 and exits"
+    )
     parser.add_argument("--horizons", type=int, nargs="+", metavar="H", help="default: the paper's")
     parser.add_argument("--methods", choices=METHODS, nargs="+", default=METHODS)
     parser.add_argument("--gap", type=bounded(float, 0, 1), default=GAP, help="to prove")
@@ -54,6 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     bench_r157.add_arguments(parser)
     bench_driving.add_arguments(parser)
     bench_runtime.add_arguments(parser)
+    bench_peer.add_arguments(parser)
     add_campaign(parser)
     parser.add_argument(
         "--km", type=bounded(float, 0.1, 1e5), help="for steering and map (default: 100)"
