@@ -1,4 +1,4 @@
-"""Draws the manual's pictures of the lattice, the risk and a lane change, from the planner itself."""
+"""Draws the manual's pictures of the lattice, the risk and a lane change, from the planner."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""The cycle of examples/cut_in.yaml, with its workings kept, for the manual's pages and pictures."""
+"""The cycle of examples/cut_in.yaml, with its workings kept, for the manual."""
 
 from typing import NamedTuple
 

@@ -19,9 +19,9 @@ TEMPLATE = """\
 
 <!-- Written by docs/work_through.py. -->
 
-This is what happens in `ccssp plan cut_in`. The ego drives at {speed:g} m/s in the right lane of three,
-and would like 30 m/s. In the next lane, a car {ahead:g} m ahead does {other:g} m/s. It is 0.6 m off its
-lane's centre, and drifting towards the ego's lane. A truck is far ahead.
+This is what happens in `ccssp plan cut_in`. The ego drives at {speed:g} m/s in the right lane of
+three, and would like 30 m/s. In the next lane, a car {ahead:g} m ahead does {other:g} m/s. It is
+0.6 m off its lane's centre, and drifting towards the ego's lane. A truck is far ahead.
 
 ## 1. Predict
 
@@ -32,34 +32,35 @@ carries that belief forward.
 |---|---|---|
 {beliefs}
 
-Most drivers who drift go back to their lane's centre. So the plan does not treat this one as a leader.
-It branches on what the driver turns out to do.
+Most drivers who drift go back to their lane's centre. So the plan does not treat this one as a
+leader. It branches on what the driver turns out to do.
 
 ## 2. Unroll the ego's choices
 
-In each of {steps} steps the ego may speed up, hold its speed, slow down or brake, and it may begin a lane
-change once it has signalled. Paths that arrive at about the same place and speed are merged. That leaves
-a lattice of {nodes:,} nodes and {actions:,} actions. Each of {drivers} branching drivers may be seen in
-three modes, so every node is {modes} states of the CC-SSP.
+In each of {steps} steps the ego may speed up, hold its speed, slow down or brake, and it may begin
+a lane change once it has signalled. Paths that arrive at about the same place and speed are merged.
+That leaves a lattice of {nodes:,} nodes and {actions:,} actions. Each of {drivers} branching
+drivers may be seen in three modes, so every node is {modes} states of the CC-SSP.
 
 ![The lattice, and the plan through it](lattice.png)
 
 ## 3. Give each action a risk
 
-Suppose that the ego speeds up to 30 m/s, and the drifter then cuts in. The ego closes at {closing:g} m/s. It
-notices after {notices:g} s, its car responds {latency:.2f} s later, and it then brakes at {braking:g} m/s². By the
-time the speeds match, it has lost {lost:.1f} m of the gap, and a little more while the brakes build up.
+Suppose that the ego speeds up to 30 m/s, and the drifter then cuts in. The ego closes at
+{closing:g} m/s. It notices after {notices:g} s, its car responds {latency:.2f} s later, and it then
+brakes at {braking:g} m/s². By the time the speeds match, it has lost {lost:.1f} m of the gap, and a
+little more while the brakes build up.
 
 So a cut-in is harmless while the gap is much longer than that, and also once the ego is past. In
-between, it is a collision. The risk of a step is the rate at which drivers take so short a gap, times
-the chance that the ego is in that stretch. [model.md](model.md#the-terms-of-the-risk) lists every such
-term.
+between, it is a collision. The risk of a step is the rate at which drivers take so short a gap,
+times the chance that the ego is in that stretch. [model.md](model.md#the-terms-of-the-risk) lists
+every such term.
 
 ## 4. Solve
 
-The solver finds the cheapest policy whose risk is within {bound}. A cost of 1 is about a metre of lost
-progress, and it includes a price on the risk. These are the ways to begin, each followed by the best
-policy after it:
+The solver finds the cheapest policy whose risk is within {bound}. A cost of 1 is about a metre of
+lost progress, and it includes a price on the risk. These are the ways to begin, each followed by
+the best policy after it:
 
 | First manoeuvre | Cost | Risk |
 |---|---|---|
@@ -71,14 +72,15 @@ policy after it:
 |---|---|---|
 {branches}
 
-The policy is then evaluated exactly, and its risk of {risk} is what is published. Nearly all of it is that
-the {source} {surprise}.
+The policy is then evaluated exactly, and its risk of {risk} is what is published. Nearly all of it
+is that the {source} {surprise}.
 
 ## 5. Commit
 
-Only the first step is driven. The command is {acceleration:+.1f} m/s², towards {target:.1f} m/s. The most likely
-branch becomes a [trajectory](trajectory.md) of {points} points, the [trip's account](model.md#the-bound-for-a-trip)
-pays for the first step's risk, and a tenth of a second later it all begins again.
+Only the first step is driven. The command is {acceleration:+.1f} m/s², towards {target:.1f} m/s.
+The most likely branch becomes a [trajectory](trajectory.md) of {points} points, the [trip's
+account](model.md#the-bound-for-a-trip) pays for the first step's risk, and a tenth of a second
+later it all begins again.
 """
 
 

@@ -31,7 +31,7 @@ def _road(name, junction, links, start, length, shape, lanes, limit=""):
 
 
 def write_opendrive(folder, change="both"):
-    """Three lanes along +x at 90 km/h. At the fork the rightmost leaves, under a limit of 15 m/s."""
+    """Three lanes along +x at 90 km/h. At the fork the rightmost leaves, limited to 15 m/s."""
     limit = '<type s="0" type="motorway"><speed max="90" unit="km/h"/></type>\n'
     back = '<predecessor elementType="road" elementId="main" contactPoint="end"/>'
     approach = "".join(_lane(-n, change=change) for n in (1, 2, 3))

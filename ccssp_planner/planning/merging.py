@@ -142,7 +142,7 @@ def _column(ego: Ego, traffic: Traffic, road: Carriageway, lane: int, reach: flo
 def _metres_to_room(
     column: _Column, roomy: float, flow: float, ego: Ego, config: PlannerConfig
 ) -> float:
-    """That the ego must drive to reach a roomy gap ahead, or the column's head if it is in sight."""
+    """That the ego must drive to reach a roomy gap ahead, or the column's head if in sight."""
     gaps = np.append(column.tail[1:], config.sensor_range) - column.nose
     places = column.nose[(gaps >= roomy) & (column.nose > 0)]
     pace = min(ego.desired_speed, ego.speed + 2 * OVERTAKES_AT)
