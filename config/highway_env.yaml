@@ -4,7 +4,6 @@
   ros__parameters:
     road: highway_env_road.yaml
     driver_model: drivers_highway_env.yaml
-    risk_bound: 0.01
     lane_change_duration: 1.3
     signal_time: 0.0
     retry_time: 1.0

@@ -3,7 +3,6 @@
   ros__parameters:
     road: highway_env_road.yaml
     driver_model: drivers_highway_env.yaml
-    risk_bound: 0.01
     retry_time: 3.0
     acceleration: 2.0
     time_headway: 1.0

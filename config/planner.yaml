@@ -63,9 +63,9 @@
     # Each m/s^2 between the last command and the first step. [cost]
     cost_jerk: 0.1
     # A change to the left. [cost]
-    cost_left_lane: 12.0
+    cost_left_lane: 15.0
     # A change to the right; dearer, to pass on the left. [cost]
-    cost_right_lane: 13.0
+    cost_right_lane: 16.0
     # Turning back from a change. [cost]
     cost_abort: 80.0
     # Setting off on an escape. [cost]

@@ -3,7 +3,6 @@
   ros__parameters:
     road: sumo_road.yaml
     driver_model: drivers_sumo.yaml
-    risk_bound: 0.01  # at 0.001 it is much slower than SUMO's driver; see docs/figures.md
     lane_change_window: 3.0  # time to drop back into a gap before a lane ends
     merge_time: 14.0  # its platoons are short, so a gap soon comes
     retry_time: 3.0

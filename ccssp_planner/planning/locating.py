@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ccssp_planner.motion.steering import Lateral
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.planning.ego.response import delivered
+from ccssp_planner.planning.ego.response import delivered, still_pending
 from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.memory import Memory
 from ccssp_planner.planning.navigation import Directions, Goal, carriageway_for, directions
@@ -72,6 +72,7 @@ def ego_of(
     elapsed, last = time - memory.planned, None
     if 0 < elapsed <= _in_force(config):
         last = delivered(memory.acceleration, memory.acceleration_before, elapsed, config)
+    commands = () if last is None else (*memory.pending, (elapsed, last))
     nose = steering.slope * vehicle.length / 2
     return Ego(
         station=memory.station,
@@ -86,6 +87,7 @@ def ego_of(
         position_stddev=min(float(vehicle.position_stddev), MOST_STDDEV),
         speed_stddev=min(float(vehicle.speed_stddev), MOST_STDDEV),
         last_acceleration=last,
+        pending=still_pending(commands, config.reaction_time),
         desired_speed=desired if config.desired_speed < 0 else min(desired, config.desired_speed),
     )
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from ccssp_planner.motion.motion import Motion
 from ccssp_planner.planning.decision import LANE_UNKNOWN
 from ccssp_planner.planning.ego.commitment import Commitment
+from ccssp_planner.planning.ego.state import Commands
 from ccssp_planner.planning.merging import Negotiation
 from ccssp_planner.planning.navigation import Place, Trip
 from ccssp_planner.planning.risk.account import Account
@@ -26,6 +27,7 @@ class Memory(NamedTuple):
     planned_from: tuple[float, float] = (0.0, 0.0)  # [m] the ego's position then
     acceleration: float = 0.0  # [m/s^2] that it asked for
     acceleration_before: float = 0.0  # [m/s^2] that full braking, if asked for, builds up from
+    pending: Commands = ()  # earlier ones that had yet to take effect then
     account: Account = Account()
     price: float = 0.0  # what the whole risk bound was worth to that plan, in its costs
     negotiation: Negotiation = Negotiation()

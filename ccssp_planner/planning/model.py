@@ -8,6 +8,7 @@ from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import kernel, larger
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.ego.costs import own_costs, risk_prices
+from ccssp_planner.planning.ego.cruising import cruising_speed
 from ccssp_planner.planning.ego.lateral import Shifts
 from ccssp_planner.planning.ego.lattice import Lattice, combine
 from ccssp_planner.planning.ego.longitudinal import Moves, longitudinal_moves
@@ -54,12 +55,13 @@ def build_model(
     model: DriverModel,
     config: PlannerConfig,
 ) -> HighwayModel:
-    moves = longitudinal_moves(ego.speed, ego.desired_speed, config)
+    cruising = cruising_speed(ego, around.obstacles, config)
+    moves = longitudinal_moves(ego.speed, cruising, ego.desired_speed, config)
     lattice = combine(moves, shifts, config.harsh_limit)
     drivers = branching_drivers(around.obstacles, asked, ego, shifts.goal[0], config)
     views, mode_transition = observe(around.obstacles, drivers, asked)
     settings = settings_for(ego.desired_speed, model, config)
-    nodes = driven_nodes(moves, ego.speed, ego.last_acceleration, config)
+    nodes = driven_nodes(moves, ego, config)
     actions = hazard.Actions(lattice.action_start[lattice.layer_start], lattice.move, lattice.shift)
     rows = 1 + MODES * len(drivers)
     hits = np.zeros((len(escapes), *around.obstacles.lateral.shape[:2]))

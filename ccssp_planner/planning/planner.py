@@ -279,6 +279,7 @@ class Planner:
             planned_from=(scene.ego.x, scene.ego.y),
             acceleration=acceleration,
             acceleration_before=ego.last_acceleration or 0.0,
+            pending=ego.pending,
             account=account.driving(first_risk if status is Status.OK else 0.0, config),
             price=choice.price,
             motion=motion,

@@ -12,6 +12,7 @@ from ccssp_planner.motion.motion import COLUMNS, TIME, Motion
 from ccssp_planner.motion.speed_profile import Profile
 from ccssp_planner.planning.decision import LANE_UNKNOWN, plain
 from ccssp_planner.planning.ego.commitment import Commitment, Phase
+from ccssp_planner.planning.ego.state import Commands
 from ccssp_planner.planning.memory import Memory
 from ccssp_planner.planning.merging import Negotiation
 from ccssp_planner.planning.navigation import Trip
@@ -34,6 +35,7 @@ def parse_memory(fields: dict[str, Any], road: Road) -> Memory:
     memory = Memory(**fields)._replace(
         tracks=_tracks(fields["tracks"]),
         commitment=_commitment(fields["commitment"]),
+        pending=_pending(fields.get("pending", ())),
         account=Account(**fields.get("account", {})),
         negotiation=Negotiation(**fields.get("negotiation", {})),
         trip=_trip(fields.get("trip", {})),
@@ -89,6 +91,14 @@ def _commitment(fields: dict[str, Any]) -> Commitment:
     implied = Phase.SIGNALLING if fields["side"] else Phase.IDLE
     implied = implied if fields["target"] is None else Phase.MOVING
     return dataclasses.replace(Commitment(**fields), phase=Phase[fields.get("phase", implied.name)])
+
+
+def _pending(entries: Any) -> Commands:
+    where = "memory.pending"
+    return tuple(
+        (number(seconds, where, 0, HUGE), number(rate, where, -HUGE, HUGE))
+        for seconds, rate in entries
+    )
 
 
 def _trip(fields: dict[str, Any]) -> Trip:

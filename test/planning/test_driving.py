@@ -174,8 +174,7 @@ def test_settles_near_the_set_headway_without_hunting(speed, spare, per_speed):
     leader = Driver("leader", 5 + spare + per_speed * speed, 0, speed)
     log = drive(ONE, [leader], speed=speed, seconds=50)
     wanted = 7 + 1.1 * speed
-    spare_step = 1.5 * 6  # [m] one step of speed for a horizon; no plan can close less
-    assert 0.75 * wanted < leader.station - log.stations[-1] - 5 < wanted + spare_step
+    assert 0.75 * wanted < leader.station - log.stations[-1] - 5 < 1.25 * wanted
     assert np.ptp(log.speeds[-150:]) < 0.6
 
 

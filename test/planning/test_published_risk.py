@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 from scenes import car, random_scene, scene, solved
 
+from ccssp_planner.planning import Planner, PlannerConfig
 from ccssp_planner.planning.explain.attribution import UNSEEN, risk_by_obstacle
-from ccssp_planner.world import Scene, Vehicle
+from ccssp_planner.world import Road, Scene, Vehicle
 
 RUNS = 200_000
 CARELESS = {"cost_collision": 0, "cost_headway": 0, "risk_bound": 0.1}
@@ -52,3 +53,12 @@ def test_the_risk_is_traced_to_the_vehicle_that_causes_it(monkeypatch):
     )
     assert shares["leader"] == pytest.approx(decision.risk, rel=0.06)
     assert shares["far"] + shares["behind"] < decision.risk / 100
+
+
+def test_braking_that_has_only_just_been_asked_for_is_not_counted_as_done():
+    """A car that answers 1.4 s late has not slowed yet, so the risk cannot have fallen by much."""
+    config = PlannerConfig(reaction_time=1.4, risk_bound=0.05, cost_collision=0)
+    planner = Planner(Road.straight(1), config)
+    first, second = (planner.plan(scene(car("leader", 30, 0, 25), time=time)) for time in (0, 0.1))
+    assert first.acceleration < -1
+    assert first.risk / 1.5 < second.risk < first.risk

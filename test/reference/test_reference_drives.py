@@ -2,7 +2,7 @@ import runpy
 
 import pytest
 from conftest import ROOT
-from transcripts import DRIVES, transcript
+from reference.transcripts import DRIVES, transcript
 
 
 @pytest.mark.parametrize("drive", DRIVES, ids=lambda drive: drive.stem)

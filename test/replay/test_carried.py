@@ -43,7 +43,7 @@ def test_the_users_config_and_road_go_over_what_is_carried(drive, tmp_path):
     slower = replay(drive, tmp_path / "road.yaml", end=0.5).cycles[0]
     both = replay(drive, tmp_path / "road.yaml", tmp_path / "config.yaml", end=0.5).cycles[0]
     assert looser["risk_bound"] == 0.3
-    assert (looser["acceleration"], slower["acceleration"]) == (2, -2)  # the preset's rate
+    assert (looser["acceleration"], slower["acceleration"]) == (3, -3)  # the preset's rate
     assert both["acceleration"] == -1.5  # the default rate
 
 

@@ -29,7 +29,7 @@ def audit(ccssp, following, tmp_path):
     model = dataclasses.replace(DriverModel.load(), surprises=hard)
     (tmp_path / "drivers.yaml").write_text(model.as_yaml())
     config = {"branching_drivers": 0, "driver_model": "drivers.yaml", "reaction_time": 1.4}
-    config |= {"time_headway": 0, "risk_bound": 0.05, "cost_collision": 0}
+    config |= {"time_headway": 0, "risk_bound": 0.05, "cost_collision": 0, "cost_blind_spot": 0}
     (tmp_path / "quick.yaml").write_text(json.dumps(config))
     options = "--lane-lines", "0,12,24", "--config", tmp_path / "quick.yaml", "--workers", 1
     options += "--episodes", 3, "--seconds", 12, "--car-delay", 1.2, "--mistakes", 0

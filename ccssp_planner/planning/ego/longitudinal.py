@@ -38,13 +38,14 @@ class Moves(NamedTuple):
     acceleration: Floats  # [m/s^2] until the end speed is reached
 
 
-def longitudinal_moves(speed: float, desired_speed: float, config: PlannerConfig) -> Moves:
-    # Just short of the desired speed, MAINTAIN makes up the difference.
-    anchor = desired_speed if 0 < desired_speed - speed <= SPEED_TOLERANCE < speed else speed
-    levels = _speed_levels(anchor, desired_speed, config)
+def longitudinal_moves(
+    speed: float, cruising: float, desired_speed: float, config: PlannerConfig
+) -> Moves:
+    """`cruising` is the speed that a first MAINTAIN leads to."""
+    levels = _speed_levels(cruising, desired_speed, config)
     rates = np.array([0, 1, -1, -2, 0]) * config.acceleration
     rates[BRAKE] = -config.full_braking
-    start = int(np.abs(levels - anchor).argmin())
+    start = int(np.abs(levels - cruising).argmin())
     return _unroll(levels, start, speed, desired_speed, rates, config.step, config.steps)
 
 

@@ -9,6 +9,7 @@ from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.ego.longitudinal import BRAKE, END, FINISH, Moves
+from ccssp_planner.planning.ego.state import Commands, Ego
 
 
 class Nodes(NamedTuple):
@@ -31,10 +32,21 @@ class Car(NamedTuple):
     step: float
 
 
-def driven_nodes(moves: Moves, speed: float, last: float | None, config: PlannerConfig) -> Nodes:
-    """`last` is the acceleration that the last command has led to, if that is still in force."""
+def driven_nodes(moves: Moves, ego: Ego, config: PlannerConfig) -> Nodes:
     car = Car._make(float(getattr(config, name)) for name in Car._fields)
-    return _nodes(moves, speed, last or 0.0, not is_releasing(last, config), car)
+    last, is_gentle = ego.last_acceleration or 0.0, not is_releasing(ego.last_acceleration, config)
+    carried = max(math.fsum(seconds * rate for seconds, rate in ego.pending), -ego.speed)
+    return _nodes(moves, ego.speed, last, carried, is_gentle, car)
+
+
+def still_pending(commands: Commands, reaction_time: float) -> Commands:
+    """The part of them that was given within the last `reaction_time`."""
+    pending: list[tuple[float, float]] = []
+    for seconds, rate in reversed(commands):
+        if min(seconds, reaction_time) > 0:
+            pending.insert(0, (min(seconds, reaction_time), rate))
+        reaction_time -= seconds
+    return tuple(pending)
 
 
 def firm_braking(config: PlannerConfig) -> float:
@@ -65,14 +77,18 @@ def ramped(wanted: float, last: float | None, elapsed: float, config: PlannerCon
 
 
 @kernel
-def _nodes(moves: Moves, speed: float, last: float, is_gentle: bool, car: Car) -> Nodes:
-    """The first step is the one that gets driven, so its ramp counts in full."""
+def _nodes(
+    moves: Moves, speed: float, last: float, carried: float, is_gentle: bool, car: Car
+) -> Nodes:
+    """The first step gets driven, so its ramp from the `last` command counts in full.
+
+    `carried` is the speed that the pending commands have yet to add [m/s].
+    """
     count, late, braking = len(moves.node_start) - 1, car.reaction_time, car.full_braking
     position, planned_speed, driven_position, driven_speed = np.zeros((4, count))
     ramp = np.full(count, np.inf)
     planned_speed[0] = driven_speed[0] = speed
     ramp[0] = 0.0
-    carried = max(last * late, -speed)  # [m/s] that the last command has yet to add
     for layer in range(len(moves.layer_start) - 1):
         time = car.step * (layer + 1)
         carries_for = min(time, speed / braking)  # [s] for which the car surely rolls

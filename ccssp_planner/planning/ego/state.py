@@ -6,6 +6,8 @@ import numpy as np
 
 from ccssp_planner.arrays import Floats
 
+Commands = tuple[tuple[float, float], ...]  # how long each lasted [s], and its acceleration
+
 
 class Ego(NamedTuple):
     station: float  # [m]
@@ -21,4 +23,5 @@ class Ego(NamedTuple):
     speed_stddev: float  # [m/s]
     last_acceleration: float | None  # [m/s^2] that the last command has led to, unless long ago
     desired_speed: float  # [m/s]
+    pending: Commands = ()  # that have yet to take effect, oldest first
     lane_costs: Floats = np.empty(0)  # [lane] of each second there
