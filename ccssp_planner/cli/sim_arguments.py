@@ -106,13 +106,15 @@ def read_setups(options: argparse.Namespace, just_one: bool = False) -> list["Se
     from ccssp_planner.sim.simulator import SIMULATORS, Setup
 
     _refuse_what_would_be_ignored(options)
-    preset = SIMULATORS[options.simulator].preset_for(options.steer)
+    entry, mistakes = SIMULATORS[options.simulator], _mistakes(options)
+    is_faultless = entry.faultless_drivers and not mistakes.rates
+    drivers = {"driver_model": entry.faultless_drivers} if is_faultless else {}
     shared = Setup(
-        config=layered_config(preset, options.config),
+        config=layered_config(entry.preset_for(options.steer), options.config, **drivers),
         steered=options.steer,
         goal=options.goal,
         car=CarModel(**_given(delay=options.car_delay, lag=options.car_lag, jerk=options.car_jerk)),
-        mistakes=_mistakes(options),
+        mistakes=mistakes,
         **{name: getattr(options, name) for name in ("simulator", "density", "seconds", "rate")},
         **{name: getattr(options, name) for name in SENSORS},
     )

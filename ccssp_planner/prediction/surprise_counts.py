@@ -140,11 +140,16 @@ def _count_gaps(grid: Grid, road: Carriageway, side: int, which: int, tally: Tal
 
 
 def _goes_through_with_it(grid: Grid, kind: int, row: int, other: int) -> bool:
-    """Drivers often set off beside a car that will be gone by the time they are across."""
+    """Drivers often set off beside a car that will be gone by the time they are across.
+
+    Others ride the line, and cross it without ever getting in the way.
+    """
     station, length = grid.history.station, grid.history.length
+    lateral, width = grid.history.lateral, grid.history.width
+    is_in_path = abs(lateral[row] - lateral[other]) < (width[row] + width[other]) / 2
     ahead, reach = station[row] - station[other], (length[row] + length[other]) / 2
     touches = abs(ahead) < reach / 2 if kind == SIDESWIPE else ahead > -reach
-    return bool(touches and grid.lane[row] == grid.lane[other])
+    return bool(touches and is_in_path and grid.lane[row] == grid.lane[other])
 
 
 def _note_response(grid: Grid, follower: int, must_brake: bool, tally: Tally) -> None:

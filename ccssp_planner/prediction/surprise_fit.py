@@ -19,16 +19,21 @@ RATE_DOUBT = math.log(10)  # standard deviation of a rate's logarithm, before an
 PRIOR_EVENTS = 5.0  # what the prior of a share, a time or a severity weighs
 ENOUGH = 3  # events, seen or expected by the prior; with fewer, the prior is kept
 UNEXPECTED = 0.03  # events by the prior, against which even two are too many for chance
+WORSE_THAN_SHORT = ("critical_gap_rate", "sideswipe_rate")
 
 
 def fit_surprises(tally: Tally) -> Surprises:
-    values, grounds = {}, {"obstacle_rate": "the prior, since tracks do not show it"}
+    values: dict[str, float] = {}
+    grounds = {"obstacle_rate": "the prior, since tracks do not show it"}
     for name in ("braking_rate", *GAP_RATES.values()):
         events, hours, prior = tally.events[name], tally.hours.get(name, 0.0), FIGURES[name].prior
+        rarer = _rarity_of_short_gaps(values) if name in WORSE_THAN_SHORT else 1.0
+        prior *= rarer
         belies_prior = events > 1 and prior * hours < UNEXPECTED
         is_enough = max(events, prior * hours) >= ENOUGH or belies_prior
         values[name] = likeliest_rate(events, hours, prior) if is_enough else prior
         grounds[name] = _grounds(f"{events} events in {hours:.2g} h", is_enough)
+        grounds[name] += "; lowered with short_gap_rate" if rarer < 1 and not is_enough else ""
     seen: dict[str, Sequence[float]] = {
         "give_way_share": tally.gave_way,
         "response_time": [one.time for one in tally.responses],
@@ -53,6 +58,11 @@ def likeliest_rate(events: int, hours: float, prior: float) -> float:
         slope = events - expected - (log_rate - math.log(prior)) / RATE_DOUBT**2
         log_rate += slope / (expected + 1 / RATE_DOUBT**2)
     return math.exp(log_rate)
+
+
+def _rarity_of_short_gaps(fitted: dict[str, float]) -> float:
+    """Drivers who take a short gap more rarely than expected take worse ones more rarely too."""
+    return min(fitted["short_gap_rate"] / FIGURES["short_gap_rate"].prior, 1.0)
 
 
 def _braking_shares(tally: Tally) -> tuple[tuple[float, ...], ...]:

@@ -18,6 +18,7 @@ class Entry(NamedTuple):
     own_driver: str  # in words
     drivers_err: bool = False
     steered_preset: str = ""  # for a steered car, if the other does not suit one
+    faultless_drivers: str = ""  # the driver model for when nobody errs, if not the preset's
 
     def preset_for(self, steered: bool) -> str:
         return (steered and self.steered_preset) or self.preset
@@ -30,7 +31,13 @@ SIMULATORS = {
         "its IDM + MOBIL",
         steered_preset="highway_env_steered.yaml",
     ),
-    "sumo": Entry("sumo.Sumo", "sumo.yaml", "SUMO's own driver", drivers_err=True),
+    "sumo": Entry(
+        "sumo.Sumo",
+        "sumo.yaml",
+        "SUMO's own driver",
+        drivers_err=True,
+        faultless_drivers="sumo_faultless",
+    ),
     "commonroad": Entry("commonroad.CommonRoad", "planner.yaml", ""),
     "recorded": Entry("recorded.seat.InTheSeat", "planner.yaml", "", drivers_err=True),
     "scenario": Entry("scenario.stage.Stage", "planner.yaml", "", drivers_err=True),

@@ -10,6 +10,7 @@ from ccssp_planner.prediction.samples import collect
 from ccssp_planner.prediction.surprise_counts import Tally
 from ccssp_planner.prediction.surprise_fit import fit_surprises, likeliest_rate
 from ccssp_planner.prediction.surprises import Surprises
+from ccssp_planner.replay.recorded_traffic import read_traffic
 from ccssp_planner.sim.episode import Episode
 from ccssp_planner.sim.mistakes.kinds import Mistakes
 from ccssp_planner.sim.simulator import Seat, Setup
@@ -46,12 +47,28 @@ def test_recovers_how_often_they_take_too_short_a_gap(tmp_path):
     assert 1 / 1.5 < found.short_gap_rate / 200 < 1.5  # half of the simulator's is to each side
 
 
+@pytest.mark.parametrize(("reaches", "events"), [(0.505, 0), (1.0, 1)])
+def test_one_who_only_edges_over_the_line_has_not_cut_in(tmp_path, reaches, events):
+    def edging(time):
+        return min(max(0.45 + (time - 5) / 4, 0.45), reaches)
+
+    file = write_tracks(tmp_path / "t.csv", [(0, 1.15, 25, 5), (15, edging, 25, 5)], 12)
+    assert collect(read_traffic([str(file)], LINES)).surprises.events["short_gap_rate"] == events
+
+
 def test_too_little_data_keeps_the_priors_and_says_so():
     tally = Tally(hours={"braking_rate": 0.1})
     tally.events["braking_rate"] = 2
     found = fit_surprises(tally)
     assert found.braking_rate == Surprises().braking_rate
     assert found.grounds["braking_rate"] == "the prior, since 2 events in 0.1 h are too few"
+
+
+def test_drivers_who_never_take_a_short_gap_are_not_expected_to_take_a_critical_one():
+    found, usual = fit_surprises(Tally(hours={"short_gap_rate": 4.0})), Surprises()
+    assert found.short_gap_rate < usual.short_gap_rate / 10
+    assert found.critical_gap_rate / found.short_gap_rate == pytest.approx(1 / 5)
+    assert found.pull_out_rate == usual.pull_out_rate
 
 
 def test_data_outweighs_a_prior_in_either_direction():
