@@ -34,6 +34,11 @@ def test_passing_a_stopped_queue_at_speed_is_not():
     assert decide(scene(*queue, speed=8), 2, desired_speed=8).status is Status.OK
 
 
+def test_touching_the_leader_counts_even_if_braking_has_opened_the_gap_by_the_steps_end():
+    exact = dataclasses.replace(car("leader", 5.3, 0, 23), position_stddev=0.01)
+    assert decide(scene(exact, speed=25), 1, driver_model="highway_env", jerk_limit=50).risk > 0.9
+
+
 def test_the_risk_is_continuous_as_the_ego_crosses_the_line():
     fast = car("fast", -15, 1, 35)
     risks = [decide(scene(fast, lane=y / WIDTH), 2).risk for y in (1.84, 1.86)]

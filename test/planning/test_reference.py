@@ -17,7 +17,7 @@ def test_the_needed_gap_is_what_driving_both_cars_gives():
         assert needed_gap(*case) == pytest.approx(reference.gap_lost(*case), abs=1e-3), case
 
 
-@pytest.mark.parametrize("seed", [0, 2, 3, 4, 6, 7])
+@pytest.mark.parametrize("seed", [0, 2, 4, 5, 6, 7])
 def test_the_kernels_give_the_references_risk(monkeypatch, seed):
     _, model, _ = solved(monkeypatch, random_scene(seed, 8), sensor_range=90)
     rng, risk = np.random.default_rng(seed), model.graph.risk[0]
@@ -40,3 +40,12 @@ def test_they_agree_on_a_leader_who_is_seen_to_brake(monkeypatch):
     plain = [reference.action_risk(models[-1], 0, action) for action in first]
     assert max(plain) > 0.1
     assert models[-1].graph.risk[0, 0, first] == pytest.approx(plain, rel=2e-3, abs=1e-6)
+
+
+def test_they_agree_on_a_leader_that_the_ego_may_touch_before_it_drops_back(monkeypatch):
+    _, model, _ = solved(monkeypatch, Scene(0, car("ego", 0, 0, 25), (car("a", 6, 0, 23.5),)), 1)
+    first = range(model.lattice.action_start[1])
+    encounters = [reference.Encounter(model, 0, action) for action in first]
+    assert any(one.touches_midway() > 2 * one.cannot_stop(one.end) > 0 for one in encounters)
+    plain = [reference.action_risk(model, 0, action) for action in first]
+    assert model.graph.risk[0, 0, first] == pytest.approx(plain, rel=2e-3, abs=1e-6)

@@ -38,7 +38,7 @@ def terms_along(
     before = other_at(obstacles, one, step.layer, settings)
     after = other_at(obstacles, one, step.layer + 1, settings)
     if wanted[terms.MEETS] or wanted[terms.CLOSES]:
-        failing(before, after, step, settings.full_braking, out)
+        failing(before, after, step, settings, out)
     by_node = step.work[0]
     if wanted[terms.LEADER_BRAKES]:
         leader_brakes(after, step.ends, settings, by_node)

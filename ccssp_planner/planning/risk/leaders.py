@@ -33,21 +33,39 @@ def not_clear(other: Other, nodes: Nodes, braking: float, is_now: bool, found: F
 
 
 @leaf
-def failing(before: Other, after: Other, step: Step, braking: float, out: Floats) -> None:
+def failing(before: Other, after: Other, step: Step, settings: Settings, out: Floats) -> None:
     """MEETS and CLOSES. Where the ego is now, only touching counts: the move settles the rest."""
     at_start, at_end, failed = step.work[0], step.work[1], step.work[2]
-    not_clear(before, step.starts, braking, step.layer == 0, at_start)
-    not_clear(after, step.ends, braking, False, at_end)
+    not_clear(before, step.starts, settings.full_braking, step.layer == 0, at_start)
+    not_clear(after, step.ends, settings.full_braking, False, at_end)
     for node, position in enumerate(step.starts.driven_position):
         clear_behind = chance(position - before.position - before.reach, before.wander)
         failed[node] = max(at_start[node] - clear_behind, 0.0)
     for move in range(len(step.origin)):
         origin, target = np.uint32(step.origin[move]), np.uint32(step.target[move])
         out[terms.MEETS, move] = failed[origin]
-        comes_to = max(at_end[target] - at_start[origin], 0.0)
-        out[terms.CLOSES, move] = (
-            comes_to / max(1.0 - failed[origin], 1e-9) if step.layer else comes_to
-        )
+        if step.layer:
+            comes_to = max(at_end[target] - at_start[origin], 0.0)
+            out[terms.CLOSES, move] = comes_to / max(1.0 - failed[origin], 1e-9)
+        else:
+            too_near = max(at_end[target], _touches_midway(before, after, step, move, settings))
+            out[terms.CLOSES, move] = max(too_near - at_start[origin], 0.0)
+
+
+@leaf
+def _touches_midway(
+    before: Other, after: Other, step: Step, move: int, settings: Settings
+) -> float:
+    """That a first move runs into the obstacle, although it has dropped back again by its end."""
+    end = step.target[move]
+    closing = step.starts.driven_speed[0] - before.speed
+    opening = after.speed - step.ends.driven_speed[end]
+    if closing <= 0 or opening <= 0:
+        return 0.0
+    on_average = (closing + opening) / (settings.step + settings.reaction_time)  # [m/s^2]
+    regained = opening**2 / (2 * max(-step.acceleration[move], on_average))
+    gap = after.position - step.ends.driven_position[end] - after.reach
+    return chance(regained - gap, after.wander)
 
 
 @leaf

@@ -164,9 +164,19 @@ class Encounter:
         return max(self.cannot_stop(self.start, self.layer == 0) - is_past, 0.0)
 
     def comes_too_near(self) -> float:
-        more = self.cannot_stop(self.end) - self.cannot_stop(self.start, self.layer == 0)
+        too_near = max(self.cannot_stop(self.end), self.touches_midway())
+        more = too_near - self.cannot_stop(self.start, self.layer == 0)
         had_not_failed = max(1 - self.has_failed_at_start(), 1e-9) if self.layer else 1.0
         return max(more, 0.0) / had_not_failed
+
+    def touches_midway(self) -> float:
+        """In the first step, the gap is least where the ego's speed falls through the other's."""
+        start, end, settings = self.start, self.end, self.settings
+        if self.layer or not start.closing > 0 > end.closing:
+            return 0.0
+        on_average = (start.closing - end.closing) / (settings.step + settings.reaction_time)
+        regained = end.closing**2 / (2 * max(-self.acceleration, on_average))
+        return chance(regained - (end.ahead - self.reach), end.wander)
 
     # Surprises: a rate, times the step, times the chance that braking is not enough
 
