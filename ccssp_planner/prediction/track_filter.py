@@ -29,6 +29,7 @@ MOST_ACCELERATION = 10.0  # [m/s^2]
 MOST_ROUGHNESS = 1.0  # [m/s^2] in one frame, so that a brisk lane change is not taken for noise
 FIRST_GUESS_WEIGHS = 0.1  # [s] of a new track's roughness
 YOUNG = 2.0  # [s] until when a track has too little history to outweigh one lane change
+STEADY = 1e-3  # [m/s^2] a lateral speed that falls by less is not falling
 SIGNIFICANT = (0.05, 3.0)  # a mismatch counts from so many metres plus so many times the jitter
 
 
@@ -65,8 +66,9 @@ def _note_roughness(last: Floats, row: Floats, elapsed: float) -> None:
     change = _clipped(change, MOST_ACCELERATION)
     stray = min(abs(change - last[LATERAL_ACCELERATION]), MOST_ROUGHNESS)
     is_young = last[SEEN] - last[BORN] < YOUNG
-    if is_young and change * row[REPORTED_LATERAL_SPEED] > 0 <= change * last[LATERAL_ACCELERATION]:
-        stray = 0.0  # it may be setting off; noise would soon turn the other way
+    way = math.copysign(1.0, row[REPORTED_LATERAL_SPEED])
+    if is_young and min(way * change, way * last[LATERAL_ACCELERATION]) > -STEADY:
+        stray = 0.0  # it may be setting off, or under way; noise would soon turn the other way
     memory = min(FIRST_GUESS_WEIGHS + last[SEEN] - last[BORN], ROUGHNESS_TIME)
     row[ROUGHNESS] = _blend(last[ROUGHNESS], stray, elapsed / memory)
     row[LATERAL_ACCELERATION] = _blend(

@@ -80,3 +80,9 @@ def test_the_planner_foresees_a_cut_in_and_avoids_it_in_its_lane(monkeypatch):
     assert {decision.target_lane for decision in decisions} == {0}
     seen = [car for decision in decisions for car in decision.predictions]
     assert any(car.lane == 1 and car.right_probability > 0.5 for car in seen)
+
+
+@pytest.mark.parametrize(("gap", "lateral_speed"), [(31, 0.7), (37, 0.9)])
+def test_it_stays_on_the_brakes_when_a_young_tracks_cut_in_turns_steady(gap, lateral_speed):
+    case = one(CutIns, ego_speed=25, other_speed=11.1, gap=gap, lateral_speed=lateral_speed)
+    assert not planner_crashes(case, REFERENCE_BRAKES, PlannerConfig())
