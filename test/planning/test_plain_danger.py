@@ -39,6 +39,16 @@ def test_touching_the_leader_counts_even_if_braking_has_opened_the_gap_by_the_st
     assert decide(scene(exact, speed=25), 1, driver_model="highway_env", jerk_limit=50).risk > 0.9
 
 
+def test_a_quick_change_allows_for_a_driver_who_makes_for_the_same_gap_from_the_far_side():
+    def risk_of_changing(*others):
+        quick = {"lane_change_duration": 1.3, "signal_time": 0, "driver_model": "highway_env"}
+        decision = decide(scene(*others), **quick, desired_speed=25)
+        return next(one.risk for one in decision.alternatives if one.maneuver is Maneuver.LEFT_LANE)
+
+    held_up = car("beside", 2, 2, 25), car("its leader", 40, 2, 22)
+    assert risk_of_changing(*held_up) > 1e-3 > 10 * risk_of_changing()
+
+
 def test_the_risk_is_continuous_as_the_ego_crosses_the_line():
     fast = car("fast", -15, 1, 35)
     risks = [decide(scene(fast, lane=y / WIDTH), 2).risk for y in (1.84, 1.86)]

@@ -2,7 +2,12 @@
 
 import math
 
+import numpy as np
+
+from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import kernel
+from ccssp_planner.planning.config import PlannerConfig
+from ccssp_planner.prediction.intention import CHANGED, CHANGING
 from ccssp_planner.prediction.surprises import CRITICAL_BRAKING, CRITICAL_DELAY, Surprises
 
 LEAST_ACCEPTANCE = 1e-3  # so that plain evidence still wins
@@ -11,6 +16,7 @@ PRESSING = (0.5, 1.0)  # [m/s] sideways; a driver who comes on so fast is not mi
 # Between these beliefs, a change turns from something that later cycles can wait for into something
 # that the whole plan must reckon with.
 COMMITTED = (0.3, 0.8)
+TOO_QUICK_TO_TURN_BACK = (2.0, 3.0)  # [s] for the ego's lane change, from surely to not at all
 
 
 def acceptances(surprises: Surprises) -> tuple[float, float]:
@@ -21,6 +27,18 @@ def acceptances(surprises: Surprises) -> tuple[float, float]:
         for rate in (surprises.critical_gap_rate, surprises.sideswipe_rate)
     )
     return critical, none
+
+
+def setting_off_unawares(state: Floats, config: PlannerConfig) -> Floats:
+    """[vehicle, side] that a driver makes for a lane in the moments before the ego shows in it.
+
+    They see no short gap there, so they go at their ordinary rate, which the chain's `state` gives.
+    An ego that moves over slowly sees them in time, and turns back.
+    """
+    moved = state[:, :, CHANGING] + state[:, :, CHANGED]
+    rate = (moved[:, -1] - moved[:, 0]) / (config.steps * config.step)
+    duration = config.lane_change_duration
+    return rate * duration / 2 * np.interp(duration, TOO_QUICK_TO_TURN_BACK, (1.0, 0.0))
 
 
 @kernel

@@ -155,6 +155,8 @@ def _relative(
     committed, suspected, following = _in_each_others_way(
         traffic.without_ids(), future.state, apart, intent.acceptances(model.surprises)
     )
+    is_ego_elsewhere = np.abs(apart.goal) > reach_across[:, np.newaxis]
+    suspected += is_ego_elsewhere * intent.setting_off_unawares(future.state, config)
     short_of_centre = np.outer(evidence.goals[:, 0] - traffic.lateral, (1, -1))
     arrived = np.interp(short_of_centre, STILL_ARRIVING, (1.0, 0.0))
     responding = np.clip(-traffic.acceleration / RESPONDING, 0.0, 1.0)
