@@ -2,10 +2,10 @@ import runpy
 
 import pytest
 from conftest import ROOT
-from reference.transcripts import DRIVES, transcript
+from reference.transcripts import drives, transcript
 
 
-@pytest.mark.parametrize("drive", DRIVES, ids=lambda drive: drive.stem)
+@pytest.mark.parametrize("drive", drives(), ids=lambda drive: drive.stem)
 def test_replaying_gives_the_decisions_that_were_reviewed(drive):
     expected = drive.with_suffix(".txt").read_text()
     assert transcript(drive) == expected, "if that is meant, run test/reference/transcripts.py"

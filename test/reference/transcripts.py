@@ -1,14 +1,39 @@
 """The decisions that replaying each reference drive gives. Run this to write them again.
 
-The drives were made once, by `ccssp sim scenario NAME --record` and `ccssp sim sumo --record`.
+To add a drive, name a bag from `ccssp sim --record` as the argument.
 """
 
 import itertools
+import sys
 from pathlib import Path
+
+from mcap.reader import make_reader
+from mcap.writer import Writer
 
 from ccssp_planner.replay import replay
 
-DRIVES = sorted(Path(__file__).parent.glob("*.mcap"))
+HERE = Path(__file__).parent
+INPUTS = ("/ccssp_planner/setup", "/ego/odometry", "/agents/tracks")
+
+
+def drives():
+    return sorted(HERE.glob("*.mcap"))
+
+
+def add_drive(bag):
+    """Only its inputs are kept, compressed."""
+    with bag.open("rb") as source, (HERE / bag.name).open("xb") as target:
+        writer, channels = Writer(target), {}
+        writer.start("ros2")
+        for schema, channel, message in make_reader(source).iter_messages(INPUTS):
+            if channel.topic not in channels:
+                kind = writer.register_schema(schema.name, schema.encoding, schema.data)
+                channels[channel.topic] = writer.register_channel(
+                    channel.topic, channel.message_encoding, kind, channel.metadata
+                )
+            time = message.log_time
+            writer.add_message(channels[channel.topic], time, message.data, time)
+        writer.finish()
 
 
 def transcript(bag):
@@ -31,5 +56,7 @@ def transcript(bag):
 
 
 if __name__ == "__main__":
-    for drive in DRIVES:
+    for name in sys.argv[1:]:
+        add_drive(Path(name))
+    for drive in drives():
         drive.with_suffix(".txt").write_text(transcript(drive))
