@@ -45,7 +45,9 @@ def measured(trajectory: Trajectory, ego: Vehicle, last: Trajectory | None) -> d
     kept = _thinned(distances)
     curvature, speed = _curvature(points[kept]), np.array(trajectory.speed)[kept][1:-1]
     sideways, steering = speed**2 * curvature, np.arctan(WHEEL_BASE * curvature)
-    per_second = (speed[1:] + speed[:-1]) / 2 / np.diff(distances[kept][1:-1])
+    # The curvature of three points is that at their mean, which uneven ones put off the middle one.
+    taken_at = np.convolve(distances[kept], np.ones(3) / 3, mode="valid")
+    per_second = (speed[1:] + speed[:-1]) / 2 / np.diff(taken_at)
     along, aside, nearest = foot(trajectory, place)
     own_speed = math.hypot(ego.vx, ego.vy)
     shift = foot(last, points[nearest])[1] if last else 0.0

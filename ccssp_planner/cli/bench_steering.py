@@ -6,7 +6,7 @@ import math
 from ccssp_planner.cli.console import labelled, show
 
 KM = 100.0
-LEAST_KM_A_DRIVE = 2.4
+LEAST_KM_A_DRIVE = 2.2
 
 ROWS = {
     "drove": "{km:.1f} km in {cycles} cycles",

@@ -13,7 +13,7 @@ DENSITY = 0.7  # in the usual traffic, a change that takes 4 s seldom finds a ga
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--seed", type=bounded(int, 0, 2**31), default=3, help="of the traffic")
+    parser.add_argument("--seed", type=bounded(int, 0, 2**31), default=8, help="of the traffic")
     parser.add_argument("--seconds", type=bounded(float, 1, 300), default=30.0, help="to drive for")
     add_output(parser, "demo.gif")
 

@@ -20,7 +20,7 @@ from ccssp_planner.planning.config import PlannerConfig
 USUAL_DURATION = 4.0  # [s]
 USUAL_LIMITS = (1.4, 1.25, 2.3)  # [m/s], [m/s^2], [m/s^3]
 TURNING_BACK = (1.4, 4.5)  # [m/s^2], [m/s^3] at least; with a bend's own, within Autoware's 7
-SWERVE_SPEED, SWERVE_JERK = 4.0, 5.2  # [m/s], [m/s^3] at most; likewise, as sampled
+SWERVE_SPEED, SWERVE_JERK = 4.0, 5.2  # [m/s], [m/s^3] at most; likewise
 THERE = 0.3  # [m] from the centre, a change counts as over
 LEAST_PACE = 4.0  # [m/s] the plan pauses a change only at rest; see docs/model.md on a crawl
 
