@@ -47,7 +47,9 @@ class Survey:
             "speed_limit_mps": _span(round(float(one.speed_limit), 1) for one in stretches),
             "has_heights": any(way.has_heights for way in ways),
         }
-        self.left_out += getattr(road, "warnings", ())
+        for warning in road.warnings:
+            only_assumes = warning.endswith("is assumed") and not warning.startswith("left out")
+            (self.assumed if only_assumes else self.left_out).append(warning)
         if not is_endless:
             self.assumed.append("where the map ends, the road carries on straight")
         if not self.holds["has_heights"]:

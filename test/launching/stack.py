@@ -24,9 +24,16 @@ STACKS = {
     ),
     "carla": ("carla", "/carla/ego_vehicle/odometry", "/carla/ego_vehicle/objects", "1"),
 }
+DRIVEN_BY = {
+    "autoware": (
+        "/planning/scenario_planning/velocity_smoother/trajectory",
+        "autoware_planning_msgs/msg/Trajectory",
+    ),
+    "carla": ("/carla/ego_vehicle/ackermann_cmd", "ackermann_msgs/msg/AckermannDrive"),
+}
 
 
-def main(stack):
+def main(stack, mode):
     tracks_type, ego_topic, tracks_topic, slow_id = STACKS[stack]
     with ros_context([]):
         probe = Probe("/")
@@ -43,8 +50,11 @@ def main(stack):
             kind = "autoware_vehicle_msgs/msg/TurnIndicatorsCommand"
             signals = probe.listen("/planning/turn_indicators_cmd", kind, 1)
             probe.until(lambda: signals)
+        if mode == "drive":
+            commands = probe.listen(*DRIVEN_BY[stack], 1)
+            probe.until(lambda: commands)
         print("answered")
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])

@@ -15,12 +15,12 @@ pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="needs the ros2
 EVERYWHERE = {"config", "namespace", "ego_topic", "tracks_topic"}
 ALONE = EVERYWHERE | {"use_sim_time", "planner_required"}
 ARGUMENTS = {
-    "planner": ALONE | {"preset", "road"},
-    "autoware": ALONE | {"map"},
-    "carla": ALONE | {"map"},
+    "planner": ALONE | {"preset", "road", "tracker"},
+    "autoware": ALONE | {"map", "mode", "vehicle_info", "start_validator"},
+    "carla": ALONE | {"map", "mode"},
     "replay": EVERYWHERE | {"bag", "player", "preset", "road"},
     "simulation": EVERYWHERE
-    | {"simulator", "scene", "road", "seed", "density", "seconds", "real_time_factor"},
+    | {"simulator", "scene", "road", "seed", "density", "seconds", "real_time_factor", "steered"},
 }
 
 
@@ -70,6 +70,14 @@ def test_a_planner_that_fails_to_start_fails_the_launch(ros2_launch, tmp_path, n
     assert code == 1
     assert "nowhere.yaml: No such file" in printed
     assert re.search(r"planner_node-\d failed with exit code 2", printed)
+
+
+def test_a_tracker_steers_the_simulated_car_until_the_episode_ends(ros2_launch):
+    pytest.importorskip("highway_env", reason="needs the sim extra")
+    code, printed = ros2_launch("simulation", "steered:=true", "seconds:=5", "real_time_factor:=0")
+    assert code == 0
+    assert re.search(r"tracker_node-\d\]: process started", printed)
+    assert '"collisions": 0' in printed
 
 
 def test_a_simulator_that_fails_fails_the_launch(ros2_launch):
