@@ -55,8 +55,8 @@ def test_show_args_lists_every_argument(ros2_launch, name):
     ("name", "needed"),
     [
         ("planner", "road:=nowhere.yaml"),
-        ("autoware", "map:=nowhere.yaml"),
-        ("carla", "map:=nowhere.yaml"),
+        ("autoware", "map:=nowhere.yaml config:=own_type.yaml"),
+        ("carla", "map:=nowhere.yaml config:=own_type.yaml"),
         ("replay", "road:=nowhere.yaml bag:=1e3"),
         ("simulation", "road:=nowhere.yaml"),
     ],
@@ -66,6 +66,7 @@ def test_a_planner_that_fails_to_start_fails_the_launch(ros2_launch, tmp_path, n
     if name == "simulation":
         pytest.importorskip("highway_env", reason="needs the sim extra")
     bags.write_bag(tmp_path / "1e3")
+    (tmp_path / "own_type.yaml").write_text("tracks_type: ccssp")  # the stack's may be absent
     code, printed = ros2_launch(name, *needed.split())
     assert code == 1
     assert "nowhere.yaml: No such file" in printed
