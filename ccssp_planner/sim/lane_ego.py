@@ -12,6 +12,7 @@ from ccssp_planner.world import Vehicle
 from ccssp_planner.world.carriageway import Carriageway
 
 STEEPEST = 0.7  # lateral speed over speed, which limits a lane change at a crawl
+SETTLES_IN = 1.0  # [s] time constant near a lane's centre, where no car could stop dead sideways
 
 
 @dataclass
@@ -24,7 +25,7 @@ class LaneEgo:
     lateral_speed: float  # [m/s]
 
     def move(self, control: Control, seconds: float) -> None:
-        """It moves over at the steady rate that takes `lane_change_duration` for a lane."""
+        """It moves over at the steady rate that takes `lane_change_duration` a lane, and eases in."""
         road, lane = self.road, control.lane
         if control.pose:
             located = (float(value[0]) for value in road.locate([control.pose])[:4])
@@ -33,7 +34,7 @@ class LaneEgo:
         to_go = 0.0 if lane is None else float(road.centres[lane]) - self.lateral
         rate = float(road.widths[lane or 0]) / self.config.lane_change_duration
         most = min(rate, STEEPEST * control.speed)
-        self.lateral_speed = min(max(to_go / seconds, -most), most)
+        self.lateral_speed = min(max(to_go / max(seconds, SETTLES_IN), -most), most)
         self.lateral += self.lateral_speed * seconds
         self.station += (self.speed + control.speed) / 2 * seconds
         self.speed = control.speed
