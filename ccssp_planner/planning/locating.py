@@ -16,6 +16,7 @@ from ccssp_planner.world.road import VERGE
 
 REVERSING = 1.0  # [m/s] backwards along the lane; any slower counts as at rest
 FACING_BACK = -0.5  # the cosine of the angle to the lane
+AS_NEAR = 0.3  # [m] by which two carriageways may disagree on where a lane is
 
 
 class Position(NamedTuple):
@@ -49,7 +50,9 @@ def observe(
     if found.way:
         heading_for = memory.place._replace(lane=memory.target_lane)
         if (better := carriageway_for(road, found.way, heading_for)) != index:
-            memory, position, outside = _placed_on(better, memory, vehicle, road)
+            moved, placed, aside = _placed_on(better, memory, vehicle, road)
+            if aside <= max(outside, 0.0) + AS_NEAR:  # its lane may begin a moment later
+                memory, position, outside = moved, placed, aside
     trip = found.trip if outside <= VERGE else memory.trip
     memory = memory._replace(seen=time, speed=abs(position.speed), trip=trip)
     return memory, Observed(position, _fault(vehicle, position, outside), found)

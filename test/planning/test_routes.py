@@ -109,3 +109,12 @@ def test_the_command_takes_a_goal(ccssp, tmp_path):
         assert decision["turn_signal"] == "LEFT"
     code, _, error = ccssp("plan", tmp_path / "scene.yaml", "--goal", "300")
     assert (code, "expected X Y" in error) == (2, True)
+
+
+def test_the_ego_is_not_handed_to_a_carriageway_that_does_not_hold_it_yet(monkeypatch):
+    road = motorway()
+    main = next(index for index, one in enumerate(road.carriageways) if 120 not in one.lane_of)
+    monkeypatch.setattr("ccssp_planner.planning.locating.carriageway_for", lambda *_: main)
+    before, (x, y) = road.graph.lanelets[120].centerline[14:16]
+    vx, vy = 3 * (np.array([x, y]) - before)
+    assert Planner(road).plan(Scene(0, Vehicle("ego", x, y, vx, vy, 5, 2))).status is Status.OK

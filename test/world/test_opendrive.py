@@ -30,6 +30,20 @@ def test_has_its_shape_its_limits_and_its_exit(tmp_path):
     assert decide(road).turn_signal is TurnSignal.OFF
 
 
+def test_a_lane_is_linked_across_sections_too_short_to_drive(tmp_path):
+    text = (file := write_opendrive(tmp_path)).read_text()
+    ramp = text[text.rindex("<laneSection") : text.rindex("</lanes>")]
+    first = ramp.replace("</link>", '<successor id="-1"/></link>')
+    later = first.replace('id="-3"', 'id="-1"')
+    sections = [
+        first,
+        *(later.replace('s="0"', f's="{s}"', 1) for s in (0.05, 0.3, 0.65, 1.0, 1.4, 1.8)),
+    ]
+    file.write_text(text.replace(ramp, "".join(sections)))
+    decision = decide(Road.load(file), RAMP_END)
+    assert (decision.turn_signal, decision.warnings) == (TurnSignal.RIGHT, ())
+
+
 @pytest.mark.parametrize(("change", "reaches"), [("decrease", True), ("increase", False)])
 def test_a_line_may_be_crossed_one_way_only(tmp_path, change, reaches):
     decision = decide(Road.load(write_opendrive(tmp_path, change)), RAMP_END)

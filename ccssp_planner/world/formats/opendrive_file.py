@@ -28,6 +28,7 @@ TIME_LIMIT = 600.0  # [s] for the library
 PIECE = 100.0  # [m] a lane is cut into lanelets no longer than this
 SHORTEST = 0.5  # [m] a shorter section is stepped over
 NARROWEST = 1.0  # [m] a piece that is nowhere wider is no lane
+JOINS_WITHIN = 5.0  # [m] from the end of a lane to the start of one that follows it
 USUAL_LIMIT = 30.0  # [m/s] where none is given, nor inherited from the road before
 DRIVABLE = {
     "driving",
@@ -243,10 +244,18 @@ def _lanelets(pieces: list[Piece], sampled: list[Any]) -> dict[int, Lanelet]:
             following=tuple(index + 1 for index in following),
             heights=table[:, 2].copy(),
         )
-    return {
-        name: one._replace(left=one.left if one.left in lanelets else None)
-        for name, one in lanelets.items()
-    }
+    return {name: _with_true_links(one, lanelets) for name, one in lanelets.items()}
+
+
+def _with_true_links(one: Lanelet, lanelets: dict[int, Lanelet]) -> Lanelet:
+    """Where a lane has a link and its road has none, the library links it to the first road."""
+    following = tuple(
+        name
+        for name in one.following
+        if name not in lanelets
+        or math.dist(one.centerline[-1], lanelets[name].centerline[0]) < JOINS_WITHIN
+    )
+    return one._replace(left=one.left if one.left in lanelets else None, following=following)
 
 
 def _inherit_limits(lanelets: dict[int, Lanelet]) -> list[int]:

@@ -13,7 +13,8 @@ from typing import Any
 
 SPACING = 4.0  # [m] between points
 INSET = 0.01  # [m] from a piece's ends, so that no rounding lands in the next section
-PROBES = (0.1, 0.6, 1.5)  # [m] past its end, to step over sections that are too short to count
+STRIDE, FURTHEST = 0.1, 3.0  # [m] in looking for what follows a piece
+MOST_BRANCHES = 64
 
 Span = tuple[int, int, float, float]
 
@@ -44,17 +45,16 @@ def sample(world: Any, spans: list[Span]) -> list[tuple[list[float], float, bool
 
 
 def _following(end: Any, by_lane: dict[Any, list[tuple[float, float, int]]], own: int) -> list[int]:
-    found, reached = [], set[int]()
-    for distance in PROBES:
-        ahead = end.next(distance)
-        for point in ahead:
-            for first, last, index in by_lane.get((point.road_id, point.lane_id), ()):
-                if first <= point.s <= last and index != own and point.road_id not in reached:
-                    found.append(index)
-        reached = {point.road_id for point in ahead} if found else reached
-        if len(found) >= len(ahead) > 0:
-            break
-    return sorted(set(found))
+    """Each branch is walked until it comes to a piece, over any sections too short to be one."""
+    found, branches = set[int](), [end]
+    for _ in range(round(FURTHEST / STRIDE)):
+        ahead, branches = [point for one in branches for point in one.next(STRIDE)], []
+        for point in ahead[:MOST_BRANCHES]:
+            pieces = by_lane.get((point.road_id, point.lane_id), ())
+            here = {index for first, last, index in pieces if first <= point.s <= last} - {own}
+            found |= here
+            branches += [] if here else [point]
+    return sorted(found)
 
 
 if __name__ == "__main__":
