@@ -33,15 +33,18 @@ def test_has_its_shape_its_limits_and_its_exit(tmp_path):
 def test_a_lane_is_linked_across_sections_too_short_to_drive(tmp_path):
     text = (file := write_opendrive(tmp_path)).read_text()
     ramp = text[text.rindex("<laneSection") : text.rindex("</lanes>")]
-    first = ramp.replace("</link>", '<successor id="-1"/></link>')
-    later = first.replace('id="-3"', 'id="-1"')
-    sections = [
-        first,
-        *(later.replace('s="0"', f's="{s}"', 1) for s in (0.05, 0.3, 0.65, 1.0, 1.4, 1.8)),
-    ]
+    onwards, later = '<successor id="-1"/></link>', ramp.replace('id="-3"', 'id="-1"')
+    sections = [ramp, *(later.replace('s="0"', f's="{s}"', 1) for s in (0.4, 0.8, 1.2, 1.6, 2.0))]
+    sections[:-1] = [one.replace("</link>", onwards) for one in sections[:-1]]
     file.write_text(text.replace(ramp, "".join(sections)))
     decision = decide(Road.load(file), RAMP_END)
     assert (decision.turn_signal, decision.warnings) == (TurnSignal.RIGHT, ())
+
+
+def test_a_lanes_link_leads_nowhere_if_its_road_has_none(tmp_path):
+    file, linked = write_opendrive(tmp_path), '<predecessor id="-3"/>'
+    file.write_text(file.read_text().replace(linked, linked + '<successor id="-1"/>'))
+    assert sum(not one.following for one in Road.load(file).graph.lanelets.values()) == 3
 
 
 @pytest.mark.parametrize(("change", "reaches"), [("decrease", True), ("increase", False)])

@@ -244,7 +244,21 @@ def _lanelets(pieces: list[Piece], sampled: list[Any]) -> dict[int, Lanelet]:
             following=tuple(index + 1 for index in following),
             heights=table[:, 2].copy(),
         )
-    return {name: _with_true_links(one, lanelets) for name, one in lanelets.items()}
+    lanelets = {name: _with_true_links(one, lanelets) for name, one in lanelets.items()}
+    for one in list(lanelets.values()):
+        for name in lanelets.keys() & one.following:
+            lanelets[name] = _reaching_back(lanelets[name], one)
+    return lanelets
+
+
+def _reaching_back(one: Lanelet, before: Lanelet) -> Lanelet:
+    """Over the sections between them that were too short to keep."""
+    end, (first, second) = before.centerline[-1], one.centerline[:2]
+    is_behind = np.dot(first - end, second - first) > SHORTEST * math.dist(first, second)
+    if not is_behind or one.heights is None:
+        return one
+    heights = np.append(one.heights[0], one.heights)
+    return one._replace(centerline=np.vstack([end, one.centerline]), heights=heights)
 
 
 def _with_true_links(one: Lanelet, lanelets: dict[int, Lanelet]) -> Lanelet:
