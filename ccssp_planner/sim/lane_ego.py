@@ -25,7 +25,7 @@ class LaneEgo:
     lateral_speed: float  # [m/s]
 
     def move(self, control: Control, seconds: float) -> None:
-        """It moves over at the steady rate that takes `lane_change_duration` a lane, and eases in."""
+        """It moves over at a lane in `lane_change_duration`, and eases into the centre."""
         road, lane = self.road, control.lane
         if control.pose:
             located = (float(value[0]) for value in road.locate([control.pose])[:4])
