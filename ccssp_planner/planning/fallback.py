@@ -3,16 +3,17 @@
 If that goes on, it becomes a minimum-risk manoeuvre: a stop in the lane, with hazard lights.
 """
 
+import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ccssp_planner.arrays import Flags, Floats
+from ccssp_planner.arrays import Floats
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.decision import SIGNALS, Decision, Maneuver, Status
 from ccssp_planner.planning.memory import Memory
-from ccssp_planner.planning.risk.obstacles import SEEN_BRAKING
 from ccssp_planner.prediction import track_filter
 from ccssp_planner.prediction.tracking import REMEMBERED
 from ccssp_planner.world import Road, Vehicle
@@ -95,18 +96,18 @@ def blind_braking(
     leads = was_ahead & (room_aside < SIDE_ROOM)
     closing, gap_now = np.maximum(speeds[0] - speeds[1:], 0.0), gap + speeds[1:] * age
     needed = _to_shed(closing[leads], gap_now[leads], config)
-    leads &= speeds[1:] > 0
-    braking = -tracks.rows[:, track_filter.ACCELERATION]
-
-    def to_stop_behind(which: Flags, rate: Floats | float) -> float:
-        room = (gap + speeds[1:] ** 2 / (2 * np.maximum(rate, SEEN_BRAKING[0])))[which]
-        return _to_shed(np.full(len(room), speeds[0]), room, config)
-
-    needed = max(needed, to_stop_behind(leads & (braking > SEEN_BRAKING[1]), braking))
+    leaders = {one.id: one for one in itertools.compress(tracks.vehicles, leads)}
+    at_rest = [
+        replace(leaders[place.id], x=place.x, y=place.y)
+        for place in memory.stopping_places
+        if place.id in leaders
+    ]
+    needed = max(needed, _to_shed(speeds[:1], _ahead_of(ego, at_rest, road)[0], config))
     if is_lasting:
         beside = was_ahead & (room_aside < NEXT_LANE) & (gap_now > 0)
+        room = (gap + speeds[1:] ** 2 / (2 * UNSEEN_BRAKING))[leads & (speeds[1:] > 0)]
         assumed = max(
-            to_stop_behind(leads, UNSEEN_BRAKING),
+            _to_shed(speeds[:1], room, config),
             _to_shed(closing[beside], gap_now[beside], config),
         )
         needed = max(needed, min(assumed, MOST_ON_ASSUMPTION))

@@ -43,6 +43,7 @@ from ccssp_planner.planning.risk.giving_way import with_giving_way
 from ccssp_planner.planning.risk.obstacles import surroundings
 from ccssp_planner.planning.screening import ego_defect, screen
 from ccssp_planner.planning.situation import Situation, openings_in
+from ccssp_planner.planning.stopping_places import stopping_places
 from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.prediction.tracking import update_tracks
 from ccssp_planner.ssp.methods import load_solver_kernels
@@ -211,7 +212,8 @@ class Planner:
             merge = plan_merge(
                 memory.negotiation, time, ego, traffic, road, leeway, surprises, config
             )
-        self._remember(tracks=tracks, negotiation=merge.negotiation)
+        places = stopping_places(memory.stopping_places, time, tracks, config)
+        self._remember(tracks=tracks, stopping_places=places, negotiation=merge.negotiation)
         ego = ego._replace(desired_speed=min(ego.desired_speed, merge.speed, pace))
         ego = ego._replace(
             lane_costs=lane_costs(ego, traffic, road, leeway, merge.negotiation.side, config)

@@ -17,6 +17,7 @@ from ccssp_planner.planning.memory import Memory
 from ccssp_planner.planning.merging import Negotiation
 from ccssp_planner.planning.navigation import Trip
 from ccssp_planner.planning.risk.account import Account
+from ccssp_planner.planning.stopping_places import StoppingPlace
 from ccssp_planner.prediction import track_filter
 from ccssp_planner.prediction.tracking import ROUGHNESS, Tracks
 from ccssp_planner.world import Road, Vehicle
@@ -34,6 +35,7 @@ def parse_memory(fields: dict[str, Any], road: Road) -> Memory:
     """Checked, since the planner trusts its memory and the road may have been edited since."""
     memory = Memory(**fields)._replace(
         tracks=_tracks(fields["tracks"]),
+        stopping_places=tuple(map(_stopping_place, fields.get("stopping_places", ()))),
         commitment=_commitment(fields["commitment"]),
         pending=_pending(fields.get("pending", ())),
         account=Account(**fields.get("account", {})),
@@ -64,6 +66,8 @@ def saved_vehicle(fields: dict[str, Any]) -> Vehicle:
 def _as_data(value: Any) -> Any:
     if hasattr(value, "_asdict"):
         return {name: _as_data(field) for name, field in value._asdict().items()}
+    if isinstance(value, tuple) and value and hasattr(value[0], "_asdict"):
+        return list(map(_as_data, value))
     return value.tolist() if isinstance(value, np.ndarray) else plain(value)
 
 
@@ -91,6 +95,14 @@ def _commitment(fields: dict[str, Any]) -> Commitment:
     implied = Phase.SIGNALLING if fields["side"] else Phase.IDLE
     implied = implied if fields["target"] is None else Phase.MOVING
     return dataclasses.replace(Commitment(**fields), phase=Phase[fields.get("phase", implied.name)])
+
+
+def _stopping_place(fields: dict[str, Any]) -> StoppingPlace:
+    time, x, y = (
+        number(fields[name], f"memory.stopping_places.{name}", -HUGE, HUGE)
+        for name in ("time", "x", "y")
+    )
+    return StoppingPlace(time, str(fields["id"]), x, y)
 
 
 def _pending(entries: Any) -> Commands:
