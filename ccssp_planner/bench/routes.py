@@ -59,10 +59,11 @@ def drive_trip(trip: Trip) -> dict[str, Any]:
     planner.goal = goal.real, goal.imag
     ego = _ego(place, heading, _starting_speed(road, place, heading, config), config)
     length = road.router.to_go(Destination(((trip.end, graph.length[trip.end]),)))[trip.start]
-    fault, metres, lanelets = "it did not arrive", 0.0, {trip.start}
+    fault, metres, lanelets, has_missed = "it did not arrive", 0.0, {trip.start}, False
     for step in range(round(length / SLOWEST / PERIOD) + 50):
         decision = planner.plan(Scene(step * PERIOD, ego, ()))
-        refusals = [text for text in decision.warnings if "goal" in text or "missed" in text]
+        refusals = [text for text in decision.warnings if "goal" in text]
+        has_missed |= any("missed" in text for text in decision.warnings)
         if decision.status is not Status.OK or not decision.trajectory or refusals:
             fault = decision.reason or "; ".join(refusals)
             break
@@ -79,13 +80,20 @@ def drive_trip(trip: Trip) -> dict[str, Any]:
             fault = "it stopped"
             break
     at = [round(ego.x, 1), round(ego.y, 1)]
-    return {"start": trip.start, "end": trip.end, "fault": fault, "at": at, "km": metres / 1000}
+    ends = {"start": trip.start, "end": trip.end}
+    return ends | {"fault": fault, "at": at, "km": metres / 1000, "missed_an_exit": has_missed}
 
 
 def summarize(runs: Sequence[dict[str, Any]]) -> dict[str, Any]:
     failed = [run for run in runs if run["fault"]]
     km = sum(run["km"] for run in runs)
-    return {"trips": len(runs), "arrived": len(runs) - len(failed), "km": km, "failed": failed}
+    return {
+        "trips": len(runs),
+        "arrived": len(runs) - len(failed),
+        "missed_an_exit": sum(run["missed_an_exit"] for run in runs),
+        "km": km,
+        "failed": failed,
+    }
 
 
 @functools.lru_cache(maxsize=1)

@@ -7,8 +7,10 @@ from junctions import FORK, WIDTH, end_of, motorway
 
 from ccssp_planner.bench.routes import drive_trip, trips
 from ccssp_planner.errors import InputError
-from ccssp_planner.planning import Planner, PlannerConfig, Status
+from ccssp_planner.planning import Planner, PlannerConfig, Status, TurnSignal
 from ccssp_planner.world import Road, Scene, Vehicle
+from ccssp_planner.world.lane_graph import Lanelet
+from ccssp_planner.world.road_map import RoadMap
 
 PERIOD = 0.2
 
@@ -46,6 +48,20 @@ def test_crosses_three_lanes_in_good_time_and_takes_the_exit():
     assert min(math.hypot(ego.vx, ego.vy) for ego, _ in log) > 17
     assert log[-1][0].y < -3 * WIDTH
     assert "missed" not in warnings_in(log)
+
+
+def test_changes_that_are_needed_after_the_exit_do_not_pull_it_out_of_the_exits_lane():
+    lanelets = dict(motorway().graph.lanelets)
+    before, end = lanelets[120].centerline[-2:] @ [1, 1j]
+    along = (end - before) / abs(end - before)
+    for lane in range(4):  # the ramp becomes the rightmost of four lanes
+        points = end + along * np.array([0, 150]) + 1j * along * lane * WIDTH
+        line, left = np.column_stack([points.real, points.imag]), 901 + lane if lane < 3 else None
+        lanelets[900 + lane] = Lanelet(line, WIDTH, 20, left, (lane < 3, lane > 0), ())
+    lanelets[120] = lanelets[120]._replace(following=(900,))
+    road = Road(*RoadMap.of_lanelets(lanelets))
+    log = follow(planner_on(road, end_of(road, 903)), x=320, lane=0, seconds=8)
+    assert {decision.turn_signal for _, decision in log} == {TurnSignal.OFF}
 
 
 @pytest.mark.parametrize(("x", "lane"), [(330, 0), (380, 1), (380, 3)])

@@ -38,12 +38,14 @@ def _along(way: Way, road: Carriageway, place: Place) -> tuple[Leeway, list[Chan
     """Also the ego's own chances, from where it is."""
     lanelet, driven = road.lanelet_at(place.lane, place.station) or (-1, 0.0)
     distance, side = np.full(road.lanes, np.inf), np.zeros(road.lanes, np.int32)
+    # In the lane that needs the fewest changes, none helps yet: they belong to a later road.
+    fewest = min(map(len, way.guides.values()), default=0)
     for one in way.rows[0]:
         if (lane := road.lane_of.get(one)) is None:
             continue
         if one not in way.guides:
             distance[lane] = -np.inf
-        elif guide := way.guides[one]:
+        elif len(guide := way.guides[one]) > fewest:
             latest = min(chance.closes - k * CHANGE_TAKES for k, chance in enumerate(guide))
             distance[lane], side[lane] = latest - driven, guide[0].side
     return Leeway(distance, side), [one.further(-driven) for one in way.guides.get(lanelet, ())]
