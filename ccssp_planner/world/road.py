@@ -45,7 +45,7 @@ class Road:
     ) -> None:
         self.carriageways, self.graph = tuple(carriageways), graph
         self.warnings = tuple(warnings)  # what was left out of its file, or assumed
-        self.router = graph and Router(graph)
+        self.router = Router(graph) if graph else None
         self._boxes = np.array([(c.line.points.min(0), c.line.points.max(0)) for c in carriageways])
         self.holding: dict[int, list[int]] = defaultdict(list)  # each lanelet's carriageways
         for index, carriageway in enumerate(carriageways):
