@@ -38,17 +38,22 @@ def _along(way: Way, road: Carriageway, place: Place) -> tuple[Leeway, list[Chan
     """Also the ego's own chances, from where it is."""
     lanelet, driven = road.lanelet_at(place.lane, place.station) or (-1, 0.0)
     distance, side = np.full(road.lanes, np.inf), np.zeros(road.lanes, np.int32)
-    # In the lane that needs the fewest changes, none helps yet: they belong to a later road.
-    fewest = min(map(len, way.guides.values()), default=0)
     for one in way.rows[0]:
         if (lane := road.lane_of.get(one)) is None:
             continue
         if one not in way.guides:
             distance[lane] = -np.inf
-        elif len(guide := way.guides[one]) > fewest:
+        elif (guide := way.guides[one]) and not _is_for_a_later_road(way, one):
             latest = min(chance.closes - k * CHANGE_TAKES for k, chance in enumerate(guide))
             distance[lane], side[lane] = latest - driven, guide[0].side
     return Leeway(distance, side), [one.further(-driven) for one in way.guides.get(lanelet, ())]
+
+
+def _is_for_a_later_road(way: Way, lanelet: int) -> bool:
+    """Whether its next change would lead, if it were made here, to a lane that is no better."""
+    row, guide = way.rows[0], way.guides[lanelet]
+    beside = row.index(lanelet) + guide[0].side
+    return 0 <= beside < len(row) and len(way.guides.get(row[beside], guide)) >= len(guide)
 
 
 def _once_the_lanes_begin(chances: list[Chance], road: Carriageway, place: Place) -> list[Chance]:
