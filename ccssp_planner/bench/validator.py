@@ -7,6 +7,7 @@ import numpy as np
 from ccssp_planner.arrays import Floats
 from ccssp_planner.motion import Trajectory
 from ccssp_planner.world import Vehicle
+from ccssp_planner.world.reference_line import distances_along
 from ccssp_planner.world.scene import heading_of
 
 THINNED_TO = 1.0  # [m] for the checks of shape
@@ -41,7 +42,7 @@ def violations(trajectory: Trajectory, ego: Vehicle, last: Trajectory | None) ->
 def measured(trajectory: Trajectory, ego: Vehicle, last: Trajectory | None) -> dict[str, float]:
     """What each limit applies to. Curvature is that of the points, whatever the trajectory says."""
     points, place = _points(trajectory), complex(ego.x, ego.y)
-    distances = np.append(0.0, np.abs(np.diff(points)).cumsum())
+    distances = distances_along(np.column_stack([trajectory.x, trajectory.y]))
     kept = _thinned(distances)
     curvature, speed = _curvature(points[kept]), np.array(trajectory.speed)[kept][1:-1]
     sideways, steering = speed**2 * curvature, np.arctan(WHEEL_BASE * curvature)

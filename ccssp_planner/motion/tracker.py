@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccssp_planner.motion.trajectory import Path, Trajectory, rear_axle_path
+from ccssp_planner.world.reference_line import distances_along
 
 BANDWIDTH = 1.5  # [rad/s] with which an error to the side dies away
 DAMPING = 0.85
@@ -98,7 +99,7 @@ class Tracker:
         velocity = complex(car.vx, car.vy) - 1j * car.yaw_rate * self._rear_axle * forward
         course = cmath.phase(velocity) if speed > LEAST_PACE else car.yaw
         points = path.x + 1j * path.y
-        distances = np.append(0.0, np.abs(np.diff(points)).cumsum())
+        distances = distances_along(np.column_stack([path.x, path.y]))
         nearest = int(np.abs(points - axle).argmin())
         seen = (axle - points[nearest]) * cmath.rect(1.0, -path.yaw[nearest])
         here, aside = distances[nearest] + seen.real, seen.imag

@@ -26,7 +26,8 @@ def score(observed: Observed, model: DriverModel) -> dict[str, Any]:
     if np.isnan(samples.crossed[:, QUESTION - 1]).all():
         raise InputError(f"no track has a lane beside it and lasts {QUESTION} s")
     future = forecast(samples.traffic, samples.evidence, model, 1.0, len(AHEAD))
-    travel, least, spread, _ = (array[:, 1:] for array in future.motion)
+    along = future.motion
+    travel, least, spread = along.travel[:, 1:], along.least_travel[:, 1:], along.spread[:, 1:]
     distribution = error_distribution(model.tail)
     z = np.interp(0.995, distribution, np.linspace(-ERROR_RANGE, ERROR_RANGE, len(distribution)))
     lowest = np.maximum(travel - z * spread, least)

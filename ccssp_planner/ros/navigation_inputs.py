@@ -6,15 +6,12 @@ from threading import Thread
 from typing import Any
 
 from rclpy.node import Node
-from rclpy.qos import QoSProfile
 
 from ccssp_planner.errors import InputError
-from ccssp_planner.ros.runtime import LATCHED
+from ccssp_planner.ros.runtime import LATCHED, Subscribe
 from ccssp_planner.stack import goals
 from ccssp_planner.stack.cycle import Cycle
 from ccssp_planner.world import Road
-
-Subscribe = Callable[[str, str, Callable[[Any], None], QoSProfile], str]
 
 
 class NavigationInputs:

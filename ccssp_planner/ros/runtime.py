@@ -2,7 +2,7 @@
 
 import functools
 import importlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -18,6 +18,9 @@ from ccssp_planner.ros import interrupts
 # Best effort matches reliable publishers too, and only the newest message matters.
 INPUT_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+# Takes a type, a topic, a callback and a QoS, and returns the topic's full name.
+Subscribe = Callable[[str, str, Callable[[Any], None], QoSProfile], str]
 
 
 @functools.cache

@@ -7,6 +7,7 @@ from typing import Any
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from ccssp_planner.errors import InputError, within
+from ccssp_planner.ros.runtime import Subscribe
 from ccssp_planner.stack.cycle import Cycle
 from ccssp_planner.stack.transforms import TF_TYPE, is_tf
 
@@ -14,7 +15,6 @@ from ccssp_planner.stack.transforms import TF_TYPE, is_tf
 TF_QOS = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 STATIC_QOS = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
-Subscribe = Callable[[str, str, Callable[[Any], None], QoSProfile], str]
 Timed = Callable[[Callable[[Any, float], None], Any], None]  # passes a message on, with the time
 
 

@@ -8,6 +8,7 @@ from ccssp_planner.arrays import Floats
 from ccssp_planner.stack.adapters import LEAST_SIZE
 from ccssp_planner.stack.sightings import Sighting
 from ccssp_planner.world.carriageway import Carriageway
+from ccssp_planner.world.reference_line import distances_along
 from ccssp_planner.world.scene import MAX_COORDINATE, MAX_SIZE, Vehicle, changed
 
 SAMPLE = 2.0  # [m] between points of an edge: a straight edge is curved in lane coordinates
@@ -22,7 +23,7 @@ def boxes(sighting: Sighting, road: Carriageway) -> list[Vehicle]:
     vehicle, corners = sighting.vehicle, np.array([*sighting.outline, sighting.outline[0]])
     if not (np.abs(corners) < MAX_COORDINATE).all():
         return [vehicle]
-    around = np.concatenate([[0.0], np.abs(np.diff(corners)).cumsum()])
+    around = distances_along(np.column_stack([corners.real, corners.imag]))
     if around[-1] > LONGEST_OUTLINE:
         return [vehicle]
     points = np.interp(np.union1d(around, np.arange(0.0, around[-1], SAMPLE)), around, corners)

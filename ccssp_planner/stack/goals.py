@@ -5,6 +5,7 @@ from typing import Any
 
 from ccssp_planner.errors import InputError
 from ccssp_planner.planning import Planner
+from ccssp_planner.stack.adapters import frame_of
 from ccssp_planner.world import Road
 
 GOAL_TYPE = "geometry_msgs/msg/PoseStamped"
@@ -14,7 +15,7 @@ WORLD_INFO_TYPE = "carla_msgs/msg/CarlaWorldInfo"
 
 def send_to(planner: Planner, message: Any) -> None:
     """A pose at NaN, or a route with no segments, takes the goal away."""
-    frame, wanted = message.header.frame_id.lstrip("/"), planner.config.map_frame
+    frame, wanted = frame_of(message), planner.config.map_frame
     if frame not in ("", wanted):
         raise InputError(f"a goal in the frame {frame!r}; expected {wanted!r}")
     if is_route := hasattr(message, "segments"):
