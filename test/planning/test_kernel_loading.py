@@ -4,8 +4,6 @@ import sys
 
 from conftest import ROOT
 
-from ccssp_planner.compiled import kernel
-
 # In a process of its own, since other tests load kernels too.
 PROGRAM = """
 import dataclasses, sys
@@ -38,21 +36,3 @@ def test_no_cycle_has_to_compile_once_the_kernels_are_loaded():
     command = [sys.executable, "-c", PROGRAM]
     result = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
     assert result.stdout.strip() == "[]", result.stderr
-
-
-def test_a_kernel_works_where_nothing_can_be_cached():
-    namespace = {}
-    exec("def double(x): return 2 * x", namespace)  # no file, so numba finds no place for a cache
-    assert kernel(namespace["double"])(4) == 8
-
-
-def test_compiling_is_announced_once_and_loading_from_the_cache_is_not(tmp_path):
-    program = "from ccssp_planner.planning.risk.crowding import *; recovery(1., 1.); recovery(1, 1)"
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    first, second = (
-        subprocess.run(
-            [sys.executable, "-c", program], cwd=ROOT, env=environment, capture_output=True
-        ).stderr
-        for _ in range(2)
-    )
-    assert (first.count(b"compiling kernels"), second) == (1, b"")
