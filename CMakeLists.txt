@@ -11,20 +11,19 @@ file(GLOB messages RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/
 rosidl_generate_interfaces(${PROJECT_NAME} ${messages} DEPENDENCIES geometry_msgs std_msgs)
 include(cmake/ros_wheels.cmake)
 
+include(cmake/programs.cmake)
+find_node_python(node_python)
+
 # Not ament_python_install_package: the message generator has called it under this name.
 install(DIRECTORY ${PROJECT_NAME} DESTINATION "${PYTHON_INSTALL_DIR}" PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY config examples launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
 
-include(cmake/programs.cmake)
-find_node_python(node_python)
 install_programs(lib/${PROJECT_NAME} planner_node tracker_node player_node simulator_node replay_setup wait_for_planner)
 install_programs(bin ccssp)
 
 option(CCSSP_COMPILE_KERNELS "Compile the numba kernels while installing" ON)
-if(CCSSP_COMPILE_KERNELS)
-  configure_file(cmake/compile_kernels.cmake.in compile_kernels.cmake @ONLY)
-  install(SCRIPT "${CMAKE_CURRENT_BINARY_DIR}/compile_kernels.cmake")
-endif()
+configure_file(cmake/finish_install.cmake.in finish_install.cmake @ONLY)
+install(SCRIPT "${CMAKE_CURRENT_BINARY_DIR}/finish_install.cmake")
 
 if(BUILD_TESTING)
   include(cmake/tests.cmake)

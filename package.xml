@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>ccssp_planner</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Highway behaviour planner with a collision-risk bound checked on every decision.</description>
   <maintainer email="maintainers@ccssp-planner.invalid">ccssp_planner maintainers</maintainer>
   <license>Apache-2.0</license>
@@ -13,7 +13,7 @@
   <depend>geometry_msgs</depend>
   <depend>std_msgs</depend>
 
-  <!-- highspy, numba and the extras come from pip: see docs/launch.md. A stack's messages come with it. -->
+  <!-- highspy, numba and the extras come from pip: see docs/install.md. A stack's messages come with it. -->
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>builtin_interfaces</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>

@@ -6,6 +6,7 @@ without messages, and everything but the live nodes runs.
 
 import importlib.util
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -14,8 +15,10 @@ from pathlib import Path
 
 from setuptools import Distribution, setup
 from setuptools.command.build_py import build_py
+from setuptools.command.sdist import sdist
 
 NAME = "ccssp_planner"
+VERSION = runpy.run_path(f"{NAME}/version.py")["version"]()
 AMENT = importlib.util.find_spec("ament_package")
 WITH_MESSAGES = AMENT is not None and shutil.which(os.environ.get("CXX", "c++")) is not None
 
@@ -59,6 +62,19 @@ def run_cmake(stage: Path) -> None:
             subprocess.run(["cmake", *arguments], check=True, env=environment)
 
 
+def write_stamp(package: Path) -> None:
+    """Outside a checkout, ccssp_planner/version.py reads the version from this file."""
+    if package.is_dir():  # an editable install copies nothing
+        (package / "VERSION").unlink(missing_ok=True)  # it may be a link to the source's
+        (package / "VERSION").write_text(VERSION)
+
+
+class SourcesWithStamp(sdist):
+    def make_release_tree(self, base_dir: str, files: list[str]) -> None:
+        super().make_release_tree(base_dir, files)
+        write_stamp(Path(base_dir, NAME))
+
+
 class BuildWithMessages(build_py):
     def run(self) -> None:
         package = Path(self.build_lib, NAME)
@@ -66,6 +82,7 @@ class BuildWithMessages(build_py):
         for leftover in (package, stage):
             shutil.rmtree(leftover, ignore_errors=True)
         super().run()
+        write_stamp(package)
         if not WITH_MESSAGES:
             self.warn("no ROS wheels or no C++ compiler: the messages are not built")
             return
@@ -87,7 +104,8 @@ class PlatformDistribution(Distribution):
 
 
 setup(
-    cmdclass={"build_py": BuildWithMessages},
+    version=VERSION,
+    cmdclass={"build_py": BuildWithMessages, "sdist": SourcesWithStamp},
     distclass=PlatformDistribution,
     data_files=[
         (f"share/{NAME}/{folder}", sorted(map(str, Path(folder).glob("*.*"))))

@@ -8,8 +8,12 @@ function(find_node_python result)
     set(${result} "${CCSSP_PYTHON}" PARENT_SCOPE)
     return()
   endif()
+  # Looked for, not imported: one that clashes with another package is still the one that is meant.
+  set(probe "import importlib.util as u, sys
+assert u.find_spec('numba') and u.find_spec('highspy')
+print(sys.executable)")
   foreach(candidate "${Python3_EXECUTABLE}" python3)
-    execute_process(COMMAND "${candidate}" -c "import highspy, numba, sys; print(sys.executable)"
+    execute_process(COMMAND "${candidate}" -c "${probe}"
       RESULT_VARIABLE failed OUTPUT_VARIABLE found OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
     if(NOT failed)
       # Cached, so that a later build without the environment does not lose it.
@@ -19,7 +23,8 @@ function(find_node_python result)
     endif()
   endforeach()
   message(WARNING "No Python with numba and highspy was found, so the nodes will start only while "
-    "such an environment is active. Name one with -DCCSSP_PYTHON=/its/bin/python3.")
+    "such an environment is active. Make one with: pip install -r "
+    "${CMAKE_CURRENT_SOURCE_DIR}/requirements.txt, or name one with -DCCSSP_PYTHON=/its/bin/python3.")
   set(${result} "${Python3_EXECUTABLE}" PARENT_SCOPE)
 endfunction()
 

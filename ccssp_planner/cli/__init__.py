@@ -18,6 +18,7 @@ from ccssp_planner.cli import (
     solve,
 )
 from ccssp_planner.cli.console import exit_code
+from ccssp_planner.version import version
 
 __all__ = ["main"]
 
@@ -32,6 +33,7 @@ class _Parser(argparse.ArgumentParser):
 def main(arguments: Sequence[str] | None = None) -> int:
     """Exit codes: 0 done, 1 a requested check failed, 2 bad input or usage."""
     parser = _Parser(prog="ccssp", description="Highway behaviour planning within a risk bound.")
+    parser.add_argument("--version", action="version", version=f"ccssp {version()}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for module in COMMANDS:
         name = module.__name__.rpartition(".")[2]

@@ -4,15 +4,17 @@ import argparse
 import json
 import os
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from ccssp_planner.errors import InputError, SolverError
+from ccssp_planner.extras import needs
 
 
 def exit_code(program: str, run: Callable[[], int | None]) -> int:
     try:
-        return run() or 0
+        with needs():
+            return run() or 0
     except (InputError, SolverError) as error:
         note(f"{program}: error: {' '.join(str(error).splitlines())}")
         return 2
@@ -51,6 +53,14 @@ def refuse(options: argparse.Namespace, case: str, /, **defaults: object) -> Non
     for name, default in defaults.items():
         if getattr(options, name) != default:
             raise InputError(f"--{name.replace('_', '-')} does not apply to {case}")
+
+
+def one_road_each(roads: Sequence[str] | None, bags: int) -> list[str | None]:
+    """--road may be left out, given once for all bags, or given once for each."""
+    given: list[str | None] = [*roads] if roads else [None]
+    if len(given) not in (1, bags):
+        raise InputError("give --road once, or once for each bag")
+    return given * bags if len(given) == 1 else given
 
 
 def add_force(parser: argparse.ArgumentParser) -> None:

@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 from conftest import ROOT
 
+from ccssp_planner.version import version
+
 CMAKE = shutil.which("cmake", path=f"{Path(sys.executable).parent}:{os.environ['PATH']}")
 pytestmark = pytest.mark.skipif(not CMAKE, reason="needs CMake")
 
@@ -77,3 +79,24 @@ def test_after_a_build_without_numba_the_active_environment_is_used(tmp_path, ba
     refused = start(tmp_path / "install", active=bare)
     assert refused.returncode == 2
     assert refused.stderr.startswith("show: error: numba and highspy are in neither")
+
+
+def test_an_install_over_an_older_one_leaves_no_old_module_and_names_its_version(tmp_path):
+    installed = tmp_path / "site/ccssp_planner"
+    for name in ("errors.py", "errors/__init__.py", "msg/_track.py"):
+        (installed / name).parent.mkdir(parents=True, exist_ok=True)
+        (installed / name).touch()
+    script = (ROOT / "cmake/finish_install.cmake.in").read_text()
+    for name, value in {
+        "PYTHON_INSTALL_DIR": "site",
+        "CMAKE_CURRENT_SOURCE_DIR": ROOT,
+        "node_python": sys.executable,
+        "CCSSP_COMPILE_KERNELS": "OFF",
+    }.items():
+        script = script.replace(f"@{name}@", str(value))
+    (tmp_path / "finish.cmake").write_text(script)
+    command = [CMAKE, f"-DCMAKE_INSTALL_PREFIX={tmp_path}", "-P", tmp_path / "finish.cmake"]
+    subprocess.run(command, check=True)
+    left = {str(file.relative_to(installed)) for file in installed.rglob("*.py")}
+    assert left == {"errors.py", "msg/_track.py"}
+    assert (installed / "VERSION").read_text() == version()
