@@ -119,3 +119,30 @@ def test_reads_a_comment_in_any_encoding_and_refuses_entities(tmp_path, encoding
 def test_a_mangled_scene_is_read_or_refused(tmp_path):
     path = write(tmp_path, obstacle(2, 50, 20), obstacle(3, 80, 20, is_exact=False))
     assert refusals(path, read_commonroad, [swapped_value] * 3 + [moved_line, cut_short], 60)
+
+
+def beside(folder, kind="highway", line="dashed"):
+    """A second lanelet to the right of the first, which alone names the line between them."""
+    path = write(folder)
+    bound = f"{point(0, -2)}{point(300, -2)}<lineMarking>{line}</lineMarking>"
+    second = (
+        f'<lanelet id="2"><leftBound>{bound}</leftBound><rightBound>{point(0, -6)}{point(300, -6)}'
+        f'</rightBound><adjacentLeft ref="1" drivingDir="same"/><laneletType>{kind}</laneletType>'
+    )
+    text = path.read_text().replace("</lanelet>", f"</lanelet>{second}</lanelet>")
+    link = '<adjacentRight ref="2" drivingDir="same"/><laneletType>'
+    path.write_text(text.replace("<laneletType>", link, 1))
+    return read_commonroad(path).road
+
+
+@pytest.mark.parametrize("kind", ["shoulder", "sidewalk", "bicycleLane", "border"])
+def test_what_is_not_for_cars_is_no_lane_and_is_named(tmp_path, kind):
+    road = beside(tmp_path, kind)
+    assert [one.lanes for one in road.carriageways] == [1]
+    assert "left out lanelet 2" in road.warnings[0]
+
+
+@pytest.mark.parametrize("line", ["dashed", "curb", "lowered_curb"])
+def test_a_curb_is_not_crossed_from_either_side(tmp_path, line):
+    graph = beside(tmp_path, line=line).graph
+    assert [bool(list(graph.crossable(one))) for one in (1, 2)] == [line == "dashed"] * 2

@@ -191,3 +191,37 @@ def test_a_mangled_map_is_driven_on_or_refused(tmp_path):
 
     path = write_map(tmp_path, [(20, [0, 1], "dashed", 100), (20, [1], "solid", 80)])
     assert refusals(path, plan_on, [swapped_value, swapped_value, moved_line], 100)
+
+
+def with_sign(folder, sign, is_referred_to):
+    """One lanelet that is tagged with 108 km/h, under a speed-limit sign."""
+    path = write_map(folder, [(100, [0], "solid", 108)])
+    way = '<way id="900"><nd ref="1"/><nd ref="2"/><tag k="type" v="traffic_sign"/>'
+    way += f'<tag k="subtype" v="{sign}"/></way>'
+    refers = '<member type="way" ref="900" role="refers"/>'
+    rule = f'<relation id="901">{refers if is_referred_to else ""}'
+    rule += '<tag k="type" v="regulatory_element"/><tag k="subtype" v="speed_limit"/>'
+    rule += "" if is_referred_to else f'<tag k="sign_type" v="{sign}"/>'
+    member = '<member type="relation" ref="901" role="regulatory_element"/></relation>'
+    text = path.read_text().replace("</relation>", member)
+    path.write_text(text.replace("</osm>", f"{way}{rule}</relation></osm>"))
+    return path
+
+
+@pytest.mark.parametrize("is_referred_to", [True, False])
+@pytest.mark.parametrize("sign", ["de274-60", "de310", "de274_1", "de274_1-20", "de274", "55 mph"])
+def test_a_sign_gives_the_limit_that_the_library_gives(tmp_path, sign, is_referred_to):
+    import lanelet2
+
+    path, known = with_sign(tmp_path, sign, is_referred_to), lanelet2.traffic_rules
+    (lanelet,) = lanelet2.io.load(str(path), lanelet2.io.Origin(49, 8.4)).laneletLayer
+    rules = known.create(known.Locations.Germany, known.Participants.Vehicle)
+    (stretch,) = Road.load(path).carriageways[0].stretches
+    assert 3.6 * stretch.speed_limit == pytest.approx(rules.speedLimit(lanelet).speedLimit)
+    assert stretch.speed_limit < 25
+
+
+def test_a_sign_that_cannot_be_read_is_named(tmp_path):
+    road = Road.load(with_sign(tmp_path, "usR2-1", True))
+    assert road.carriageways[0].stretches[0].speed_limit == 30
+    assert "'usR2-1' names no known speed" in road.warnings[0]

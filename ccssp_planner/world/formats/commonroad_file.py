@@ -14,7 +14,7 @@ from ccssp_planner.world.formats.commonroad_opening import Opened, open_scene
 from ccssp_planner.world.lane_graph import Lanelet
 from ccssp_planner.world.recording import Snapshot
 from ccssp_planner.world.road import Road
-from ccssp_planner.world.road_map import RoadMap
+from ccssp_planner.world.road_map import RoadMap, listed
 from ccssp_planner.world.scene import Vehicle, changed, defect
 
 SPEED_LIMIT = 29.0  # [m/s] where nothing else gives one: 65 mph
@@ -24,6 +24,11 @@ SAME_SPEED = 1.5  # [m/s]
 MAX_STEPS = 100_000
 MAX_EXTENT = 100_000.0  # [m]
 MAX_LENGTH = 3_000_000.0  # [m] of all lanelets together
+NO_LANES = {
+    *("shoulder", "border", "sidewalk", "crosswalk", "bicycleLane", "busLane", "busStop"),
+    *("parking", "restricted", "restricted_area"),
+}
+CARS = {"vehicle", "car"}
 
 Track = dict[int, Vehicle]  # by time step
 
@@ -83,8 +88,13 @@ def _convert(opened: Opened) -> CommonRoadScene:
             tracks.remove(own)
     is_american = bool(scenario) and scenario.scenario_id.country_id == "USA"
     limit, assumed = _unsigned_limit(ego, tracks, is_american), []
-    lanelets = {one.lanelet_id: _lanelet(one, network, limit) for one in network.lanelets}
-    if unsigned := sum(not _signed_limits(one, network) for one in network.lanelets):
+    lanes = [one for one in network.lanelets if _is_for_cars(one)]
+    if not lanes:
+        raise InputError("no lanelet that a car may use")
+    lanelets = {one.lanelet_id: _lanelet(one, network, limit) for one in lanes}
+    others = [one.lanelet_id for one in network.lanelets if one.lanelet_id not in lanelets]
+    warnings = [f"left out lanelet {listed(others)}: it is no lane for cars"] if others else []
+    if unsigned := sum(not _signed_limits(one, network) for one in lanes):
         assumed.append(f"{unsigned} lanelets have no speed limit signed, so it is {limit:.1f} m/s")
     if any(obstacles.is_uncertain(one.initial_state) for one in moving):
         assumed.append("a state that is given as an interval or an area is at its middle")
@@ -92,7 +102,7 @@ def _convert(opened: Opened) -> CommonRoadScene:
     for step, vehicle in (entry for track in tracks for entry in track.items() if entry[0] >= 0):
         seen[step].append(vehicle)
     snapshots = [(step * period, vehicles + parked) for step, vehicles in enumerate(seen)]
-    road = Road(*RoadMap.of_lanelets(lanelets))
+    road = Road(*RoadMap.of_lanelets(lanelets, warnings))
     return CommonRoadScene(road, period, snapshots, ego, tuple(left_out), tuple(assumed))
 
 
@@ -143,16 +153,30 @@ def _signed_limits(one: Any, network: Any) -> list[float]:
     ]
 
 
+def _is_for_cars(one: Any) -> bool:
+    users = {user.value for user in (*one.user_one_way, *one.user_bidirectional)}
+    is_lane = not NO_LANES & {kind.value for kind in one.lanelet_type}
+    return is_lane and (not users or bool(users & CARS))
+
+
+def _may_cross(one: Any, side: str, network: Any) -> bool:
+    """Neighbours each name the line between them, and one of them may leave it unknown."""
+    lines = [getattr(one, f"line_marking_{side}_vertices")]
+    if getattr(one, f"adj_{side}_same_direction"):
+        beside = network.find_lanelet_by_id(getattr(one, f"adj_{side}"))
+        facing = "right" if side == "left" else "left"
+        lines += [getattr(beside, f"line_marking_{facing}_vertices")] if beside else []
+    is_curb = any("curb" in line.value for line in lines)
+    return not is_curb and "solid" not in lines[0].value
+
+
 def _lanelet(one: Any, network: Any, unsigned_limit: float) -> Lanelet:
-    left, right = (
-        "solid" not in line.value
-        for line in (one.line_marking_left_vertices, one.line_marking_right_vertices)
-    )
+    beside = network.find_lanelet_by_id(one.adj_left) if one.adj_left_same_direction else None
     return Lanelet(
         centerline=np.array(one.center_vertices, dtype=float)[:, :2],
         width=float(np.median(np.linalg.norm(one.left_vertices - one.right_vertices, axis=1))),
         speed_limit=min(_signed_limits(one, network), default=unsigned_limit),
-        left=one.adj_left if one.adj_left_same_direction else None,
-        may_change=(left, right),
+        left=one.adj_left if beside and _is_for_cars(beside) else None,
+        may_change=(_may_cross(one, "left", network), _may_cross(one, "right", network)),
         following=tuple(one.successor),
     )

@@ -12,6 +12,8 @@ from ccssp_planner.world.road_map import listed
 
 KINDS = ("node", "way", "relation")
 BORDERS = ("left", "right")
+SIGNS = {"de274": "30", "de274_1": "30", "de310": "50"}  # [km/h] of those that show no number
+NUMBERED_SIGN = re.compile(r"de274(?:_1-|[-_])(\d+)|(\d[\d.]* ?[a-z/]*)")
 
 
 class Elements(NamedTuple):
@@ -44,7 +46,7 @@ def gather(tiles: Iterable[Element]) -> Elements:
 
 def usable(elements: Elements) -> tuple[Elements, list[str]]:
     """The sound lanelets with their borders and limits, and a warning for each kind of fault."""
-    kept, faults = Elements({}, {}, {}), defaultdict(list)
+    kept, faults, unknown_signs = Elements({}, {}, {}), defaultdict(list), defaultdict(list)
     way_fault = functools.cache(lambda way: _way_fault(way, elements))
     for name, relation in elements.relations.items():
         if tags(relation).get("type") != "lanelet":
@@ -53,19 +55,23 @@ def usable(elements: Elements) -> tuple[Elements, list[str]]:
             faults[fault].append(name)
             continue
         kept.relations[name] = relation
+        if unread := _take_speed_limit(relation, elements):
+            unknown_signs[unread].append(name)
         for member in relation.findall("member"):
             reference = _id(member.get("ref")) or 0
             if member.get("role") in (*BORDERS, "centerline") and not way_fault(reference):
                 kept.ways[reference] = elements.ways[reference]
             else:
-                if member.get("role") == "regulatory_element" and reference in elements.relations:
-                    _take_speed_limit(relation, tags(elements.relations[reference]))
                 relation.remove(member)
     for way in kept.ways.values():
         kept.nodes.update({node: elements.nodes[node] for node in nodes_of(way) if node})
     warnings = [f"left out lanelet {listed(names)}: {fault}" for fault, names in faults.items()]
     if not kept.relations:
         raise InputError("; ".join(["no lanelet that a car may use", *warnings[:2]]))
+    warnings += [
+        f"left out the speed-limit sign of lanelet {listed(names)}: {sign} names no known speed"
+        for sign, names in unknown_signs.items()
+    ]
     return kept, warnings + _other_faults(elements)
 
 
@@ -107,13 +113,34 @@ def _other_faults(elements: Elements) -> list[str]:
     return [f"left out {listed(broken)}: a member is missing"] if broken else []
 
 
-def _take_speed_limit(lanelet: Element, rule: Mapping[str, str]) -> None:
-    """A speed-limit sign goes over the lanelet's own tag, as it does in the library."""
-    sign = re.fullmatch(r"de274[-_](\d+)|(\d[\d.]* ?[a-z/]*)", rule.get("sign_type", ""))
-    if rule.get("subtype") == "speed_limit" and sign:
-        for tag in [one for one in lanelet.findall("tag") if one.get("k") == "speed_limit"]:
+def _take_speed_limit(lanelet: Element, elements: Elements) -> str:
+    """Its first speed-limit sign goes over the lanelet's own tag, as it does in the library.
+
+    Returns the sign if it cannot be read. The library would refuse the whole map for that.
+    """
+    rules = _members(lanelet, "regulatory_element", elements.relations)
+    rule = next((one for one in rules if tags(one).get("subtype") == "speed_limit"), None)
+    if rule is None:
+        return ""
+    signs = [tags(one).get("subtype", "") for one in _members(rule, "refers", elements.ways)]
+    names = [*signs[:1], tags(rule).get("sign_type", "")]
+    if not (speed := next(filter(None, map(_speed_on, names)), "")):
+        return repr(names[0])
+    for tag in lanelet.findall("tag"):
+        if tag.get("k", "").startswith("speed_limit"):
             lanelet.remove(tag)
-        lanelet.append(Element("tag", k="speed_limit", v=sign.group(1) or sign.group(2)))
+    lanelet.append(Element("tag", k="speed_limit", v=speed))
+    return ""
+
+
+def _speed_on(sign: str) -> str:
+    numbered = NUMBERED_SIGN.fullmatch(sign)
+    return SIGNS.get(sign) or (numbered.group(1) or numbered.group(2) if numbered else "")
+
+
+def _members(relation: Element, role: str, known: Mapping[int, Element]) -> list[Element]:
+    names = (_id(one.get("ref")) for one in relation.findall("member") if one.get("role") == role)
+    return [known[name] for name in names if name and name in known]
 
 
 def nodes_of(way: Element) -> list[int | None]:
