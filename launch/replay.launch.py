@@ -20,7 +20,7 @@ sys.path.append(str(Path(__file__).parent))
 from ccssp_launch import PACKAGE, end_launch, parameter_flags, planner_arguments, planner_node
 
 FOR_PLAYER = ("bag", "preset", "config", "ego_topic", "tracks_topic")
-FOR_SETUP = (*FOR_PLAYER, "player", "namespace")
+FOR_SETUP = (*FOR_PLAYER, "player", "namespace", "road")
 
 
 def read_setup(context: LaunchContext) -> dict[str, Any]:
@@ -55,8 +55,9 @@ def rosbag2_player(context: LaunchContext, command: list[str]) -> Node:
     )
 
 
-def own_player(context: LaunchContext) -> Node:
-    given = context.launch_configurations
+def own_player(context: LaunchContext, setup: dict[str, Any]) -> Node:
+    given = dict(context.launch_configurations)
+    given["road"] = setup["parameters"].get("road", given["road"])
     return Node(
         package=PACKAGE,
         executable="player_node",
@@ -76,11 +77,9 @@ def actions(context: LaunchContext) -> list[Action]:
         use_sim_time="true",
         planner_required="true",
     )
-    return [
-        *(LogInfo(msg=note) for note in setup["notes"]),
-        planner,
-        rosbag2_player(context, setup["command"]) if setup["command"] else own_player(context),
-    ]
+    command = setup["command"]
+    player = rosbag2_player(context, command) if command else own_player(context, setup)
+    return [*(LogInfo(msg=note) for note in setup["notes"]), planner, player]
 
 
 def generate_launch_description() -> LaunchDescription:

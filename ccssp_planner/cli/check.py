@@ -4,7 +4,7 @@ import argparse
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
-from ccssp_planner.cli.console import add_output, labelled, note, refuse, show
+from ccssp_planner.cli.console import add_output, labelled, note, one_road_each, refuse, show
 from ccssp_planner.cli.traffic_arguments import add_lane_arguments, reading
 from ccssp_planner.errors import InputError
 from ccssp_planner.extras import needs
@@ -62,10 +62,11 @@ def _survey(options: argparse.Namespace) -> "Survey":
         refuse(options, case, lane_lines=None, site=None)
     if kind is not Kind.BAG:
         refuse(options, case, road=None, config=None, ego_topic=None, tracks_topic=None)
-        return survey_file(path, kind, reading(options))
+        return survey_file(path, kind, reading(options, [str(path)]))
     from ccssp_planner.replay.bag_survey import survey_bag
 
-    return survey_bag(path, options.road, options.config, options.ego_topic, options.tracks_topic)
+    (road,) = one_road_each(options.road, 1)
+    return survey_bag(path, road, options.config, options.ego_topic, options.tracks_topic)
 
 
 def _row(entry: tuple[str, Any]) -> tuple[str, str]:

@@ -1,9 +1,10 @@
 """Run bags through the node's own cycle, and check or explain the decisions."""
 
 import argparse
+import json
 import math
 import statistics
-from collections import Counter
+from collections import Counter, defaultdict
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,9 +16,11 @@ from ccssp_planner.cli.console import (
     bounded,
     labelled,
     note,
+    one_road_each,
     show,
 )
 from ccssp_planner.errors import InputError
+from ccssp_planner.version import version
 
 if TYPE_CHECKING:
     from ccssp_planner.replay.checks import Cycles
@@ -37,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--ego-topic", metavar="T", help="where the bag has several; /tf will do")
     add("--tracks-topic", metavar="T", help="where the bag has several")
     add("--expect", metavar="F.json", help="fail unless the decisions match this earlier --json")
+    add("--accept", action="store_true", help="write the new decisions over the --expect file")
     add("--max-risk", type=bounded(float, 0, 1), metavar="P", help="fail on any higher risk")
     add("--no-degraded", action="store_true", help="fail on any status but OK")
     add("--junit", metavar="F.xml", help="write the checks' outcome")
@@ -53,10 +57,15 @@ def run(options: argparse.Namespace) -> int:
     from ccssp_planner.replay import checks
     from ccssp_planner.replay.junit import write_junit
 
+    if options.accept and not options.expect:
+        raise InputError("--accept needs the --expect file that it is to replace")
     jobs = _jobs(options)
+    if options.accept and set(checks.bags_in(options.expect)) - set(options.bags):
+        raise InputError(f"--accept would drop the other bags of {options.expect}; name them all")
     expected = {
         bag: checks.read_expected(options.expect, bag) for bag in options.bags if options.expect
     }
+    version_note = checks.version_note(options.expect) if options.expect else ""
     with ExitStack() as stack:
         junit = options.junit and stack.enter_context(output_file(options.junit, options.force))
         if len(jobs) == 1:
@@ -65,7 +74,10 @@ def run(options: argparse.Namespace) -> int:
             runs = _many(options, jobs)
         for bag, own in zip(options.bags, runs, strict=True):
             if cycles := own.get("cycles"):
-                found = {"expect": checks.difference(cycles, expected[bag])} if expected else {}
+                found = {}
+                if expected and not options.accept:
+                    fault = checks.difference(cycles, expected[bag])
+                    found["expect"] = fault and "\n".join(filter(None, [fault, version_note]))
                 if options.max_risk is not None:
                     found["max-risk"] = checks.above_risk(cycles, options.max_risk)
                 own["checks"] = found | (
@@ -73,9 +85,26 @@ def run(options: argparse.Namespace) -> int:
                 )
         if junit:
             write_junit(runs, junit)
-    result = {"version": checks.VERSION} | (runs[0] if len(runs) == 1 else _together(runs))
+    result = {"version": checks.VERSION, "planner_version": version()}
+    result |= runs[0] if len(runs) == 1 else _together(runs)
     show(options, result, [line for own in runs if "cycles" in own for line in _summary(own)])
-    return max(map(_report_faults, runs))
+    code = max(map(_report_faults, runs))
+    if options.accept:
+        _accept(options.expect, result, code)
+    elif version_note and not any(own.get("checks", {}).get("expect") for own in runs):
+        note(version_note)
+    return code
+
+
+def _accept(path: str, result: dict[str, Any], exit_code: int) -> None:
+    from ccssp_planner.files.output_file import output_file
+
+    if exit_code:
+        note(f"{path} is left as it was, since this replay failed")
+        return
+    with output_file(path, overwrite=True) as draft:
+        draft.write_text(json.dumps(result, allow_nan=False) + "\n")
+    note(f"{path} now holds these decisions")
 
 
 def _together(runs: list[dict[str, Any]]) -> dict[str, Any]:
@@ -88,10 +117,7 @@ def _together(runs: list[dict[str, Any]]) -> dict[str, Any]:
 def _jobs(options: argparse.Namespace) -> list["Job"]:
     from ccssp_planner.replay.running import Job
 
-    roads = options.road or [None]
-    roads = roads * len(options.bags) if len(roads) == 1 else roads
-    if len(roads) != len(options.bags):
-        raise InputError("give --road once, or once for each bag")
+    roads = one_road_each(options.road, len(options.bags))
     rest = options.config, options.start, options.end, options.ego_topic, options.tracks_topic
     return [
         Job(bag, road, *rest, options.goal) for bag, road in zip(options.bags, roads, strict=True)
@@ -148,7 +174,8 @@ def _one(options: argparse.Namespace, job: "Job", expected: "Cycles | None") -> 
             if expected is not None and difference(result.cycles, expected):
                 report.compare(result.cycles, expected, Path(options.expect).name)
             title = "/".join(Path(job.bag).absolute().parts[-2:])
-            report.save(title, [[line] for line in (*result.topics, *result.warnings)], page)
+            lines = *result.topics, *result.warnings, *(f"assumed: {x}" for x in result.assumed)
+            report.save(title, [[line] for line in lines], page)
     return dict(vars(result))
 
 
@@ -179,12 +206,27 @@ def _summary(run: dict[str, Any]) -> list[str]:
     )
 
 
+def _cycle_warnings(cycles: "Cycles") -> list[str]:
+    """Each kind once, with when it began and how often it came."""
+    from ccssp_planner.stack.notices import kind_of
+
+    seen = defaultdict(list)
+    for cycle in cycles:
+        for text in cycle["warnings"]:
+            seen[kind_of(text)].append((cycle["time"] - cycles[0]["time"], text))
+    return [
+        f"{text} (in {1 + len(later)} of {len(cycles)} cycles, from {time:.1f} s)"
+        for (time, text), *later in seen.values()
+    ]
+
+
 def _report_faults(run: dict[str, Any]) -> int:
     """Print what went wrong with one bag, and return its exit code."""
     if "error" in run:
         note(f"ccssp: error: {run['error']}")
         return 2
     faults = [f"--{name} failed: {fault}" for name, fault in run["checks"].items() if fault]
-    for line in (*run["warnings"], *faults):
+    assumed = [f"assumed: {line}" for line in run["assumed"]]
+    for line in (*run["warnings"], *assumed, *_cycle_warnings(run["cycles"]), *faults):
         note(f"{run['bag']}: {line}")
     return int(bool(faults))

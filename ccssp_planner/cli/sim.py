@@ -17,6 +17,7 @@ from ccssp_planner.cli.sim_outputs import open_drafts, save_drive
 from ccssp_planner.cli.sim_table import comparison, fairness, verdicts
 from ccssp_planner.errors import InputError
 from ccssp_planner.extras import needs
+from ccssp_planner.version import version
 
 if TYPE_CHECKING:
     from ccssp_planner.sim.simulator import Setup
@@ -66,7 +67,7 @@ def run(options: argparse.Namespace) -> int:
         runs = list(map(brief, planned))
         show(
             options,
-            result | {"runs": runs, "errors": errors},
+            result | {"runs": runs, "errors": errors, "planner_version": version()},
             comparison(result, runs) + verdicts(runs),
         )
     return 2 if errors else int(any(run.get("failures") for run in planned))

@@ -151,7 +151,7 @@ def run_all(
     return run_campaign(
         work,
         jobs,
-        files=sorted(files | {options.road or ""}),
+        files=sorted(files | set(options.road or ())),
         workers=options.workers,
         scheduler=options.scheduler,
     )
@@ -224,8 +224,9 @@ def _episodes(options: argparse.Namespace, seeds: range) -> list[dict[str, Any]]
     from ccssp_planner.sim.recorded.choosing import choose_seats
     from ccssp_planner.sim.recorded.paths import load_paths
 
-    seats = choose_seats(files, seeds, options.seconds, reading(options))
-    for line in (line for file in files for line in load_paths(file, reading(options)).notes):
+    how = reading(options, files)
+    seats = choose_seats(files, seeds, options.seconds, how)
+    for line in (line for file in files for line in load_paths(file, how).notes):
         note(line)
     return [
         {"scene": file, "seat": seat, "seed": seed}

@@ -156,8 +156,8 @@ class PlannerConfig:
     goal_topic: str = _other("goal", "Topic of the PoseStamped to route to. NaN takes it away.")
     route_topics: str = _other("", "Topics of Autoware's LaneletRoute, with spaces between.")
     map_topic: str = _other("", "Topic of CARLA's CarlaWorldInfo, whose map serves without a road.")
-    map_frame: str = _other("map",
-        "The road's frame. If /tf does not lead there, the road is in the odometry's frame.")
+    map_frame: str = _other("",
+        "The road's frame. Empty: map, unless the ego is on the road only in its odometry's frame.")
     ego_frame: str = _other("base_link", "The ego's frame, where no odometry names it.")
     headroom: float = _number(4.0, "m", 2, 100,
         "An object that clears the road by this much, above or below, is ignored. 100: none is.")
@@ -216,6 +216,11 @@ class PlannerConfig:
             info = _unwrapped(mapping(read_document(self.vehicle_info), ""))
             for name, value in car_parameters(info).items():
                 object.__setattr__(self, name, _checked(name, value, *declared[name]))
+
+    @property
+    def road_frame(self) -> str:
+        """The frame in which the road is looked for first."""
+        return self.map_frame or "map"
 
     @property
     def steps(self) -> int:

@@ -1,8 +1,10 @@
 """Finds the planner's inputs in a bag, and streams them."""
 
 import enum
+import heapq
 import itertools
 import math
+import operator
 import tempfile
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
@@ -32,6 +34,7 @@ class Source(enum.Enum):
     TF = enum.auto()
     TF_STATIC = enum.auto()
     GOAL = enum.auto()
+    COMMAND = enum.auto()
 
 
 class Arrival(NamedTuple):
@@ -80,11 +83,12 @@ class Bag:
         self._read(ego, Source.TF if is_tf(ego) else Source.ODOMETRY)
         self._read(tracks, Source.TRACKS)
         self.transform_topics = input_topics.transform_topics(types, ego)  # those that are read
-        if self.transform_topics and self._is_all_in(str(settings.get("map_frame", "map"))):
+        if self.transform_topics and self._is_all_in(str(settings.get("map_frame") or "map")):
             self.transform_topics = []
         for name in self.transform_topics:
             self._read(name, Source.TF if is_tf(name) else Source.TF_STATIC)
         self.warnings: list[str] = []
+        self.recorded_by = ""  # the planner's version, in one of our own recordings
         self.carried: Path | None = None  # a config that names the road; gone once the bag closes
 
     def read_goals(self, config: PlannerConfig) -> None:
@@ -92,12 +96,19 @@ class Bag:
         for name in input_topics.goal_topics(self.types, config):
             self._read(name, Source.GOAL)
 
+    def read_commands(self) -> None:
+        """Likewise the desired speeds and the preferred lanes."""
+        for name in input_topics.command_topics(self.types):
+            self._read(name, Source.COMMAND)
+
     def _read(self, topic: str, source: Source) -> None:
         self._sources[topic] = source
         self.decoders[topic] = Decoder(self._held[topic], (data for *_, data in self._raw([topic])))
 
     def _raw(self, topics: Collection[str]) -> Iterator[Raw]:
-        return (raw for file in self._files if topics for raw in file.messages(topics))
+        """In the order of their log times, also where the bag's files overlap."""
+        streams = [file.messages(topics) for file in self._files if topics]
+        return heapq.merge(*streams, key=operator.itemgetter(1))
 
     def _decoded(self, topic: str, logged: int, stored: bytes) -> Arrival:
         decoder = self.decoders[topic]
@@ -144,7 +155,7 @@ class Bag:
             for _, _, data in itertools.islice(self._raw([carried.TOPIC]), 1):
                 message = store_for(*topic).deserialize_cdr(unpacked(data), carried.TYPE)
                 folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="carried-"))
-                self.carried = carried.unpack(message.data, Path(folder))
+                self.carried, self.recorded_by = carried.unpack(message.data, Path(folder))
 
     def config(self, own: PathLike | None = None, preset: str = "") -> PlannerConfig:
         """The user's `own` file, over what the bag carries, over its stack's preset."""
@@ -158,12 +169,21 @@ class Bag:
         """For a user who gave none: the config's, the one that is carried, or CARLA's map."""
         if path := config.road or (self.carried and read_settings(self.carried)["road"]):
             return Road.load(path)
+        if (opendrive := self.opendrive()) is None:
+            raise InputError(f"{name}: this bag carries no road, so it needs --road")
+        with within(name), within("CARLA's map"):
+            return road_of_world(opendrive)
+
+    def has_road(self, config: PlannerConfig) -> bool:
+        return bool(config.road or self.carried or WORLD_INFO_TYPE in self.types.values())
+
+    def opendrive(self) -> str | None:
+        """The map that CARLA sent, if the bag holds one."""
         for topic in [one for one, kind in self.types.items() if kind == WORLD_INFO_TYPE]:
             for _, _, stored in itertools.islice(self._raw([topic]), 1):
                 decoder = Decoder(self._held[topic], iter([stored]))
-                with within(name), within(topic):
-                    return road_of_world(decoder.message(decoder.as_cdr(stored)).opendrive)
-        raise InputError(f"{name}: this bag carries no road, so it needs --road")
+                return decoder.message(decoder.as_cdr(stored)).opendrive
+        return None
 
     def decision_rate(self) -> float | None:
         """[Hz] of the planner's own decisions, if the bag holds some."""
@@ -175,17 +195,20 @@ class Bag:
         rate = round(1e9 / max(steps[len(steps) // 2], 1)) if steps else 0
         return rate if 1 <= rate <= 50 else None
 
-    def arrivals(self, start: float = 0.0, end: float = math.inf) -> Iterator[Arrival]:
+    def arrivals(
+        self, start: float = 0.0, end: float = math.inf, with_tracks: bool = True
+    ) -> Iterator[Arrival]:
         """Those from `start` to `end` seconds after the first, or up to a break.
 
         Static transforms hold for all time, so they come first, wherever the bag has them. So
-        do the goals from before the `start`.
+        do the goals and commands from before the `start`.
         """
         first, elapsed, cause, topic = None, 0.0, "", ""
         static = [name for name, source in self._sources.items() if source is Source.TF_STATIC]
+        streamed = self._sources.keys() - static - set(() if with_tracks else self.topics[1:])
         try:
             fixed = [self._decoded(*raw) for raw in self._raw(static)]
-            for topic, logged, stored in self._raw(self._sources.keys() - static):
+            for topic, logged, stored in self._raw(streamed):
                 first = logged if first is None else first
                 if (elapsed := (logged - first) / 1e9) > end:
                     return
@@ -193,7 +216,7 @@ class Bag:
                     yield from (one._replace(logged=logged) for one in fixed)
                     fixed = []
                     yield self._decoded(topic, logged, stored)
-                elif self._sources[topic] is Source.GOAL:
+                elif self._sources[topic] in (Source.GOAL, Source.COMMAND):
                     fixed.append(self._decoded(topic, logged, stored))
         except Exception as error:  # each library has its own ways to fail on damaged bytes
             cause = f" ({error or type(error).__name__})"

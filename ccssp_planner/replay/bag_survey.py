@@ -8,19 +8,15 @@ from ccssp_planner.planning import PlannerConfig
 from ccssp_planner.replay.bag import Bag, open_bag
 from ccssp_planner.replay.playback import clocked
 from ccssp_planner.replay.survey import Survey
+from ccssp_planner.stack.goals import WORLD_INFO_TYPE
 from ccssp_planner.stack.inputs import is_same
-from ccssp_planner.stack.perception import Perception
+from ccssp_planner.stack.perception import OFF_LEVEL, Perception
 from ccssp_planner.stack.transforms import is_tf
 from ccssp_planner.world import Road, Vehicle
 from ccssp_planner.world.recording import Snapshot
-from ccssp_planner.world.road import VERGE
 from ccssp_planner.world.scene import advanced, defect
 
 EGO_EVERY = 0.5  # [s] between the positions that are drawn, and tried against the road
-NOTES = {
-    "footprints": "footprints are boxed along the road",
-    "no_twist": "detections have no twist, so their velocity comes from their motion",
-}
 
 
 def survey_bag(
@@ -33,15 +29,21 @@ def survey_bag(
     with open_bag(path, ego_topic, tracks_topic, config_file) as bag:
         config, survey = bag.config(config_file), Survey("bag")
         road = Road.load(road_file) if road_file else None
-        road = road or (bag.road(path, config) if config.road or bag.carried else None)
+        road = road or (bag.road(path, config) if bag.has_road(config) else None)
         survey.holds |= {
             name: f"{topic} ({bag.types[topic]})"
             for name, topic in zip(("ego", "tracks"), bag.topics, strict=True)
         }
+        bag.read_goals(config)
+        bag.read_commands()
         watch = _Watch(bag, bag.perception(road, config), config)
         survey.add_traffic(watch.snapshots())
         survey.holds |= {"messages": dict(watch.messages), "frame": watch.frame}
-        if unread := [name for name in bag.types if name not in bag.decoders]:
+        if bag.recorded_by:
+            survey.holds["recorded_by"] = bag.recorded_by
+        maps = [name for name, kind in bag.types.items() if kind == WORLD_INFO_TYPE]
+        read = {*bag.decoders, *([] if road_file else maps)}
+        if unread := [name for name in bag.types if name not in read]:
             survey.left_out.append(f"topics that are no input: {', '.join(unread)}")
         survey.left_out += [*bag.warnings, *watch.left_out()]
         survey.assumed += [*_assumptions(bag, config), *watch.assumed()]
@@ -51,7 +53,7 @@ def survey_bag(
         survey.left_out.append("the lanes: this bag carries no road, so a replay needs --road")
         return survey
     survey.add_road(road)
-    if off := sum(_is_off(road, ego) for ego in watch.egos):
+    if off := sum(not road.holds(ego) for ego in watch.egos):
         share = f"{off / len(watch.egos):.0%}"
         survey.left_out.append(f"the ego is off the road {share} of the time; is it the right map?")
     return survey
@@ -63,7 +65,7 @@ class _Watch:
     def __init__(self, bag: Bag, perception: Perception, config: PlannerConfig) -> None:
         self._bag, self._perception, self._config = bag, perception, config
         self.messages, self.egos, self.frame = Counter[str](), list[Vehicle](), ""
-        self._counts, self._warnings = Counter[str](), dict[str, None]()
+        self._footprints, self._warnings = 0, dict[str, None]()
         self._frames, self._placed = set[str](), set[str]()  # of the tracks
 
     def snapshots(self) -> Iterator[Snapshot]:
@@ -71,6 +73,7 @@ class _Watch:
         for now, arrival in clocked(self._bag.arrivals()):
             arrival.deliver(perception, now / 1e9, self._config)
             self.messages[arrival.topic] += 1
+            self._warnings |= dict.fromkeys(perception.notices.warnings(now / 1e9))
             if not (ego := perception.ego.latest):
                 continue
             if sampled is None or abs(ego.stamp - sampled) >= EGO_EVERY:
@@ -85,8 +88,7 @@ class _Watch:
             if perception.is_placed:
                 self._placed.add(report.frame)
                 self._warnings |= dict.fromkeys(perception.tracks.warnings(now / 1e9))
-                self._counts["footprints"] += sum(bool(one.outline) for one in report.sightings)
-                self._counts["no_twist"] += sum(not one.has_velocity for one in report.sightings)
+                self._footprints += sum(bool(one.outline) for one in report.sightings)
                 own = advanced(ego.vehicles[0], tracks.stamp - ego.stamp)
                 has_ego = self._bag.adapter.includes_ego
                 yield (
@@ -106,16 +108,14 @@ class _Watch:
         return found
 
     def assumed(self) -> list[str]:
-        found = [
-            f"{self._counts[key]} {words}" for key, words in NOTES.items() if self._counts[key]
-        ]
+        boxed = f"{self._footprints} footprints are boxed along the road"
+        found = [boxed] if self._footprints else []
         found += [
             f"tracks are moved from {frame!r} to {self.frame!r}, their twists being over the ground"
             for frame in sorted(self._placed - {self.frame, ""})
         ]
-        if self.frame not in ("", self._config.map_frame):
-            found.append(f"the road is in {self.frame!r}: no transform leads to the map_frame")
-        return [*found, *self._warnings]
+        found += [*self._perception.assumed(self._config), *self._warnings]
+        return [line for line in dict.fromkeys(found) if line != OFF_LEVEL]  # that is counted
 
 
 def _assumptions(bag: Bag, config: PlannerConfig) -> list[str]:
@@ -130,9 +130,3 @@ def _assumptions(bag: Bag, config: PlannerConfig) -> list[str]:
             layout = "that of Foxy and Galactic" if decoder.is_older else "the usual one"
             found.append(f"{topic} comes with no definition, so its layout is {layout}")
     return found
-
-
-def _is_off(road: Road, ego: Vehicle) -> bool:
-    lanes = road.carriageways[road.carriageway_of(ego)]
-    located = lanes.locate([ego])
-    return lanes.nearest_lane(located.station[0], located.lateral[0])[1] > VERGE

@@ -1,12 +1,14 @@
 """Compares a replay with an earlier one, and with limits."""
 
 import math
+import shlex
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ccssp_planner.errors import InputError, within
 from ccssp_planner.files.documents import PathLike, mapping, number, read_document, sequence
 from ccssp_planner.planning.decision import percent
+from ccssp_planner.version import UNNAMED, version
 
 VERSION = 1
 EXACT = ("maneuver", "target_lane", "turn_signal", "status")
@@ -37,6 +39,24 @@ def read_expected(path: PathLike, bag: str = "") -> Cycles:
             for key in TOLERANCES:
                 number(cycle.get(key), f"cycles[{index}].{key}")
     return cycles
+
+
+def bags_in(expected: PathLike) -> list[str]:
+    """Those of a replay that had several."""
+    with within(expected):
+        runs = sequence(mapping(read_document(expected), "").get("bags"), "bags")
+        return [str(mapping(run, "bags").get("bag")) for run in runs]
+
+
+def version_note(expected: PathLike) -> str:
+    """If another version of the planner wrote the file, which, and how to take today's instead."""
+    then = mapping(read_document(expected), "").get("planner_version", UNNAMED)
+    if then == version():
+        return ""
+    return (
+        f"{expected} is from version {then}, and this is version {version()}; to accept the new "
+        f"decisions, run ccssp replay with --expect {shlex.quote(str(expected))} --accept"
+    )
 
 
 def difference(cycles: Cycles, expected: Cycles) -> str | None:

@@ -16,6 +16,7 @@ from ccssp_planner.planning.decision import plain
 from ccssp_planner.planning.memory import Memory
 from ccssp_planner.replay.saved_memory import memory_entry, parse_memory, saved_vehicle
 from ccssp_planner.stack.cycle import Cycle
+from ccssp_planner.version import version
 from ccssp_planner.world import Scene
 from ccssp_planner.world.formats.road_document import as_document
 from ccssp_planner.world.formats.scene_file import road_of
@@ -55,6 +56,7 @@ def _as_json(
         road_entry = read_document(find(road, "road"))
     document = {
         KEY: VERSION,
+        "planner_version": version(),
         "road": road_entry,
         "time": decision.time,
         "ego": plain(

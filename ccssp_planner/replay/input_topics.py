@@ -6,7 +6,8 @@ from typing import Any
 from ccssp_planner.errors import InputError
 from ccssp_planner.planning import PlannerConfig
 from ccssp_planner.stack.adapters import ADAPTERS, ODOMETRY
-from ccssp_planner.stack.goals import GOAL_TYPE, ROUTE_TYPE
+from ccssp_planner.stack.cycle import COMMANDS
+from ccssp_planner.stack.goals import GOAL_TYPE, OWN_ROUTE_TYPE, ROUTE_TYPE
 from ccssp_planner.stack.transforms import TF_TYPE, is_tf
 
 TF_TYPES = (TF_TYPE, "tf/msg/tfMessage")  # the second is ROS 1's older name
@@ -61,8 +62,12 @@ def goal_topics(types: Types, config: PlannerConfig) -> list[str]:
     return [
         name
         for name, kind in types.items()
-        if kind == ROUTE_TYPE or (kind == GOAL_TYPE and name == own)
+        if kind in (ROUTE_TYPE, OWN_ROUTE_TYPE) or (kind == GOAL_TYPE and name == own)
     ]
+
+
+def command_topics(types: Types) -> list[str]:
+    return [f"/{name}" for name, kind in COMMANDS.items() if types.get(f"/{name}") == kind]
 
 
 def _own(settings: Mapping[str, Any], name: str) -> str:

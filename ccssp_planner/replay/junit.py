@@ -6,10 +6,14 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
+from ccssp_planner.version import version
+
 
 def write_junit(runs: Sequence[Mapping[str, Any]], path: Path) -> None:
     """One test case for each check of each bag, and one for reading it."""
     suite = ElementTree.Element("testsuite", name="ccssp replay")
+    properties = ElementTree.SubElement(suite, "properties")
+    ElementTree.SubElement(properties, "property", name="planner_version", value=version())
     for run in runs:
         for name, fault in {"replays": run.get("error"), **run.get("checks", {})}.items():
             case = ElementTree.SubElement(

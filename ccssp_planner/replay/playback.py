@@ -10,6 +10,7 @@ from ccssp_planner.stack.cycle import Cycle
 
 JUMP = 10 * 10**9  # [ns] a longer silence is skipped, and a larger offset means another clock
 SETTLING = 10**9  # [ns] for which the first tick waits for transforms
+JUMPED = "where the bag's clock jumps, or it is silent for over 10 s, the cycles start afresh"
 
 
 class Tick(NamedTuple):
@@ -39,16 +40,19 @@ def play(arrivals: Iterable[Arrival], cycle: Cycle, has_transforms: bool = False
             yield tick(due)
             due += period
         if due is not None and not due - period - 10**9 < now <= due:  # the clock jumped
+            cycle.perception.notices.assume(JUMPED)
             due = now
         started, offset = time.perf_counter(), arrival.logged - now
         if arrival.source is Source.GOAL:
             cycle.on_goal(arrival.message)
+        elif arrival.source is Source.COMMAND:
+            cycle.on_command(arrival.topic.lstrip("/"), arrival.message.data, now / 1e9)
         arrival.deliver(cycle.perception, now / 1e9, config)
         spent += time.perf_counter() - started
         if due is None and cycle.ego.latest and cycle.tracks.latest:
             complete = now if complete is None else complete
-            is_placed = cycle.ego.latest.frame == cycle.tracks.latest.frame == config.map_frame
-            if is_placed or not has_transforms or now - complete >= SETTLING:
+            is_settled = cycle.perception.is_settled(config)
+            if is_settled or not has_transforms or now - complete >= SETTLING:
                 due = now
     if (last := complete if due is None else due) is not None:
         yield tick(last)

@@ -41,10 +41,12 @@ class Replay:
     cycles: Sequence[dict[str, Any]]
     hours: float = 0.0
     expected_collisions: float = 0.0  # the sum over OK cycles of risk * period / horizon
+    assumed: Sequence[str] = ()  # about the inputs
 
     def assert_matches(self, expected: PathLike) -> None:
         """Against the JSON of an earlier `ccssp replay`."""
-        _require(checks.difference(self.cycles, checks.read_expected(expected, self.bag)))
+        fault = checks.difference(self.cycles, checks.read_expected(expected, self.bag))
+        _require(fault and "\n".join(filter(None, [fault, checks.version_note(expected)])))
 
     def assert_risk_at_most(self, most: float) -> None:
         _require(checks.above_risk(self.cycles, most))
@@ -84,6 +86,7 @@ def run_job(
         cycle.planner.goal = job.goal
         if job.goal is None:
             bag.read_goals(config)
+        bag.read_commands()
         load_kernels()
         arrivals = bag.arrivals(job.start, job.end)
         arrivals = _copied(arrivals, bag, recorder) if recorder else arrivals
@@ -104,7 +107,7 @@ def run_job(
     period, risks = 1 / config.rate, [c["risk"] for c in cycles if c["status"] == "OK"]
     expected = expected_collisions(risks, period, config.horizon)
     hours = len(cycles) * period / 3600
-    return Replay(str(job.bag), bag.topics, bag.warnings, cycles, hours, expected)
+    return Replay(str(job.bag), bag.topics, bag.warnings, cycles, hours, expected, cycle.assumed())
 
 
 def run_for_campaign(job: Job) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Streams the files of a bag. It never needs metadata.yaml, and reads up to a break."""
 
 import io
+import itertools
 import re
 import sqlite3
 import struct
@@ -44,6 +45,7 @@ class Mcap:
         file.seek(0)
         self._reader = SeekingReader(file)
         summary = self._reader.get_summary() if self.is_whole else None
+        self._is_in_order = True
         self._indexed = bool(summary and summary.chunk_indexes and summary.statistics)
         if self._indexed and summary and summary.statistics:
             for key, channel in summary.channels.items():
@@ -55,7 +57,7 @@ class Mcap:
 
     def messages(self, topics: Collection[str]) -> Iterator[Raw]:
         if not self._indexed:
-            return self._scan(topics)
+            return self._scan(topics) if self._is_in_order else in_time_order(self._scan(topics))
         found = self._reader.iter_messages(list(topics))
         return ((channel.topic, message.log_time, message.data) for _, channel, message in found)
 
@@ -66,9 +68,11 @@ class Mcap:
     def _scan(self, topics: Collection[str]) -> Iterator[Raw]:
         self._file.seek(len(MCAP_MAGIC))
         schemas, channels = dict[int, Any](), dict[int, Any]()
+        latest = 0
         for opcode, body in _records(self._file):
             if opcode == Opcode.MESSAGE:
                 key, _, logged = struct.unpack_from("<HIQ", body)
+                self._is_in_order, latest = self._is_in_order and logged >= latest, logged
                 self._note(channels[key], schemas.get(channels[key].schema_id))
                 if channels[key].topic in topics:
                     yield channels[key].topic, logged, body[22:]
@@ -99,6 +103,20 @@ def _records(stream: IO[bytes]) -> Iterator[tuple[int, bytes]]:
             yield head[0], body
 
 
+def in_time_order(messages: Iterator[Raw]) -> Iterator[Raw]:
+    """Sorted on disk. If reading them fails, the error comes after those that were read."""
+    with closing(sqlite3.connect("")) as scratch:
+        scratch.execute("CREATE TABLE messages (topic, logged, data)")
+        failure = None
+        try:
+            scratch.executemany("INSERT INTO messages VALUES (?, ?, ?)", messages)
+        except Exception as error:  # each library has its own ways to fail on damaged bytes
+            failure = error
+        yield from scratch.execute("SELECT * FROM messages ORDER BY logged, rowid")
+    if failure:
+        raise failure
+
+
 class Sqlite:
     def __init__(self, path: Path, stack: ExitStack) -> None:
         mode = "mode=ro" if path.with_name(path.name + "-wal").exists() else "immutable=1"
@@ -115,11 +133,19 @@ class Sqlite:
         self.topics = {name: known.get(kind, Topic(kind)) for _, name, kind in rows}
 
     def messages(self, topics: Collection[str]) -> Iterator[Raw]:
+        """A sound file is read by its index of times. A damaged one is read as far as it goes."""
+        count = 0
+        try:
+            for raw in self._rows(topics, "timestamp, id"):
+                yield raw
+                count += 1
+        except sqlite3.DatabaseError:
+            yield from itertools.islice(in_time_order(self._rows(topics, "id")), count, None)
+
+    def _rows(self, topics: Collection[str], order: str) -> Iterator[Raw]:
         keys = ",".join(str(int(key)) for key, name in self._names.items() if name in topics)
-        query = (
-            f"SELECT topic_id, timestamp, data FROM messages WHERE topic_id IN ({keys}) ORDER BY id"
-        )
-        for key, logged, data in self._database.execute(query):
+        query = f"SELECT topic_id, timestamp, data FROM messages WHERE topic_id IN ({keys})"
+        for key, logged, data in self._database.execute(f"{query} ORDER BY {order}"):
             yield self._names[key], logged, data
 
 

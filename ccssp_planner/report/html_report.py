@@ -16,6 +16,7 @@ from ccssp_planner.report.names import ShortNames
 from ccssp_planner.report.packing import brief, script_safe
 from ccssp_planner.report.pictures import Pictures
 from ccssp_planner.report.words import Words
+from ccssp_planner.version import version
 from ccssp_planner.world import Scene
 from ccssp_planner.world.carriageway import Carriageway
 from ccssp_planner.world.scene import defect
@@ -81,6 +82,7 @@ class Report:
         } | self._pictures.shared()
         values = {
             "title": html.escape(title),
+            "version": html.escape(version()),
             "style": _part("page.css"),
             "script": "\n".join(['"use strict";', *(_part(f"{name}.js") for name in SCRIPTS)]),
             "data": f'{script_safe(head).removesuffix("}")},"cycles":[{",".join(self._rows)}]}}',

@@ -1,7 +1,5 @@
 """Drives a simulator against planner and tracker nodes in other processes, off the network."""
 
-import os
-import random
 import signal
 import subprocess
 import sys
@@ -11,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from ccssp_planner.errors import InputError
+from ccssp_planner.ros.isolation import isolate, private_topics
 from ccssp_planner.ros.runtime import ros_context
 from ccssp_planner.ros.simulator_node import SimulatorNode
 from ccssp_planner.sim.episode import Episode
@@ -20,24 +19,14 @@ PLANNER = "import sys; from ccssp_planner.cli.nodes import planner_node; sys.exi
 TRACKER = PLANNER.replace("planner_node", "tracker_node")
 
 
-def isolate() -> None:
-    """Keep our DDS traffic, and our children's, on this machine and in a domain of its own."""
-    taken = os.environ.get("ROS_DOMAIN_ID")
-    domains = [domain for domain in map(str, range(30, 101)) if domain != taken]
-    os.environ["ROS_DOMAIN_ID"] = random.SystemRandom().choice(domains)
-    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    os.environ.pop("ROS_STATIC_PEERS", None)
-    if os.environ.get("ROS_DISTRO") == "humble":
-        os.environ["ROS_LOCALHOST_ONLY"] = "1"
-
-
 def drive_live(episode: Episode, config: Path) -> Iterator[Frame]:
     isolate()
-    arguments = ["--params-file", str(config), "-p", "use_sim_time:=true"]
+    private = private_topics()
+    arguments = ["--params-file", str(config), "-p", "use_sim_time:=true", *private]
     with (
         node_process("planner", PLANNER, arguments) as planner,
         node_process("tracker", TRACKER, arguments) as tracker,
-        ros_context([]),
+        ros_context(["--ros-args", *private]),
     ):
         yield from SimulatorNode().drive(
             episode, planner_alive=lambda: planner.poll() is None and tracker.poll() is None

@@ -128,10 +128,11 @@ class Outputs:
         planner = self._cycle.planner
         timeout = planner.config.input_timeout
         rates = risk_rates(decision.risk, planner.memory.speed, planner.config.horizon)
+        notes = [*self.missing, *notes]
         self._diagnose(
             header,
             diagnostics.decision_status(
-                new, self._name, decision, rates, cycle_time, [*self.missing, *notes]
+                new, self._name, decision, rates, cycle_time, notes, self._cycle.assumed()
             ),
             diagnostics.input_status(new, f"{self._name}: ego", self._cycle.ego, now, timeout),
             diagnostics.input_status(

@@ -1,9 +1,10 @@
 """PlannerConfig as ROS parameters."""
 
+import difflib
 import itertools
 import os
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +16,12 @@ from ccssp_planner.errors import InputError, unknown
 from ccssp_planner.files.documents import describe
 from ccssp_planner.files.resources import find, shipped_config
 from ccssp_planner.planning import PlannerConfig
-from ccssp_planner.planning.config import Declaration, known_settings, parameters, read_settings
+from ccssp_planner.planning.config import ROS_OWN_KEYS, Declaration, parameters, read_settings
 
+NAMES = tuple(name for name, _, _ in parameters())
 PATHS = tuple(name for name, _, declaration in parameters() if declaration.is_path)
 ROS_SWITCHES = ("use_sim_time", "start_type_description_service")
+MISSPELT = 0.8  # how alike two names are, by difflib, when one is taken to mean the other
 
 
 def file_settings(preset: str, config: str) -> dict[str, Any]:
@@ -40,6 +43,7 @@ def declare_config(node: Node, settings: Mapping[str, Any]) -> None:
 
     The node must declare its overrides automatically: that is how a misspelt one comes to light.
     """
+    check_overrides(node)
     not_overridden = {name: v for name, v in settings.items() if not node.has_parameter(name)}
     config = current_config(node, **not_overridden)
     for name, default, declaration in parameters():
@@ -49,9 +53,31 @@ def declare_config(node: Node, settings: Mapping[str, Any]) -> None:
         node.declare_parameter(name, getattr(config, name), descriptor, ignore_override=True)
 
 
+def check_overrides(node: Node, names: Sequence[str] = NAMES) -> None:
+    """Refuse a likely misspelling of one of `names`, and say which other parameters are ignored.
+
+    A stack's launch gives some parameters to all of its nodes, and those must not end this one.
+    """
+    foreign = [
+        name
+        for name in values_of(node)
+        if name not in names and name.split(".")[0] not in ROS_OWN_KEYS
+    ]
+    for name in foreign:
+        if difflib.get_close_matches(name.lower(), names, cutoff=MISSPELT):
+            raise unknown("parameter", name, names)
+    if foreign:
+        hint = "; the car's size comes from vehicle_info" if "front_overhang" in foreign else ""
+        listed = ", ".join(sorted(foreign))
+        node.get_logger().warning(f"ignoring parameters that are not this node's: {listed}{hint}")
+
+
+def values_of(node: Node) -> dict[str, Any]:
+    return {name: given.value for name, given in node.get_parameters_by_prefix("").items()}
+
+
 def current_config(node: Node, /, **changes: Any) -> PlannerConfig:
-    declared = {name: given.value for name, given in node.get_parameters_by_prefix("").items()}
-    values = known_settings(declared | changes)
+    values = {name: v for name, v in (values_of(node) | changes).items() if name in NAMES}
     for name in PATHS:
         if _is_given(values.get(name)):
             values[name] = _absolute(name, values[name])

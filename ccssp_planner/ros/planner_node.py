@@ -22,7 +22,7 @@ from ccssp_planner.planning import Decision, Status
 from ccssp_planner.planning.config import NODE_NAME
 from ccssp_planner.planning.planner import load_kernels
 from ccssp_planner.ros import interrupts
-from ccssp_planner.ros.logs import logging_to
+from ccssp_planner.ros.logs import NoticeLog, log_version, logging_to
 from ccssp_planner.ros.navigation_inputs import NavigationInputs
 from ccssp_planner.ros.outputs import Outputs, drives_autoware
 from ccssp_planner.ros.parameters import (
@@ -36,8 +36,8 @@ from ccssp_planner.ros.runtime import INPUT_QOS, LATCHED, message_class, new, ro
 from ccssp_planner.ros.transform_listener import TransformListener
 from ccssp_planner.stack import autoware_trajectory
 from ccssp_planner.stack.adapters import ADAPTERS, ODOMETRY
-from ccssp_planner.stack.cycle import Cycle
-from ccssp_planner.stack.goals import GOAL_TYPE
+from ccssp_planner.stack.cycle import COMMANDS, Cycle
+from ccssp_planner.stack.goals import GOAL_TYPE, OWN_ROUTE_TOPIC, OWN_ROUTE_TYPE
 from ccssp_planner.stack.messages import header_message
 from ccssp_planner.stack.transforms import is_tf
 from ccssp_planner.stack.worker import Worker
@@ -49,7 +49,6 @@ except ModuleNotFoundError:  # Humble
     from rclpy.qos_event import SubscriptionEventCallbacks
 
 COMMAND_QOS = QoSProfile(depth=1, reliability=ReliabilityPolicy.RELIABLE)
-COMMANDS = {"desired_speed": "std_msgs/msg/Float64", "preferred_lane": "std_msgs/msg/Int32"}
 SET_AT_CONFIGURE = (
     "road",
     "driver_model",
@@ -89,6 +88,7 @@ class PlannerNode(LifecycleNode):
         """`settings` are those of the preset and the config; ROS's overrides go over them."""
         self._switches = {name: settings[name] for name in ROS_SWITCHES if name in settings}
         super().__init__(NODE_NAME, automatically_declare_parameters_from_overrides=True)
+        log_version(self)
         declare_config(self, settings)
         self.add_on_set_parameters_callback(self._change_parameters)
         self.configure_error = ""
@@ -97,6 +97,7 @@ class PlannerNode(LifecycleNode):
         self._inputs: list[Any] = []
         self._running: list[Any] = []  # timers
         self._status: Status | None = None
+        self._notices = NoticeLog(self)
         self._ticked = False
         self._refusal = (-math.inf, "")
         # After a jump back, rcl starts the timer's period afresh, which would double the silence.
@@ -197,6 +198,7 @@ class PlannerNode(LifecycleNode):
         for name, kind in COMMANDS.items():
             self._subscribe_to_command(kind, name, functools.partial(self._command, name))
         self._subscribe_to_command(GOAL_TYPE, config.goal_topic, cycle.on_goal)
+        self._subscribe_to_command(OWN_ROUTE_TYPE, OWN_ROUTE_TOPIC, cycle.on_goal)
         self._navigation = NavigationInputs(self, cycle, self._subscribe)
         if drives_autoware(config):
             cycle.planner.engaged = None
@@ -259,6 +261,7 @@ class PlannerNode(LifecycleNode):
         notes += self._transforms.listen_if_needed()
         self._outputs.publish_health(header, now / 1e9, decision, cycle_time, notes)
         self._log(decision)
+        self._notices.update([*decision.warnings, *notes], self._cycle.assumed())
 
     def _watch_clock(self) -> None:
         if self._outputs and not self._ticked:
@@ -285,7 +288,6 @@ class PlannerNode(LifecycleNode):
                 self.set_parameters([Parameter(name, value=message.data)])
         except (InputError, ParameterException) as error:
             self._refusal = time.monotonic(), f"refused {error}"
-            self.get_logger().warning(self._refusal[1], throttle_duration_sec=REFUSAL_TIME)
 
     def _change_parameters(self, changes: list[Parameter]) -> SetParametersResult:
         try:

@@ -8,14 +8,18 @@ from typing import Any
 
 from ccssp_planner.errors import InputError
 from ccssp_planner.files.documents import number
-from ccssp_planner.planning.config import known_settings
-from ccssp_planner.replay.bag import open_bag
+from ccssp_planner.planning import PlannerConfig
+from ccssp_planner.replay.bag import Arrival, Bag, Source, open_bag
 from ccssp_planner.replay.playback import JUMP, clocked
+from ccssp_planner.ros.logs import NoticeLog
 from ccssp_planner.ros.replay_setup import stack_config
-from ccssp_planner.ros.runtime import new, ros_context
+from ccssp_planner.ros.runtime import LATCHED, message_class, new, ros_context
 from ccssp_planner.ros.sensor_node import SensorNode
-from ccssp_planner.stack import messages
+from ccssp_planner.stack import goals, messages
+from ccssp_planner.stack.adapters import Reading, frame_of
+from ccssp_planner.stack.cycle import COMMANDS
 from ccssp_planner.stack.inputs import is_same
+from ccssp_planner.stack.perception import Perception
 from ccssp_planner.world import Road, Scene
 from ccssp_planner.world.scene import advanced
 
@@ -28,15 +32,85 @@ DEFAULTS: dict[str, Any] = {
     "ego_topic": "",
     "tracks_topic": "",
 }
+CARLA_MAP_TOPIC = "/carla/world_info"
 CLOCK_PERIOD = 10_000_000  # [ns]
 JUMP_BACK = 10**9  # [ns] a stamp further back means that the simulator was restarted
 SETTLE = 1.0  # [s] for discovery to finish at the start, and for the last decision at the end
 
 
+class PlayerNode(SensorNode):
+    def __init__(self) -> None:
+        super().__init__("player")
+        kinds = COMMANDS | {goals.OWN_ROUTE_TOPIC: goals.OWN_ROUTE_TYPE}
+        self._orders = {
+            topic: self.create_publisher(message_class(kind), topic, 10)
+            for topic, kind in kinds.items()
+        }
+        self._sent: tuple[Reading | None, Reading | None] = None, None  # the ego and the tracks
+
+    def send_map(self, opendrive: str, topic: str) -> None:
+        """For a planner that was started by hand. replay.launch.py gives it a file instead."""
+        try:
+            publisher = self.create_publisher(message_class(goals.WORLD_INFO_TYPE), topic, LATCHED)
+        except InputError as error:
+            self.get_logger().warning(f"the bag's map is not played, since {error}")
+        else:
+            publisher.publish(new(goals.WORLD_INFO_TYPE, opendrive=opendrive))
+
+    def play(self, bag: Bag, road: Road, config: PlannerConfig, speed: float) -> None:
+        perception, notices, clock = bag.perception(road, config), NoticeLog(self), None
+        for now, arrival in clocked(bag.arrivals()):
+            if clock is None or not -JUMP_BACK <= now - clock <= JUMP:
+                clock = now
+            while clock < now:  # each tick follows all that was logged up to it
+                self.sleep(CLOCK_PERIOD / 1e9 / speed)
+                self.tick(clock)
+                clock += CLOCK_PERIOD
+            arrival.deliver(perception, now / 1e9, config)
+            self._send_order(arrival, now)
+            self._send_news(perception, bag.adapter.includes_ego)
+            if arrival.source is Source.TRACKS:
+                notices.update(perception.warnings(now / 1e9, config), perception.assumed(config))
+        if clock is not None:
+            self.sleep(CLOCK_PERIOD / 1e9 / speed)
+            self.tick(clock)
+        notices.update(bag.warnings, ())
+
+    def _send_order(self, arrival: Arrival, now: int) -> None:
+        if arrival.source is Source.COMMAND:
+            topic = arrival.topic.lstrip("/")
+            self._orders[topic].publish(new(COMMANDS[topic], data=arrival.message.data))
+        elif arrival.source is Source.GOAL:
+            x, y, lanelets = goals.read_destination(arrival.message)
+            route = new(
+                goals.OWN_ROUTE_TYPE,
+                header=messages.header_message(new, now, frame_of(arrival.message)),
+                goal=new("geometry_msgs/msg/Point", x=float(x), y=float(y)),
+                lanelets=list(lanelets),
+            )
+            self._orders[goals.OWN_ROUTE_TOPIC].publish(route)
+
+    def _send_news(self, perception: Perception, includes_ego: bool) -> None:
+        ego, tracks = perception.ego.latest, perception.tracks.latest
+        if ego is None:
+            return
+        if ego is not self._sent[0]:
+            header = messages.header_message(new, round(ego.stamp * 1e9), ego.frame)
+            self.odometry.publish(messages.odometry_message(new, header, ego.vehicles[0]))
+        if tracks and tracks is not self._sent[1]:
+            own = advanced(ego.vehicles[0], tracks.stamp - ego.stamp)
+            others = tuple(v for v in tracks.vehicles if not (includes_ego and is_same(v, own)))
+            header = messages.header_message(new, round(tracks.stamp * 1e9), tracks.frame)
+            self.tracks.publish(
+                messages.tracks_message(new, header, Scene(tracks.stamp, own, others))
+            )
+        self._sent = ego, tracks
+
+
 def run() -> None:
     with ros_context():
-        node = SensorNode("player")
-        values = DEFAULTS | known_settings(node.settings(), list(DEFAULTS))
+        node = PlayerNode()
+        values = node.settings(DEFAULTS)
         if not values["bag"]:
             raise InputError("set the parameter bag")
         speed = number(values["speed"], "speed", 0.01, 100)
@@ -44,38 +118,16 @@ def run() -> None:
             values["bag"], values["ego_topic"], values["tracks_topic"], values["config"]
         ) as bag:
             config = stack_config(bag, values["preset"], values["config"])
+            bag.read_goals(config)
+            bag.read_commands()
+            road = Road.load(values["road"]) if values["road"] else None
+            if road is None and bag.has_road(config):
+                road = bag.road(values["bag"], config)
+                if not config.road and (opendrive := bag.opendrive()):
+                    node.send_map(opendrive, config.map_topic or CARLA_MAP_TOPIC)
             node.get_logger().info("waiting for the planner, which needs use_sim_time")
             while not (node.is_heard() and node.count_publishers("maneuver")):
                 node.spin(0.1)
             node.sleep(SETTLE)
-            road = values["road"] or config.road
-            perception = bag.perception(Road.load(road) if road else None, config)
-            clock, ego, tracks = None, None, None
-            for now, arrival in clocked(bag.arrivals()):
-                if clock is None or not -JUMP_BACK <= now - clock <= JUMP:
-                    clock = now
-                while clock < now:  # each tick follows all that was logged up to it
-                    node.sleep(CLOCK_PERIOD / 1e9 / speed)
-                    node.tick(clock)
-                    clock += CLOCK_PERIOD
-                arrival.deliver(perception, now / 1e9, config)
-                if perception.ego.latest and perception.ego.latest is not ego:
-                    ego = perception.ego.latest
-                    header = messages.header_message(new, round(ego.stamp * 1e9), ego.frame)
-                    node.odometry.publish(messages.odometry_message(new, header, ego.vehicles[0]))
-                if ego and perception.tracks.latest and perception.tracks.latest is not tracks:
-                    stamp, frame, vehicles = tracks = perception.tracks.latest
-                    own = advanced(ego.vehicles[0], stamp - ego.stamp)
-                    others = tuple(
-                        v for v in vehicles if not (bag.adapter.includes_ego and is_same(v, own))
-                    )
-                    header = messages.header_message(new, round(stamp * 1e9), frame)
-                    node.tracks.publish(
-                        messages.tracks_message(new, header, Scene(stamp, own, others))
-                    )
-            if clock is not None:
-                node.sleep(CLOCK_PERIOD / 1e9 / speed)
-                node.tick(clock)
-            for warning in bag.warnings:
-                node.get_logger().warning(warning)
+            node.play(bag, road or Road.straight(), config, speed)
         node.sleep(SETTLE)

@@ -19,12 +19,13 @@ from ccssp_planner.planning import PlannerConfig
 from ccssp_planner.planning.config import known_settings
 from ccssp_planner.ros.parameters import file_settings
 from ccssp_planner.stack.adapters import ADAPTERS
+from ccssp_planner.stack.cycle import COMMANDS
+from ccssp_planner.stack.goals import OWN_ROUTE_TOPIC, ROUTE_TYPE
 
 if TYPE_CHECKING:
     from ccssp_planner.replay.bag import Bag
 
 INPUT_PARAMETERS = ("ego_topic", "tracks_topic", "tracks_type", "ego_center_offset")
-COMMAND_TOPICS = ("desired_speed", "preferred_lane")
 CLOCK_RATE = 100  # [Hz]
 DISCOVERY_TIME = 3  # [s] between the start of ros2 bag play and its first message
 FIRST_MESSAGES = 100  # that are searched for a stamp
@@ -42,6 +43,7 @@ class Request(NamedTuple):
     tracks_topic: str = ""
     namespace: str = ""
     scratch: str = ""
+    road: str = ""
 
 
 class Setup(NamedTuple):
@@ -65,6 +67,11 @@ def setup_for(request: Request, installed: Collection[str]) -> Setup:
             setup = _by_player_node([f"the player node plays the bag, since {obstacle}"])
         else:
             setup = _by_rosbag2(bag, request)
+        config = stack_config(bag, request.preset, request.config)
+        if request.scratch and not (request.road or config.road) and (text := bag.opendrive()):
+            road = Path(request.scratch, "carla.xodr").absolute()
+            road.write_text(text, encoding="utf-8")
+            setup.parameters["road"] = str(road)
         if bag.carried and request.scratch:
             kept = shutil.copytree(bag.carried.parent, Path(request.scratch, "carried").absolute())
             return setup._replace(carried=str(kept / bag.carried.name))
@@ -81,13 +88,14 @@ def stack_config(bag: "Bag", preset: str, config: str) -> PlannerConfig:
 
 def _by_rosbag2(bag: "Bag", request: Request) -> Setup:
     ego_topic, tracks_topic = bag.topics
+    config = stack_config(bag, request.preset, request.config)
     parameters = {
         "ego_topic": ego_topic,
         "tracks_topic": tracks_topic,
         "tracks_type": next(name for name, one in ADAPTERS.items() if one is bag.adapter),
-        "ego_center_offset": stack_config(bag, request.preset, request.config).ego_center_offset,
+        "ego_center_offset": config.ego_center_offset,
     }
-    return Setup(parameters, _play_command(request, ego_topic, tracks_topic), [])
+    return Setup(parameters, _play_command(request, ego_topic, tracks_topic, config.goal_topic), [])
 
 
 def _by_player_node(notes: list[str]) -> Setup:
@@ -101,7 +109,8 @@ def _without_reading(request: Request) -> Setup:
         raise InputError(f"{request.bag}: No such file or directory")
     config = PlannerConfig(**known_settings(file_settings(request.preset, request.config)))
     topics = request.ego_topic or config.ego_topic, request.tracks_topic or config.tracks_topic
-    return Setup({}, _play_command(request, *topics), [UNREAD])
+    navigation = filter(None, [config.goal_topic, *config.route_topics.split(), config.map_topic])
+    return Setup({}, _play_command(request, *topics, *navigation), [UNREAD])
 
 
 def _obstacle_to_rosbag2(bag: "Bag", path: Path, installed: Collection[str]) -> str:
@@ -111,6 +120,8 @@ def _obstacle_to_rosbag2(bag: "Bag", path: Path, installed: Collection[str]) -> 
         return "it is a ROS 1 bag"
     if bag.transform_topics:
         return "its inputs need its transforms"
+    if ROUTE_TYPE in bag.types.values():
+        return "it holds Autoware's routes"
     if any(one.is_older for one in bag.decoders.values()):
         return "its messages have an older layout"
     needed = ["ros2bag", bag.adapter.message_type.partition("/")[0]]
@@ -130,7 +141,7 @@ def _play_command(request: Request, *inputs: str) -> list[str]:
     namespace = f"/{request.namespace.strip('/')}".rstrip("/")
     topics = [
         name if name.startswith("/") else f"{namespace}/{name}"
-        for name in (*inputs, *COMMAND_TOPICS)
+        for name in (*inputs, *COMMANDS, OWN_ROUTE_TOPIC)
     ]
     return [
         *("ros2", "bag", "play", str(Path(request.bag).absolute())),

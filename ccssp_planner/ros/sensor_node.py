@@ -1,12 +1,14 @@
 """A node that stands in for a vehicle: it publishes the planner's inputs, and the clock."""
 
 import time
+from collections.abc import Mapping
 from typing import Any
 
 import rclpy
 from rclpy.node import Node
 
 from ccssp_planner.ros import interrupts
+from ccssp_planner.ros.parameters import check_overrides, values_of
 from ccssp_planner.ros.runtime import message_class, new
 from ccssp_planner.stack.adapters import ADAPTERS, ODOMETRY
 from ccssp_planner.stack.messages import time_message
@@ -21,8 +23,10 @@ class SensorNode(Node):
         )
         self._ticks = self.create_publisher(message_class("rosgraph_msgs/msg/Clock"), "/clock", 10)
 
-    def settings(self) -> dict[str, Any]:
-        return {name: given.value for name, given in self.get_parameters_by_prefix("").items()}
+    def settings(self, defaults: Mapping[str, Any]) -> dict[str, Any]:
+        check_overrides(self, list(defaults))
+        given = values_of(self)
+        return {name: given.get(name, default) for name, default in defaults.items()}
 
     def is_heard(self) -> bool:
         return all(

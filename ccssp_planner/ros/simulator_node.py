@@ -9,7 +9,7 @@ from ccssp_planner.errors import InputError, unknown
 from ccssp_planner.files.documents import boolean, integer, number
 from ccssp_planner.motion import CarState, DriveCommand
 from ccssp_planner.planning import Decision, Status
-from ccssp_planner.planning.config import known_settings, layered_config
+from ccssp_planner.planning.config import layered_config
 from ccssp_planner.ros.runtime import message_class, new, ros_context
 from ccssp_planner.ros.sensor_node import SensorNode
 from ccssp_planner.sim.episode import Episode
@@ -150,7 +150,7 @@ def run() -> int:
     collided = False
     with ros_context():
         node = SimulatorNode()
-        values = DEFAULTS | known_settings(node.settings(), list(DEFAULTS))
+        values = node.settings(DEFAULTS)
         if values["simulator"] not in LIVE:
             raise unknown("simulator", values["simulator"], LIVE)
         steered = boolean(values["steered"], "steered")

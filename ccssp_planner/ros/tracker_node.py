@@ -11,7 +11,8 @@ from rclpy.parameter import Parameter
 from ccssp_planner.errors import InputError, within
 from ccssp_planner.motion import CarState, Trajectory
 from ccssp_planner.ros import interrupts
-from ccssp_planner.ros.parameters import current_config, file_settings
+from ccssp_planner.ros.logs import log_version
+from ccssp_planner.ros.parameters import check_overrides, current_config, file_settings
 from ccssp_planner.ros.runtime import INPUT_QOS, message_class, new, ros_context
 from ccssp_planner.stack import messages, tracking
 from ccssp_planner.stack.adapters import ODOMETRY, stamp_of
@@ -27,6 +28,8 @@ class TrackerNode(Node):
     def __init__(self, settings: Mapping[str, Any]) -> None:
         self._simulated = settings.get("use_sim_time", False)
         super().__init__(NODE_NAME, automatically_declare_parameters_from_overrides=True)
+        log_version(self)
+        check_overrides(self)
         own = {name: value for name, value in settings.items() if not self.has_parameter(name)}
         config = self._config = current_config(self, **own)
         self._tracker = tracking.tracker_for(config)

@@ -15,6 +15,7 @@ from ccssp_planner.stack.perception import Perception
 from ccssp_planner.stack.worker import MissedDeadline, Worker
 from ccssp_planner.world import Road, Scene
 
+COMMANDS = {"desired_speed": "std_msgs/msg/Float64", "preferred_lane": "std_msgs/msg/Int32"}
 SOLVER_SHARE = 0.4  # of the deadline, after which the solver settles for what it has
 
 
@@ -51,12 +52,23 @@ class Cycle:
         self.perception.on_transforms(message, is_static, now, self.planner.config)
 
     def on_goal(self, message: Any) -> None:
-        """A pose, or Autoware's route."""
+        """A pose, or a route."""
         try:
-            send_to(self.planner, message)
+            send_to(self.planner, message, self.perception.road_frame(self.planner.config))
             self._refused_goal = ""
         except InputError as error:
             self._refused_goal = f"refused {error}"
+
+    def on_command(self, name: str, value: float, now: float) -> None:
+        """One of COMMANDS sets the parameter of its name. The node does this through ROS's own."""
+        changes: dict[str, Any] = {name: value}
+        try:
+            self.planner.config = dataclasses.replace(self.planner.config, **changes)
+        except InputError as error:
+            self.perception.notices.warn(f"refused {error}", now)
+
+    def assumed(self) -> list[str]:
+        return self.perception.assumed(self.planner.config)
 
     def use_road(self, road: Road) -> None:
         self.planner.road = self.perception.road = road

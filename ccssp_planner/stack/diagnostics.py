@@ -6,6 +6,7 @@ from typing import Any
 from ccssp_planner.planning import Decision, Status
 from ccssp_planner.stack.inputs import Input
 from ccssp_planner.stack.messages import New
+from ccssp_planner.version import version
 
 OK, WARN, ERROR, STALE = (bytes([level]) for level in range(4))
 
@@ -17,6 +18,7 @@ def decision_status(
     rates: tuple[float, float],
     cycle_time: float,
     notes: Sequence[str],
+    assumed: Sequence[str] = (),
 ) -> Any:
     """`rates` are those of risk_rates."""
     warnings = [*decision.warnings, *notes]
@@ -25,6 +27,7 @@ def decision_status(
     else:
         level = WARN if decision.status is Status.OVER_BUDGET else ERROR
     values = {
+        "version": version(),
         "status": decision.status.name,
         "maneuver": decision.maneuver.name,
         "risk": f"{decision.risk:.6g}",
@@ -34,6 +37,7 @@ def decision_status(
         "gap": f"{decision.gap:.3g}",
         "solve_time_ms": f"{1e3 * decision.solve_time:.2f}",
         "cycle_time_ms": f"{1e3 * cycle_time:.2f}",
+        "assumed": "; ".join(assumed),
     }
     causes = filter(None, [decision.status.name, decision.reason, *warnings])
     return status_message(new, f"{name}: decision", level, "; ".join(causes), values)

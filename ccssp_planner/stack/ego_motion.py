@@ -3,13 +3,16 @@
 import cmath
 import itertools
 import math
+from collections.abc import Callable
 from typing import Any
 
 from ccssp_planner.planning import PlannerConfig
 from ccssp_planner.stack.adapters import Reading, ego_vehicle, read_odometry
+from ccssp_planner.stack.notices import Notices
 from ccssp_planner.stack.poses import Pose, PoseHistory, Quaternion
 from ccssp_planner.stack.sightings import Sighting, placed
-from ccssp_planner.stack.transforms import Transforms
+from ccssp_planner.stack.transforms import Link, Transforms
+from ccssp_planner.world import Vehicle
 
 SPEED_BASE = 0.15  # [s] over which a velocity is taken from the change in position
 LEAST_SPEED_BASE = 0.01  # [s]
@@ -18,8 +21,11 @@ LEAST_RUN = 2.0  # [m] if the ego has gone that far
 
 
 class EgoMotion:
-    def __init__(self, transforms: Transforms) -> None:
-        self._transforms = transforms
+    def __init__(
+        self, transforms: Transforms, notices: Notices, is_on_road: Callable[[Vehicle], bool]
+    ) -> None:
+        self._transforms, self._notices, self._is_on_road = transforms, notices, is_on_road
+        self.road_is_in_source: bool | None = None  # None until the ego has been seen on the road
         self.frame = ""  # the road's
         self.body = ""  # the frame that moves with the car
         self.history = PoseHistory()  # of the body in the road's frame
@@ -33,25 +39,27 @@ class EgoMotion:
         self._velocity, self._yaw_rate = complex(twist.linear.x, twist.linear.y), twist.angular.z
         reading = read_odometry(message, config)
         reading = reading._replace(stamp=reading.stamp or now)
-        return self._on_the_map(reading, Pose.of(pose.position, pose.orientation), config.map_frame)
+        own = Pose.of(pose.position, pose.orientation)
+        return self._on_the_map(reading, own, config.road_frame, config)
 
     def from_transforms(self, config: PlannerConfig) -> Reading | None:
         """None unless the link that carries the car has news, and a pose before that.
 
-        The velocity is that link's alone, so a correction of map -> odom is not taken for motion.
+        The velocity is that of the whole chain below odom, so a correction of map -> odom is not
+        taken for motion.
         """
         tree, self.body = self._transforms, config.ego_frame
         lineage = tree.lineage(self.body)
-        below_odom = itertools.takewhile(lambda frame: not frame.endswith("odom"), lineage[:-1])
-        links = (tree.links[frame] for frame in below_odom)
-        moving = [link for link in links if not link.is_static]
-        # Publishers of ROS 1 repeat fixed links, such as base_footprint -> base_link, on /tf.
-        carriers = [link for link in moving if link.history.poses[0] != link.history.poses[-1]]
-        link = carriers[0] if carriers else moving[-1] if moving else None
-        if link is None or (stamp := link.history.stamps[-1]) == self._last_transform:
+        below_odom = itertools.takewhile(lambda frame: not _is_odom(frame), lineage[:-1])
+        moving = [tree.links[frame] for frame in below_odom if not tree.links[frame].is_static]
+        if not moving:
             return None
-        seconds = min(SPEED_BASE, stamp - link.history.stamps[0])
-        before, pose = (tree.lookup(link.parent, self.body, at) for at in (stamp - seconds, stamp))
+        # Others may only pitch, or repeat a fixed pose. At rest, it is the one nearest the root.
+        carrier, anchor = max(reversed(moving), key=_travel), moving[-1].parent
+        if (stamp := carrier.history.stamps[-1]) == self._last_transform:
+            return None
+        seconds = min(SPEED_BASE, stamp - carrier.history.stamps[0])
+        before, pose = (tree.lookup(anchor, self.body, at) for at in (stamp - seconds, stamp))
         if seconds < LEAST_SPEED_BASE or before is None or pose is None:
             return None
         self._last_transform, step = stamp, before.inverse().then(pose)
@@ -60,15 +68,17 @@ class EgoMotion:
         self._yaw_rate = turn / seconds
         place, yaw = complex(pose.x, pose.y), pose.rotation.heading()
         ego = ego_vehicle(place, yaw, self._velocity, self._yaw_rate, config)
-        road_frame = config.map_frame if config.map_frame in lineage else lineage[-1]
-        return self._on_the_map(Reading(stamp, link.parent, (ego,)), pose, road_frame)
+        road_frame = config.road_frame if config.road_frame in lineage else lineage[-1]
+        return self._on_the_map(Reading(stamp, anchor, (ego,)), pose, road_frame, config)
+
+    def is_on_board(self, frame: str) -> bool:
+        """Whether the frame moves with the car, so that its heights are from the car's own."""
+        return self._on_board(frame, 0.0) is not None
 
     def pose_of(self, frame: str, stamp: float, timeout: float) -> Pose | None:
         """Where another frame is in the road's. One that is on the car goes by the car's motion."""
-        tree = self._transforms
-        on_board = tree.lookup(self.body, frame, stamp, avoiding=(self.source, self.frame))
-        if on_board is None:
-            return tree.lookup(self.frame, frame, stamp)
+        if (on_board := self._on_board(frame, stamp)) is None:
+            return self._transforms.lookup(self.frame, frame, stamp)
         beyond = stamp - min(max(stamp, self.history.stamps[0]), self.history.stamps[-1])
         travel, turn = self._velocity * beyond, self._yaw_rate * beyond
         if abs(beyond) > timeout or not cmath.isfinite(travel + turn):
@@ -84,15 +94,45 @@ class EgoMotion:
         by_climb = [(pose.z - before.z) / run] if run > LEAST_RUN else []
         return [pitch, *by_climb] if pitch else by_climb
 
-    def _on_the_map(self, reading: Reading, pose: Pose, road_frame: str) -> Reading:
+    def _on_board(self, frame: str, stamp: float) -> Pose | None:
+        return self._transforms.lookup(self.body, frame, stamp, avoiding=(self.source, self.frame))
+
+    def _on_the_map(
+        self, reading: Reading, pose: Pose, road_frame: str, config: PlannerConfig
+    ) -> Reading:
         """If no transform leads to `road_frame`, the road is taken to be in the reading's."""
-        self.source = reading.frame
+        self.source, (ego,) = reading.frame, reading.vehicles
         if reading.frame != road_frame and (
             outer := self._transforms.lookup(road_frame, reading.frame, reading.stamp)
         ):
-            ego = placed(Sighting(reading.vehicles[0], pose.z), outer).vehicle
-            reading, pose = Reading(reading.stamp, road_frame, (ego,)), outer.then(pose)
+            moved = placed(Sighting(ego, pose.z), outer).vehicle
+            if not config.map_frame and self.road_is_in_source is None:
+                self._find_the_road(ego, moved, road_frame)
+            if config.map_frame or not self.road_is_in_source:
+                reading, pose = Reading(reading.stamp, road_frame, (moved,)), outer.then(pose)
         if reading.frame != self.frame:
             self.frame, self.history = reading.frame, PoseHistory()
         self.history.add(reading.stamp, pose)
         return reading
+
+    def _find_the_road(self, unmoved: Vehicle, moved: Vehicle, outer: str) -> None:
+        """Once only: a car that later leaves the road must not find it again in another frame."""
+        if self._is_on_road(moved):
+            self.road_is_in_source, frame, other = False, outer, self.source
+        elif self._is_on_road(unmoved):
+            self.road_is_in_source, frame, other = True, self.source, outer
+        else:
+            return
+        self._notices.assume(
+            f"the road is in {frame!r} and not in {other!r}, since the ego is on it there; "
+            "map_frame settles this"
+        )
+
+
+def _is_odom(frame: str) -> bool:
+    return "odom" in frame.rpartition("/")[2]
+
+
+def _travel(link: Link) -> float:
+    """[m] over the link's history."""
+    return math.dist(link.history.poses[0][:3], link.history.poses[-1][:3])

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from ccssp_planner.planning import Status
 from ccssp_planner.stack.adapters import Reading
+from ccssp_planner.stack.notices import WARNING_TIME
 from ccssp_planner.world import Scene, Vehicle
 from ccssp_planner.world.scene import aged, defect
 
-WARNING_TIME = 1.0  # [s] for which a passing fault stays in the warnings
 MOTION_BASE = 0.25  # [s] over which velocities are compared with the change in position
 MOTION_TOLERANCE = 3.0  # [m/s]
 SAME_AS_EGO = 1.5  # [m] and [m/s]

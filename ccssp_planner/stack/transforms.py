@@ -9,6 +9,7 @@ from ccssp_planner.stack.poses import Pose, PoseHistory
 
 TF_TYPE = "tf2_msgs/msg/TFMessage"
 MOST_FRAMES = 2000
+NORM_TOLERANCE = 0.01  # of a quaternion's squared length, as in tf2
 
 
 def is_tf(topic: str) -> bool:
@@ -26,19 +27,22 @@ class Transforms:
     def __init__(self) -> None:
         self.links: dict[str, Link] = {}  # by child
 
-    def receive(self, message: Any, is_static: bool, now: float) -> None:
-        """A transform with NaN in it is ignored, as tf2 does. A stamp of zero means `now`."""
+    def receive(self, message: Any, is_static: bool, now: float) -> list[str]:
+        """Returns a line for each transform that is rejected. A stamp of zero means `now`."""
+        rejected = []
         for one in message.transforms:
             child, parent = one.child_frame_id.lstrip("/"), frame_of(one)
-            pose = Pose.of(one.transform.translation, one.transform.rotation)
-            if not math.isfinite(pose.x + pose.y + pose.z + sum(pose.rotation)):
-                continue
-            link = self.links.get(child)
+            link, fault = self.links.get(child), _fault(parent, child, one.transform)
             if link is None and len(self.links) >= MOST_FRAMES:
+                fault = fault or f"there are over {MOST_FRAMES} frames"
+            if fault:
+                rejected.append(f"rejected the transform from {parent!r} to {child!r}: {fault}")
                 continue
             if link is None or (link.parent, link.is_static) != (parent, is_static):
                 link = self.links[child] = Link(parent, is_static, PoseHistory())
+            pose = Pose.of(one.transform.translation, one.transform.rotation)
             link.history.add(0.0 if is_static else stamp_of(one) or now, pose)
+        return rejected
 
     def lineage(self, frame: str) -> list[str]:
         """The frame, its parent, and so on to the root. A loop is cut where it closes."""
@@ -70,3 +74,16 @@ class Transforms:
         for child in children:
             pose = self.links[child].history.at(stamp).then(pose)
         return pose
+
+
+def _fault(parent: str, child: str, transform: Any) -> str:
+    """Why tf2 would reject it, or nothing."""
+    shift, turn = transform.translation, transform.rotation
+    squared_norm = sum(part * part for part in (turn.w, turn.x, turn.y, turn.z))
+    if not (parent and child):
+        return "a frame has no name"
+    if parent == child:
+        return "a frame cannot be its own parent"
+    if not math.isfinite(shift.x + shift.y + shift.z + squared_norm):
+        return "it holds NaN or infinity"
+    return "" if abs(squared_norm - 1) < NORM_TOLERANCE else "its quaternion is not of length 1"

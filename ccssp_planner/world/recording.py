@@ -22,3 +22,7 @@ class Reading(NamedTuple):
     lane_lines: tuple[float, ...] | None = None  # [ft] of a CSV
     road: str | None = None  # of a bag
     site: str | None = None  # in a CSV
+    roads: tuple[tuple[str, str], ...] = ()  # (bag, road), for bags that each have their own
+
+    def road_of(self, bag: str) -> str | None:
+        return dict(self.roads).get(bag, self.road)

@@ -13,7 +13,7 @@ from ccssp_planner.files.documents import PathLike
 from ccssp_planner.world.carriageway import Carriageway, straight_carriageway
 from ccssp_planner.world.lane_graph import LaneGraph
 from ccssp_planner.world.route import Router
-from ccssp_planner.world.scene import Vehicle
+from ccssp_planner.world.scene import Vehicle, defect
 
 VERGE = 0.5  # [m] a vehicle's centre may be this far outside the outermost line
 HANDOVER = 350.0  # [m] before a carriageway ends, one that goes further is looked for
@@ -92,6 +92,10 @@ class Road:
         return min(
             kept + self.near(vehicle.x, vehicle.y), key=lambda index: self._fit(index, vehicle)
         )
+
+    def holds(self, vehicle: Vehicle) -> bool:
+        """Whether the vehicle is in a lane, and goes its way."""
+        return not defect(vehicle) and not self._fit(self.carriageway_of(vehicle), vehicle)[0]
 
     def near(self, x: float, y: float) -> list[int]:
         """The carriageways that may hold the point."""

@@ -17,7 +17,7 @@ from launch_testing.actions import ReadyToTest
 from launch_testing.asserts import assertExitCodes
 from launch_testing.markers import keep_alive
 
-from ccssp_planner.ros.closed_loop import isolate
+from ccssp_planner.ros.isolation import isolate
 from launch import LaunchDescription
 
 __all__ = [

@@ -1,6 +1,7 @@
 """Who plays a bag for replay.launch.py, and what the planner is told."""
 
 import sys
+from pathlib import Path
 
 import live  # noqa: F401  # skips without ROS
 import pytest
@@ -9,6 +10,7 @@ from launching import bags
 from ccssp_planner.errors import InputError
 from ccssp_planner.ros.parameters import file_settings
 from ccssp_planner.ros.replay_setup import Request, Setup, setup_for
+from ccssp_planner.stack.goals import ROUTE_TYPE
 from ccssp_planner.world import Road
 
 pytestmark = bags.needs_readers
@@ -35,7 +37,10 @@ def played(setup):
 def test_ros2_bag_plays_only_the_inputs_and_the_planner_listens_to_them(bag):
     setup = setup_for(Request(bag, preset="planner.yaml"), EVERYTHING)
     assert setup.command[:5] == ["ros2", "bag", "play", bag, "--clock"]
-    assert played(setup) == ["/car/odometry", "/car/objects", "/desired_speed", "/preferred_lane"]
+    assert played(setup) == [
+        *("/car/odometry", "/car/objects", "/goal"),
+        *("/desired_speed", "/preferred_lane", "/route"),
+    ]
     assert setup.parameters == {
         "ego_topic": "/car/odometry",
         "tracks_topic": "/car/objects",
@@ -80,6 +85,17 @@ def test_a_recordings_own_road_and_config_outlast_the_reading(tmp_path):
 def test_without_the_replay_extra_ros2_bag_plays_the_configs_topics(bag, monkeypatch):
     monkeypatch.setitem(sys.modules, "rosbags", None)
     setup = setup_for(Request(bag, tracks_topic="/seen", namespace="car"), EVERYTHING)
-    assert played(setup)[:3] == ["/car/ego/odometry", "/seen", "/car/desired_speed"]
+    assert played(setup)[:3] == ["/car/ego/odometry", "/seen", "/car/goal"]
     with pytest.raises(InputError, match="nowhere: No such file"):
         setup_for(Request("nowhere"), EVERYTHING)
+
+
+def test_carlas_map_becomes_the_road_and_routes_go_by_the_player_node(tmp_path):
+    from routed_bags import write_bag  # which needs the replay extra
+
+    bag = str(write_bag(tmp_path, "/planning/route", ROUTE_TYPE))
+    setup = setup_for(Request(bag, scratch=str(tmp_path)), EVERYTHING)
+    assert "<OpenDRIVE" in Path(setup.parameters["road"]).read_text()
+    assert (setup.command, "routes" in setup.notes[0]) == ([], True)
+    own_road = Request(bag, scratch=str(tmp_path), road="mine.yaml")
+    assert "road" not in setup_for(own_road, EVERYTHING).parameters

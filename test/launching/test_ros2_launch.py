@@ -8,7 +8,8 @@ import pytest
 from conftest import ROOT
 from launching import bags, launched
 
-from ccssp_planner.ros.closed_loop import isolate, stop
+from ccssp_planner.ros.closed_loop import stop
+from ccssp_planner.ros.isolation import isolate
 
 pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="needs the ros2 command")
 

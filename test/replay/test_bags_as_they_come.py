@@ -1,10 +1,12 @@
 import pytest
 from mangling import cut_short, flipped_bytes, refusals
+from rosbags import rosbag2
 from rosbags.typesys import Stores
-from small_bags import TICKS, write_ros1, write_ros2
+from small_bags import TICKS, drive, write_ros1, write_ros2
 
 from ccssp_planner.errors import InputError
 from ccssp_planner.replay import replay
+from ccssp_planner.replay.message_types import MessageTypes
 from ccssp_planner.replay.recorded_traffic import read_recording
 from ccssp_planner.replay.running import Job, run_job
 from ccssp_planner.world.recording import Reading
@@ -70,3 +72,53 @@ def test_neither_a_guard_rail_nor_a_bridge_slows_the_car(shared, bag, road):
     folder = shared / "data/faults/bags"
     cycles = replay(folder / bag, folder / f"{road}.yaml").cycles
     assert {(cycle["status"], cycle["maneuver"]) for cycle in cycles} == {("OK", "SPEED_UP")}
+
+
+@pytest.mark.parametrize(
+    ("bag", "words"),
+    [
+        ("tracks_z_35", "count as on it"),
+        ("road_in_odom", "the road is in 'odom'"),
+        ("topic_by_topic", ""),
+        ("tf_zero_quaternion", "its quaternion"),
+        ("tf_self", "its own parent"),
+        ("tf_only_pitching", ""),
+    ],
+)
+def test_a_parked_car_is_seen_whatever_is_odd_about_the_bag(ccssp, shared, bag, words):
+    folder = shared / "data/faults/bags"
+    _, run, said = ccssp("replay", folder / bag, "--road", folder / "parked.yaml", "--json")
+    plain = replay(folder / "topic_by_topic", folder / "parked.yaml").cycles
+    assert words in said
+    assert run["cycles"][-1]["acceleration"] < 0
+    for key in ("status", "maneuver", "target_lane"):
+        assert [c[key] for c in run["cycles"][-8:]] == [c[key] for c in plain[-8:]]
+
+
+def write_topic_by_topic(folder, storage):
+    types, connections = MessageTypes(), {}
+    with rosbag2.Writer(folder, version=8, storage_plugin=storage) as writer:
+        for topic, time, message in sorted(drive(types), key=lambda record: record[0]):
+            kind = message.__msgtype__
+            if topic not in connections:
+                connections[topic] = writer.add_connection(topic, kind, typestore=types.store)
+            data = types.store.serialize_cdr(message, kind)
+            writer.write(connections[topic], round(time * 1e9), data)
+    return next(file for file in folder.iterdir() if file.suffix != ".yaml")
+
+
+@pytest.mark.parametrize(("storage", "cut"), [("SQLITE3", 0), ("MCAP", 0), ("MCAP", 20)])
+def test_messages_come_in_the_order_of_their_times(tmp_path, storage, cut):
+    file = write_topic_by_topic(tmp_path / "bag", rosbag2.StoragePlugin[storage])
+    file.write_bytes(file.read_bytes()[: -cut or None])
+    assert [cycle["status"] for cycle in replay(file, ROAD).cycles] == ["OK"] * TICKS
+
+
+def test_fit_pairs_each_bag_with_its_road_and_refuses_a_wrong_one(ccssp, shared):
+    folders = [shared / "data/bags" / name for name in ("us101-13", "us101-2")]
+    bags, (first, second) = [f / "carla" for f in folders], [f / "road.yaml" for f in folders]
+    assert ccssp("score", *bags, "--road", first, "--road", second, "--json")[0] == 0
+    code, _, said = ccssp("score", *bags, "--road", second, "--json")
+    assert code == 2
+    assert f"{bags[0]}: the tracks are off that road" in said
+    assert "once for each bag" in ccssp("score", bags[0], "--road", first, "--road", second)[2]

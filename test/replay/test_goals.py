@@ -1,44 +1,11 @@
 import pytest
-from junctions import RAMP_END, WIDTH, write_opendrive
-from rosbags import rosbag2
-from rosbags.typesys import Stores
+from junctions import WIDTH
+from routed_bags import write_bag
 
 from ccssp_planner.replay import replay
-from ccssp_planner.replay.message_types import MessageTypes
-from ccssp_planner.stack import messages
-from ccssp_planner.stack.goals import GOAL_TYPE, ROUTE_TYPE, WORLD_INFO_TYPE
-from ccssp_planner.world import Scene, Vehicle
+from ccssp_planner.stack.goals import GOAL_TYPE, ROUTE_TYPE
 
 pytest.importorskip("carla")
-
-
-def write_bag(folder, goal_topic, kind):
-    """The map and the goal come first, a second before the drive."""
-    types = MessageTypes(Stores.ROS2_JAZZY)
-    new, goal = types.new, types.new(kind)
-    if kind == ROUTE_TYPE:
-        goal.segments = [new("autoware_planning_msgs/msg/LaneletSegment")]
-    place = (goal.goal_pose if kind == ROUTE_TYPE else goal.pose).position
-    place.x, place.y = RAMP_END
-    world = new(WORLD_INFO_TYPE, opendrive=write_opendrive(folder).read_text())
-    records = [("/carla/world_info", 99.0, world), (goal_topic, 99.0, goal)]
-    for tick in range(4):
-        time, ego = 100 + tick / 10, Vehicle("ego", 300 + 2 * tick, -1.5 * WIDTH, 20, 0, 5, 2)
-        header = messages.header_message(new, round(time * 1e9), "map")
-        records.append(("/ego/odometry", time, messages.odometry_message(new, header, ego)))
-        records.append(
-            ("/agents/tracks", time, messages.tracks_message(new, header, Scene(0, ego)))
-        )
-    connections = {}
-    with rosbag2.Writer(folder / "bag", version=8) as writer:
-        for topic, time, message in records:
-            name = message.__msgtype__
-            if topic not in connections:
-                connections[topic] = writer.add_connection(topic, name, typestore=types.store)
-            writer.write(
-                connections[topic], round(time * 1e9), types.store.serialize_cdr(message, name)
-            )
-    return folder / "bag"
 
 
 @pytest.mark.parametrize(
@@ -54,3 +21,12 @@ def test_drives_on_the_bags_map_to_the_bags_goal(tmp_path, topic, kind, options,
     run = replay(write_bag(tmp_path, topic, kind), **options)
     run.assert_never_degraded()
     assert run.cycles[-1]["turn_signal"] == signal
+
+
+def test_obeys_the_bags_commands_and_names_those_that_it_refuses(tmp_path):
+    for name in "ab":
+        (tmp_path / name).mkdir()
+    slow = replay(write_bag(tmp_path / "a", "/initialpose", GOAL_TYPE, desired_speed=10.0))
+    assert slow.cycles[-1]["acceleration"] < 0
+    wild = replay(write_bag(tmp_path / "b", "/initialpose", GOAL_TYPE, desired_speed=999.0))
+    assert "refused desired_speed" in str(wild.cycles[0]["warnings"])

@@ -9,6 +9,7 @@ from rosbags.highlevel import AnyReader
 from ccssp_planner.errors import InputError
 from ccssp_planner.planning import Maneuver
 from ccssp_planner.replay import checks, replay
+from ccssp_planner.version import version
 
 ROAD, CONFIG = ROOT / "config/highway_env_road.yaml", ROOT / "config/highway_env.yaml"
 
@@ -114,3 +115,27 @@ def test_a_mangled_expectation_is_compared_or_refused(replayed, drive, tmp_path)
         checks.difference(run["cycles"], checks.read_expected(path, str(drive)))
 
     assert refusals(path, compare, [swapped_value, moved_line], 200)
+
+
+def test_an_expected_file_of_another_version_says_so_and_can_be_accepted(ccssp, tmp_path):
+    release, mine = ROOT / "test/release/cf05673", tmp_path / "expected.json"
+    stored = json.loads((release / "expected.json").read_text())
+    stored["cycles"][0]["target_speed"] += 1
+    mine.write_text(json.dumps(stored))
+    command = "replay", release / "drive.mcap", "--expect", mine
+    code, _, said = ccssp(*command)
+    assert code == 1
+    assert f"is from version 0.1.0, and this is version {version()}" in said
+    assert "--accept" in said
+    with pytest.raises(AssertionError, match="is from version"):
+        replay(release / "drive.mcap").assert_matches(mine)
+    assert ccssp(*command, "--accept", "--max-risk", 0)[0] == 1
+    assert json.loads(mine.read_text()) == stored
+    assert ccssp(*command, "--accept")[0] == 0
+    assert ccssp(*command)[::2] == (0, "")
+
+
+def test_recordings_and_reports_name_the_version(ccssp, replayed, drive, tmp_path):
+    assert ccssp("check", drive, "--json")[1]["holds"]["recorded_by"] == version()
+    replayed(drive, "--report", tmp_path / "drive.html")
+    assert version() in (tmp_path / "drive.html").read_text()

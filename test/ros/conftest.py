@@ -7,7 +7,7 @@ NAMESPACES = (f"/test{number}" for number in itertools.count())
 
 @pytest.fixture(scope="package")
 def ros():
-    from ccssp_planner.ros.closed_loop import isolate
+    from ccssp_planner.ros.isolation import isolate
     from ccssp_planner.ros.runtime import ros_context
 
     isolate()

@@ -5,10 +5,12 @@ import sys
 import pytest
 from conftest import ROOT
 from PIL import Image
+from routed_bags import write_bag
 
-from ccssp_planner.planning import Maneuver
+from ccssp_planner.planning import Maneuver, TurnSignal
 from ccssp_planner.replay import replay
 from ccssp_planner.sim.simulator import SIMULATORS
+from ccssp_planner.stack.goals import ROUTE_TYPE
 
 SIMULATOR = "import sys; from ccssp_planner.cli.nodes import simulator_node as n; sys.exit(n())"
 
@@ -68,3 +70,18 @@ def test_the_live_node_fed_by_the_player_agrees_with_offline_replay(probe, share
     print(f"{len(same)} of {len(offline)} agree")
     assert player.returncode == 0
     assert len(same) >= 0.9 * len(offline)
+
+
+def test_the_player_plays_the_route_and_the_commands_that_replay_reads(probe, tmp_path):
+    pytest.importorskip("carla")
+    bag = write_bag(tmp_path, "/planning/route", ROUTE_TYPE, desired_speed=12.0, ticks=10)
+    offline = replay(bag).cycles[-1]
+    assert (offline["turn_signal"], offline["acceleration"] < 0) == ("RIGHT", True)
+    road = f"road:={next(tmp_path.glob('*.xodr'))}"
+    with probe.planner(road, "use_sim_time:=true", "deadline:=5"):
+        probe.until(lambda: probe.node.count_publishers("maneuver"))
+        program = SIMULATOR.replace("simulator_node", "player_node")
+        with probe.planner(f"bag:={bag}", road, program=program) as player:
+            probe.until(lambda: player.poll() is not None)
+    live = probe.decisions[-1]
+    assert (live.turn_signal, live.acceleration < 0) == (TurnSignal.RIGHT.value, True)

@@ -11,6 +11,7 @@ from rcl_interfaces.srv import GetParameters, ListParameters, SetParameters
 from rclpy.parameter import Parameter
 
 from ccssp_planner.planning import PlannerConfig
+from ccssp_planner.version import version
 
 ROAD = "speed_limit: 30\nlanes: [{width: 3.7, centerline: [[0, 0], [900, 0]]}]\n"
 
@@ -89,3 +90,15 @@ def test_a_bad_argument_ends_the_node_with_one_line(ros, plain, words):
     assert result.returncode == 2
     (line,) = result.stderr.splitlines()
     assert words in line
+
+
+def test_a_stacks_own_parameters_are_named_and_ignored_and_the_version_is_told(probe, tmp_path):
+    health = probe.listen("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray")
+    foreign = "wheel_radius:=0.39", "wheel_width:=0.42", "vehicle_height:=2.5", "wheel_base:=2.8"
+    with (tmp_path / "log").open("w") as log, probe.planner(*foreign, stderr=log):
+        probe.until(lambda: health)
+        assert parameters_of(probe)["wheel_base"] == 2.8
+    first, second, *_ = (tmp_path / "log").read_text().splitlines()
+    assert first.endswith(f"ccssp_planner {version()}")
+    assert second.endswith("not this node's: vehicle_height, wheel_radius, wheel_width")
+    assert {one.key: one.value for one in health[0].status[0].values}["version"] == version()

@@ -83,13 +83,22 @@ def test_a_footprint_with_nan_is_reported():
     assert decide_on_bend([complex(math.nan), 50, 51j]).status is Status.INVALID_INPUT
 
 
-def is_kept(other, z, grade=0.0, ego_z=0.0, road=None):
+def at_height(number, other, z):
+    item = autoware_object(new, number, other)
+    item.kinematics.pose_with_covariance.pose.position.z, item.shape.dimensions.z = z, 1.5
+    return item
+
+
+def is_kept(other, z, grade=0.0, ego_z=0.0, road=None, follower_z=None):
     cycle = cycle_for(road=road)
     drive(cycle, 0.5, car("ego", -10, 0, 20), ego_z - 10 * grade)
     drive(cycle, 1.0, car("ego", 0, 0, 20), ego_z)
-    item = autoware_object(new, 1, other)
-    item.kinematics.pose_with_covariance.pose.position.z, item.shape.dimensions.z = z, 1.5
-    return len(see(cycle, 1.0, [item])) == 1
+    objects = [at_height(1, other, z)]
+    if follower_z is not None:
+        objects.append(at_height(2, car("", -30, 1, 20), follower_z))
+    kept = any(one.x > 0 for one in see(cycle, 1.0, objects))
+    assert kept != any("ignored what is above" in text for text in cycle.input_warnings(1.0))
+    return kept
 
 
 @pytest.mark.parametrize("grade", [0, 0.07, -0.07])
@@ -110,8 +119,26 @@ def test_a_maps_heights_say_where_the_road_is():
     (flat,) = Road.straight(1).carriageways[0].stretches
     line, heights = np.array([[-50.0, 0], [0, 0], [300, 0]]), np.array([500.0, 500, 536])
     road = Road([Carriageway([dataclasses.replace(flat, centerline=line, heights=heights)])])
-    assert is_kept(car("", 150, 0, 0), 19, road=road)
-    assert not is_kept(car("", 150, 0, 0), 26, road=road)
+    assert is_kept(car("", 150, 0, 0), 519, ego_z=500, road=road)
+    assert not is_kept(car("", 150, 0, 0), 526, ego_z=500, road=road)
+    assert is_kept(car("", 150, 0, 0), 19, road=road, follower_z=0.75)
+    assert not is_kept(car("", 150, 0, 0), 26, road=road, follower_z=0.75)
+
+
+@pytest.mark.parametrize("ego_z", [0.0, 200.0])
+@pytest.mark.parametrize("offset", [-45, -12, 12, 35])
+def test_a_height_alone_hides_nothing_until_traffic_shows_that_the_datum_is_shared(ego_z, offset):
+    parked, crossing, z = car("", 40, 0, 0), car("", 40, 0, 0, sideways=15), ego_z + offset
+    assert is_kept(parked, z, ego_z=ego_z)
+    assert is_kept(parked, z, ego_z=ego_z, follower_z=z)
+    assert is_kept(crossing, z, ego_z=ego_z, follower_z=z)
+    assert not is_kept(parked, z, ego_z=ego_z, follower_z=ego_z + 0.75)
+
+
+def test_a_sensor_on_the_car_measures_heights_from_the_car():
+    cycle = cycle_for()
+    drive(cycle, 1.0, car("ego", 0, 0, 20))
+    assert see(cycle, 1.0, [at_height(1, car("", 40, 0, 0), 12.0)], "base_link") == ()
 
 
 def test_heights_that_are_unset_or_have_another_datum_hide_nothing():
@@ -158,7 +185,7 @@ def test_tracks_in_the_egos_frame_are_placed_by_its_pose_at_their_stamp(tracks_t
 
 
 def test_a_sensor_is_placed_through_a_static_chain_and_odometry_through_the_map():
-    cycle = cycle_for()
+    cycle = cycle_for(map_frame="map")
     fixed = [("base_link", "roof", 1, 0, 0), ("roof", "rear_lidar", -3, 0, math.pi)]
     cycle.on_transforms(transforms(new, 0, *fixed), 1.0, is_static=True)
     cycle.on_transforms(transforms(new, 1.0, ("map", "odom", 100, 190, math.pi / 2)), 1.0)
@@ -196,3 +223,78 @@ def test_transforms_that_loop_or_hold_nan_place_nothing():
     drive(cycle, 1.0, car("ego", 0, 0, 20))
     cycle.on_tracks(messages.tracks_message(new, header(1.0, "a"), Scene(0, None)), 1.0)
     assert "no transform joins them" in cycle.step(1.0).reason
+
+
+@pytest.mark.parametrize(
+    ("parent", "child", "w", "words"),
+    [
+        ("map", "odom", 0.0, "quaternion"),
+        ("map", "odom", 1.1, "quaternion"),
+        ("map", "odom", math.nan, "NaN"),
+        ("odom", "odom", 1.0, "its own parent"),
+        ("", "odom", 1.0, "no name"),
+        ("map", "", 1.0, "no name"),
+    ],
+)
+def test_a_transform_that_tf2_rejects_is_named_and_leaves_the_good_one(parent, child, w, words):
+    cycle = cycle_for()
+    cycle.on_transforms(transforms(new, 1.0, ("map", "odom", 0, WIDTH, 0)), 1.0)
+    bad = transforms(new, 1.1, (parent, child, 0, 0, 0))
+    bad.transforms[0].transform.rotation.w = w
+    cycle.on_transforms(bad, 1.1)
+    drive(cycle, 1.1, car("ego", 0, 0, 20), frame="odom")
+    see(cycle, 1.1, [])
+    decision = cycle.step(1.1)
+    assert (decision.status, decision.target_lane) == (Status.OK, 1)
+    (warning,) = decision.warnings
+    assert f"from {parent!r} to {child!r}" in warning
+    assert words in warning
+
+
+def test_the_egos_speed_is_that_of_its_whole_chain():
+    cycle = cycle_for(ego_topic="/tf")
+    for tick in range(10):
+        time = 1 + tick / 50
+        rocking = "base_footprint", "base_link", 0, 0, 0.0001 * (tick % 3)
+        links = ("odom", "slide", tick / 2, 0, 0), ("slide", "base_footprint", 0, tick / 50, 0)
+        cycle.on_transforms(transforms(new, time, *links, rocking), time)
+    (ego,) = cycle.ego.latest.vehicles
+    assert (ego.vx, ego.vy) == pytest.approx((25, 1), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("map_frame", "shift", "status", "frame"),
+    [
+        ("", 50, Status.OK, "odom"),
+        ("", WIDTH, Status.OK, "map"),
+        ("map", 50, Status.OFF_ROAD, "map"),
+        ("odom", WIDTH, Status.OK, "odom"),
+    ],
+)
+def test_the_road_is_in_the_frame_that_is_set_or_else_where_the_ego_is_on_it(
+    map_frame, shift, status, frame
+):
+    cycle = cycle_for(map_frame=map_frame)
+    cycle.on_transforms(transforms(new, 1.0, ("map", "odom", 0, shift, 0)), 1.0)
+    drive(cycle, 1.0, car("ego", 0, 0, 20), frame="odom")
+    see(cycle, 1.0, [], "odom")
+    assert (cycle.step(1.0).status, cycle.frame) == (status, frame)
+    assert (f"the road is in {frame!r}" in str(cycle.assumed())) == (not map_frame)
+
+
+def test_a_car_that_leaves_the_road_does_not_find_it_again_in_another_frame():
+    cycle = cycle_for()
+    for time, shift in ((1.0, 0), (1.1, 50)):
+        cycle.on_transforms(transforms(new, time, ("map", "odom", 0, shift, 0)), time)
+        drive(cycle, time, car("ego", 0, 0, 20), frame="odom")
+    see(cycle, 1.1, [])
+    assert cycle.step(1.1).status is Status.OFF_ROAD
+
+
+def test_what_is_left_out_or_taken_for_granted_is_said():
+    cycle = cycle_for()
+    drive(cycle, 1.0, car("ego", 0, 0, 20), frame="world")
+    see(cycle, 1.0, [autoware_object(new, 1, car("", 40, 0, 0), label=10)], frame="")
+    said = " ".join(cycle.assumed())
+    for words in ("driven over", "names no frame", "the road is in 'world'"):
+        assert words in said

@@ -16,7 +16,8 @@ import rclpy
 from ccssp_planner.bench.cycle import traffic
 from ccssp_planner.planning import Status
 from ccssp_planner.ros import interrupts
-from ccssp_planner.ros.closed_loop import PLANNER, isolate, node_process
+from ccssp_planner.ros.closed_loop import PLANNER, node_process
+from ccssp_planner.ros.isolation import isolate
 from ccssp_planner.ros.runtime import message_class, new, ros_context
 from ccssp_planner.stack import messages
 
