@@ -192,7 +192,7 @@ class _Canvas:
         }
         handles = [Line2D([], [], label=label, **style) for label, style in entries.items()]
         self._figure.legend(
-            handles=handles, loc="center", bbox_to_anchor=(0.5, 0.42), ncols=5, frameon=False,
+            handles=handles, loc="center", bbox_to_anchor=(0.5, 0.42), ncol=5, frameon=False,
             labelcolor=FAINT, fontsize=9,
         )  # fmt: skip
 

@@ -37,9 +37,8 @@ def save_audit_plot(
         "observed, 95% interval": Line2D([], [], c=OBSERVED, marker="o"),
         "upper bound only": Line2D([], [], c=PART, marker="<", ls=":"),
     }
-    figure.legend(
-        keys.values(), keys, loc="outside lower center", ncols=4, frameon=False, fontsize=9
-    )
+    figure.supxlabel(" ", fontsize=16)  # keeps room for the legend, also in matplotlib 3.5
+    figure.legend(keys.values(), keys, loc="lower center", ncol=4, frameon=False, fontsize=9)
     figure.savefig(path)
 
 

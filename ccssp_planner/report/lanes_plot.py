@@ -66,7 +66,8 @@ def save_lanes_plot(
     axes.set(xlabel="x [m]", ylabel="y [m]")
     axes.set_title(title + (" (axes not to one scale)" if is_stretched else ""), parse_math=False)
     if handles:
-        figure.legend(handles=handles, loc="outside lower center", ncols=4, frameon=False)
+        figure.supxlabel(" ", fontsize=16)  # keeps room for the legend, also in matplotlib 3.5
+        figure.legend(handles=handles, loc="lower center", ncol=4, frameon=False)
     figure.savefig(path)
 
 

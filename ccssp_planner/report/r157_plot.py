@@ -63,7 +63,7 @@ def save_r157_plot(rows: Sequence[Row], drivers: Sequence[str], path: Path) -> N
     )
     if any(runs.is_sample for row in rows for runs in row.runs.values()):
         marks = [Line2D([], [], **CRASH), Line2D([], [], **NO_CRASH)]
-        figure.legend(marks, ["sampled: crash", "no crash"], loc="upper right", ncols=2)
+        figure.legend(marks, ["sampled: crash", "no crash"], loc="upper right", ncol=2)
     figure.suptitle(
         "Who crashes where\nIdeal brakes act at once; the others after 0.75 s (TTC rule: 0.35 s)"
     )
