@@ -62,7 +62,7 @@ def _missing(module: str, extra: str) -> str:
             "the ROS messages were not built; reinstall on Linux x86-64 with a C++ compiler, "
             "or use colcon build"
         )
-    if not module or "." in module:  # the package is there, so it is of the wrong version
+    if not module or module.startswith("ccssp_planner."):
         return ""
     if (wheels := SCARCE.get(module)) and not _has_wheels(wheels):
         here = f"{platform.system()} {platform.machine()} with Python {platform.python_version()}"
@@ -70,7 +70,9 @@ def _missing(module: str, extra: str) -> str:
     if module == "rclpy" or module.endswith(("_msgs", "_interfaces")):
         return f"{module} is not installed; source ROS 2, or run: pip install '.[ros]'"
     whole = f", or in the project's folder: pip install '.[{extra}]'" if extra else ""
-    return f"{module} is not installed; run: {_pip(module)}{whole}"
+    package, _, part = module.partition(".")  # one that lacks a part is too old
+    command = _pip(package, "--upgrade") if part else _pip(package)
+    return f"{module} is not installed; run: {command}{whole}"
 
 
 def _has_wheels(wheels: Wheels) -> bool:
