@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from ccssp_planner.world import Vehicle
 
+GRAVITY = 9.81  # [m/s^2]
+DRY_GRIP = 1.0
 SUBSTEP = 0.02  # [s] at most
 SPEED_LOOP = 2.0  # lags: the time constant with which the car closes in on a target speed
 
@@ -16,6 +18,7 @@ class CarModel:
     delay: float = 0.1  # [s] before a command has any effect
     lag: float = 0.2  # [s] time constant with which the acceleration then follows
     jerk: float = 12.0  # [m/s^3] at most
+    grip: float = math.inf  # the coefficient of friction, beyond which the tyres let go
 
 
 class Command(NamedTuple):
@@ -61,7 +64,7 @@ class Car:
 
     def _advance(self, command: Command, speed: float) -> float:
         model, seconds = self._model, self._substep
-        most = abs(command.acceleration)
+        most = min(abs(command.acceleration), model.grip * GRAVITY)
         if command.target_speed == 0:  # stop firmly, rather than ever more slowly
             wanted = -most
         else:

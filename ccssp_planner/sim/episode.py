@@ -2,15 +2,19 @@
 
 import dataclasses
 import time
+import traceback
 from collections import Counter
 from collections.abc import Callable, Iterator
-from typing import Any, cast
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
 
 from ccssp_planner.errors import InputError
 from ccssp_planner.planning import Decision, Planner, Status
 from ccssp_planner.planning.decision import SIDES
 from ccssp_planner.planning.planner import load_kernels
-from ccssp_planner.sim.car import Car, Command
+from ccssp_planner.sim.car import Car, Command, Control
 from ccssp_planner.sim.contact import EGO, place
 from ccssp_planner.sim.frames import Frame
 from ccssp_planner.sim.idm import Idm
@@ -20,8 +24,11 @@ from ccssp_planner.sim.mistakes.kinds import Mistake
 from ccssp_planner.sim.scenario.outcome import failures
 from ccssp_planner.sim.sensors import Sensors
 from ccssp_planner.sim.simulator import HasOwnDriver, Setup, start
-from ccssp_planner.world import Scene
+from ccssp_planner.world import Scene, Vehicle
 from ccssp_planner.world.scene import aged
+
+if TYPE_CHECKING:
+    from ccssp_planner.sim.judging.testimony import Witnessed
 
 Decide = Callable[[Scene], Decision]
 
@@ -40,7 +47,11 @@ class Episode:
         if setup.steered:
             from ccssp_planner.sim.steered import SteeredCar
 
-            self.steered = SteeredCar(self.simulator.observe().ego, setup.car, config, period)
+            ego = self.simulator.observe().ego
+            self.steered = SteeredCar(ego, setup.car, config, period, self._curvature_at(ego))
+        self._is_judged = bool(setup.script and setup.script.outcome.judges)
+        self.witnessed: list[Witnessed] = []  # for the judges
+        self.crash: tuple[float, str] | None = None  # the planner's first in a judged drive
         self._last_seen: Scene | None = None
         self.steps, self.done = 0, False
         self.heading_for: int | None = None  # the lane last asked for
@@ -62,16 +73,26 @@ class Episode:
         frame, command = self._command(decide)
         decision, spent = (frame.decision, frame.cycle_ms) if frame else (None, 0.0)
         self.meter.add(self.truth, decision, spent, command)
+        if frame and self._is_judged and not self.planner.memory.carriageway:
+            from ccssp_planner.sim.judging.testimony import witness
+
+            self.witnessed.append(witness(cast(Any, self.simulator), self.truth, frame))
         self.done, self.heading_for = self.simulator.over, command.lane
-        if not self.done:
-            if self.steered and decision:
-                control = self.steered.follow(decision)
-            else:
-                control = self._car.follow(command, self.simulator.speed)
-            self.simulator.step(control, self.drivers.overrides(self.placed, command.signal))
-            self.steps += 1
-            self._look()
+        if not self.done and self.steered and decision:
+            pose_error = getattr(self.simulator, "pose_error", 0j)
+            self._move(self.steered.follow(decision, pose_error), command.signal)
+        elif not self.done:
+            self._move(self._car.follow(command, self.simulator.speed), command.signal)
         return frame
+
+    def step_by_hand(self, drive: Callable[[Scene], tuple[float, float]]) -> None:
+        """One unmeasured cycle, for a driver who gives an acceleration and a steering angle."""
+        acceleration, steering_angle = drive(self._sense())
+        self.done = self.simulator.over
+        if not self.done and self.steered:
+            self._move(self.steered.obey(acceleration, steering_angle))
+        elif not self.done:
+            self._move(self._car.follow(Command.at_rate(acceleration, None), self.simulator.speed))
 
     def intervene(self, mistake: Mistake | None) -> None:
         """Begin that mistake and no other, for a drive that then has only seconds to go."""
@@ -86,8 +107,32 @@ class Episode:
             result["driver_km"] = cast(Any, self.simulator).driver_km
         if (script := self.setup.script) and self.setup.driver == "planner":
             ahead = cast(Any, self.simulator).ahead_of_ego()
-            result |= {"scenario": script.name, "failures": failures(script.outcome, result, ahead)}
+            found = failures(script.outcome, result, ahead) + self._judged(script.outcome.judges)
+            result |= {"scenario": script.name, "failures": found}
         return result
+
+    def _judged(self, judges: tuple[str, ...]) -> list[str]:
+        if self.crash:
+            return [f"the planner crashed at {self.crash[0]:.1f} s: {self.crash[1]}"]
+        if not self.witnessed:
+            return []
+        from ccssp_planner.sim.judging.trial import Trial
+
+        faults = {name: one.fault for name, one in Trial(self).rulings(judges).items()}
+        return [f"{name} at {one.time:.1f} s: {one.words}" for name, one in faults.items() if one]
+
+    def _curvature_at(self, ego: Vehicle) -> float:
+        station = self._road.locate([ego]).station + np.array([-5.0, 5.0])
+        return float(np.diff(self._road.line.heading(station))[0]) / 10
+
+    def _move(self, control: Control, signal: int = 0) -> None:
+        self.simulator.step(control, self.drivers.overrides(self.placed, signal))
+        self.steps += 1
+        self._look()
+
+    def _sense(self) -> Scene:
+        sensed = getattr(self.simulator, "sensed", None)
+        return self._sensors.sense(sensed(self.truth) if sensed else self.truth)
 
     def _look(self) -> None:
         self.truth = self.simulator.observe()
@@ -98,8 +143,7 @@ class Episode:
     def _command(self, decide: Decide | None) -> tuple[Frame | None, Command]:
         if self.setup.driver == "recorded":
             return None, Command(0.0, 0.0, None)
-        sensed = getattr(self.simulator, "sensed", None)
-        seen = self._sensors.sense(sensed(self.truth) if sensed else self.truth)
+        seen = self._sense()
         if self.setup.driver == "idm":
             return None, self._idm.command(seen)
         if self.setup.driver == "own":
@@ -107,12 +151,22 @@ class Episode:
         if decide is None:
             load_kernels()
         started = time.perf_counter()
-        decision = (decide or self._plan)(seen)
+        decision = (decide or self._plan_or_fall_back)(seen)
         frame = Frame(seen, decision, 1e3 * (time.perf_counter() - started))
         signal = SIDES[decision.turn_signal]
         return frame, Command(
             decision.acceleration, decision.target_speed, self._lane(decision), signal
         )
+
+    def _plan_or_fall_back(self, seen: Scene) -> Decision:
+        """Before the judges, a crash is a failure of the drive, which goes on as the node would."""
+        try:
+            return self._plan(seen)
+        except Exception as error:
+            if not self._is_judged:
+                raise
+            self.crash = self.crash or (seen.time, describe_crash(error))
+            return self.planner.fall_back(seen.time, Status.SOLVER_FAILURE, "a crash", seen.ego)
 
     def _plan(self, seen: Scene) -> Decision:
         """In an outage it does as the node would: plan on what was last seen, then fall back."""
@@ -134,6 +188,11 @@ class Episode:
         lane, _ = self._road.nearest_lane(station, float(self.placed.lateral[EGO]))
         target = lane + decision.target_lane - self._road.number(lane, station)
         return min(max(target, 0), self._road.lanes - 1)
+
+
+def describe_crash(error: Exception) -> str:
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{type(error).__name__} in {Path(place.filename).name}, line {place.lineno}: {error}"
 
 
 def measure(setup: Setup) -> dict[str, Any]:

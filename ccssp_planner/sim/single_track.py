@@ -11,7 +11,7 @@ from typing import Any
 
 from ccssp_planner.extras import needs
 from ccssp_planner.motion import CarState, DriveCommand
-from ccssp_planner.sim.car import Car, CarModel, Command
+from ccssp_planner.sim.car import GRAVITY, Car, CarModel, Command
 from ccssp_planner.world import Vehicle
 from ccssp_planner.world.scene import changed, heading_of
 
@@ -31,14 +31,19 @@ _parameters = functools.cache(parameters_vehicle2)  # a BMW 320i
 class SingleTrack:
     """Its centre of mass is taken to be the centre of its box."""
 
-    def __init__(self, start: Vehicle, model: CarModel, period: float) -> None:
+    def __init__(
+        self, start: Vehicle, model: CarModel, period: float, curvature: float = 0.0
+    ) -> None:
+        """`curvature` is that of the bend which it starts in [1/m]."""
+        self._most_acceleration = model.grip * GRAVITY
         self._box, self._period, self.time = start, period, 0.0
         self._substeps = math.ceil(period / SUBSTEP - 1e-9)
         self._substep = period / self._substeps
         self._pedals = Car(model, self._substep)
-        self._on_the_way = deque([0.0] * round(STEERING_DELAY / self._substep))
+        steering = curvature * (_parameters().a + _parameters().b)
+        self._on_the_way = deque([steering] * round(STEERING_DELAY / self._substep))
         speed = math.hypot(start.vx, start.vy)
-        self._state = [start.x, start.y, 0.0, speed, heading_of(start), 0.0, 0.0]
+        self._state = [start.x, start.y, steering, speed, heading_of(start), speed * curvature, 0.0]
 
     def drive(self, command: DriveCommand) -> None:
         """For one period."""
@@ -70,3 +75,8 @@ class SingleTrack:
         for index, rate in enumerate(rates):
             state[index] += rate * self._substep
         state[SPEED] = max(state[SPEED], 0.0)
+        if state[SPEED] > SLIPS_FROM:  # at the edge of the friction circle, it runs wide
+            sideways = math.sqrt(max(self._most_acceleration**2 - inputs[1] ** 2, 0.0))
+            state[YAW_RATE] = min(
+                max(state[YAW_RATE], -sideways / state[SPEED]), sideways / state[SPEED]
+            )

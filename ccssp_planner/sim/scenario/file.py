@@ -20,13 +20,19 @@ from ccssp_planner.files.documents import (
     text,
 )
 from ccssp_planner.files.resources import find, shipped
+from ccssp_planner.judges import NAMES as JUDGES
 from ccssp_planner.planning.config import PlannerConfig, known_settings
-from ccssp_planner.sim.scenario.layout import parse_layout
+from ccssp_planner.sim.car import CarModel
+from ccssp_planner.sim.scenario.layout import scenario_road
 from ccssp_planner.sim.scenario.outcome import MEASURES
-from ccssp_planner.sim.scenario.script import EgoRole, Event, Limits, Outcome, Role, Script
+from ccssp_planner.sim.scenario.perception_file import (
+    parse_faults,
+    parse_pose,
+    parse_sight,
+    parse_wall,
+)
+from ccssp_planner.sim.scenario.script import EgoRole, Event, Faults, Limits, Outcome, Role, Script
 from ccssp_planner.sim.simulator import Outage
-from ccssp_planner.world import Road
-from ccssp_planner.world.formats.scene_file import road_of
 
 MOST_VEHICLES = 2000
 FAR = 1e6  # [m]
@@ -41,7 +47,21 @@ RANGES = {
     "length": (0.1, 200.0),
     "width": (0.1, 20.0),
     "headway": (0.1, 10.0),
+    "drift": SPEEDS,
+    "lateral_rate": (0.01, 1000.0),
+    "heading": (-180.0, 180.0),
+    "turn_rate": (0.01, 1000.0),
+    "height": (0.0, 20.0),
+    "aside": (-100.0, 100.0),
+    **dict.fromkeys(("delay", "lag"), (0.0, 2.0)),
+    "jerk": (1.0, 1e6),
 }
+OPTIONAL = (
+    *("description", "config", "vehicles", "columns", "give_way", "outages", "outcome"),
+    *("carriageway", "shoulders", "walls", "grip", "car", "sight", "tracker", "pose"),
+)
+CAR = ("delay", "lag", "jerk")
+BESIDE_THE_ROAD = 30  # lanes' widths
 
 
 def shipped_scenarios() -> list[Path]:
@@ -58,12 +78,14 @@ def read_scenario(name: PathLike) -> Script:
 
 
 def parse_scenario(document: Any, path: Path) -> Script:
-    optional = ("description", "config", "vehicles", "columns", "give_way", "outages", "outcome")
-    top = record(document, "", ("road", "seconds", "ego"), optional)
-    road = _road(top["road"], path)
-    lanes = road.carriageways[0].lanes
+    top = record(document, "", ("road", "seconds", "ego"), OPTIONAL)
+    road = scenario_road(top["road"], top.get("carriageway"), path)
+    lanes, tracker = (
+        road.carriageways[0].lanes,
+        parse_faults(top.get("tracker"), "tracker", Faults()),
+    )
     entries = functools.partial(_entries, top)
-    roles = [_role(entry, place, lanes) for place, entry in entries("vehicles")]
+    roles = [_role(entry, place, lanes, tracker) for place, entry in entries("vehicles")]
     for place, entry in entries("columns"):
         roles += _column(entry, place, lanes, len(roles))
     names = [role.name for role in roles]
@@ -85,6 +107,13 @@ def parse_scenario(document: Any, path: Path) -> Script:
         config=config,
         give_way=number(top.get("give_way", 0.0), "give_way", 0, 1),
         outages=tuple(_outage(entry, place) for place, entry in entries("outages")),
+        sight=parse_sight(top.get("sight")),
+        tracker=tracker,
+        pose=parse_pose(top.get("pose")),
+        walls=tuple(parse_wall(entry, place) for place, entry in entries("walls")),
+        shoulders=_shoulders(top.get("shoulders")),
+        grip=number(top["grip"], "grip", 0.05, 2) if "grip" in top else None,
+        car=CarModel(**_values(record(top.get("car"), "car", (), CAR), "car", lanes)),
     )
 
 
@@ -95,24 +124,15 @@ def _entries(fields: Mapping[str, Any], key: str, place: str = "") -> Iterator[t
 
 def _values(fields: Mapping[str, Any], place: str, lanes: int) -> dict[str, Any]:
     """The numbers and switches among the fields, each checked by its key."""
-    ranges = RANGES | {"lane": (-1.0, float(lanes))}
+    beyond = BESIDE_THE_ROAD if "drift" in fields else 0  # for others it is a slip of the pen
+    ranges = RANGES | {"lane": (-1.0 - beyond, float(lanes + beyond))}
     values: dict[str, Any] = {}
     for key, value in fields.items():
         if key in ranges:
             values[key] = number(value, f"{place}.{key}", *ranges[key])
-        elif key in ("seen", "ghost", "steered", "odometry"):
+        elif key in ("seen", "ghost", "steered", "odometry", "on_foot"):
             values[key] = boolean(value, f"{place}.{key}")
     return values
-
-
-def _road(entry: Any, path: Path) -> Road:
-    if isinstance(entry, Mapping) and not isinstance(entry.get("lanes"), list):
-        with within("road"):
-            return parse_layout(entry)
-    road = road_of(entry, path)
-    if len(road.carriageways) > 1:
-        raise InputError(f"road: it has {len(road.carriageways)} carriageways; expected one")
-    return road
 
 
 def _ego(entry: Any, lanes: int) -> EgoRole:
@@ -122,10 +142,23 @@ def _ego(entry: Any, lanes: int) -> EgoRole:
     return EgoRole(**_values(fields, "ego", lanes))._replace(lane=lane)
 
 
-def _role(entry: Any, place: str, lanes: int) -> Role:
-    optional = ("name", "length", "width", "headway", "seen", "ghost", "events")
-    fields = record(entry, place, ("lane", "at", "speed"), optional)
+def _shoulders(entry: Any) -> tuple[float, float]:
+    fields = record(entry, "shoulders", (), ("left", "right"))
+    left, right = (number(fields.get(k, 0), f"shoulders.{k}", 0, 20) for k in ("left", "right"))
+    return left, right
+
+
+def _role(entry: Any, place: str, lanes: int, tracker: Faults) -> Role:
+    optional = ("name", "length", "width", "height", "heading", "drift", "headway", "events")
+    perceived = ("seen", "ghost", "on_foot", "tracker")
+    fields = dict(record(entry, place, ("lane", "at", "speed"), optional + perceived))
+    points_its_way = str(fields.get("heading")).lower() == "motion"
+    if points_its_way:
+        del fields["heading"]
     values = _values(fields, place, lanes)
+    values["points_its_way"] = points_its_way
+    if "tracker" in fields:
+        values["tracker"] = parse_faults(fields["tracker"], f"{place}.tracker", tracker)
     events = tuple(
         Event(**_values(record(event, where, (), Event._fields), where, lanes))
         for where, event in _entries(fields, "events", place)
@@ -166,9 +199,10 @@ def _outage(entry: Any, place: str) -> Outage:
 
 
 def _outcome(entry: Any, names: list[str]) -> Outcome:
-    """Unless it says otherwise, there must be no collision."""
-    fields = record(entry, "outcome", (), (*MEASURES, "ahead_of", "behind", "warns"))
-    limits = {"collisions": Limits(0, 0)}
+    """Unless it says otherwise, or leaves that to the judges, there must be no collision."""
+    fields = record(entry, "outcome", (), (*MEASURES, "ahead_of", "behind", "warns", "judges"))
+    judges = _judges(fields.get("judges"))
+    limits = {} if judges else {"collisions": Limits(0, 0)}
     limits |= {key: _limits(fields[key], f"outcome.{key}") for key in MEASURES if key in fields}
 
     def vehicles(key: str) -> Iterator[str]:
@@ -178,7 +212,16 @@ def _outcome(entry: Any, names: list[str]) -> Outcome:
             yield str(name)
 
     warns = text(fields.get("warns", ""), "outcome.warns")
-    return Outcome(limits, tuple(vehicles("ahead_of")), tuple(vehicles("behind")), warns)
+    return Outcome(limits, tuple(vehicles("ahead_of")), tuple(vehicles("behind")), warns, judges)
+
+
+def _judges(entry: Any) -> tuple[str, ...]:
+    if str(entry).lower() == "all":
+        return JUDGES
+    names = tuple(str(name).lower() for name in sequence(entry, "outcome.judges"))
+    for name in set(names) - set(JUDGES):
+        raise InputError(f"outcome.judges: {unknown('judge', name, JUDGES)}")
+    return names
 
 
 def _limits(entry: Any, place: str) -> Limits:

@@ -4,6 +4,7 @@ import dataclasses
 
 from ccssp_planner.files.documents import PathLike
 from ccssp_planner.planning.config import layered_config
+from ccssp_planner.sim.car import CarModel
 from ccssp_planner.sim.scenario.script import Script
 from ccssp_planner.sim.simulator import Setup
 
@@ -12,6 +13,7 @@ def staged(script: Script, base: Setup | None = None, config: PathLike | None = 
     """The user's `config` file goes over the scenario's own, whose `rate` the episode has."""
     base, settings = base or Setup(), layered_config("", config, **script.config)
     give_way = base.mistakes.give_way or script.give_way
+    car = script.car if base.car == CarModel() else base.car
     return dataclasses.replace(
         base,
         simulator="scenario",
@@ -19,6 +21,7 @@ def staged(script: Script, base: Setup | None = None, config: PathLike | None = 
         config=settings,
         rate=settings.rate,
         steered=base.steered or script.ego.steered,
+        car=dataclasses.replace(car, grip=script.grip or car.grip),
         outages=script.outages,
         mistakes=dataclasses.replace(base.mistakes, give_way=give_way),
     )

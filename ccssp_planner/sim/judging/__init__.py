@@ -1,0 +1,1 @@
+"""Puts a scenario's drive before the judges."""
