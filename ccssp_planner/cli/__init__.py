@@ -10,6 +10,7 @@ from ccssp_planner.cli import (
     check,
     compile,
     demo,
+    falsify,
     fit,
     plan,
     replay,
@@ -22,7 +23,7 @@ from ccssp_planner.version import version
 
 __all__ = ["main"]
 
-COMMANDS = (demo, check, plan, solve, replay, sim, audit, fit, score, bench, compile)
+COMMANDS = (demo, check, plan, solve, replay, sim, falsify, audit, fit, score, bench, compile)
 
 
 class _Parser(argparse.ArgumentParser):

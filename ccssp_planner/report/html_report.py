@@ -72,6 +72,9 @@ class Report:
         self._expected = {"name": name, "count": len(expected), "cycles": rows}
 
     def save(self, title: str, notes: Sequence[Phrase], path: Path) -> None:
+        path.write_text(self.page(title, notes), encoding="utf-8", errors="replace")
+
+    def page(self, title: str, notes: Sequence[Phrase]) -> str:
         head = {
             "notes": [self._words.place_of(note) for note in notes],
             "phrases": self._words.phrases.entries(),
@@ -87,7 +90,7 @@ class Report:
             "script": "\n".join(['"use strict";', *(_part(f"{name}.js") for name in SCRIPTS)]),
             "data": f'{script_safe(head).removesuffix("}")},"cycles":[{",".join(self._rows)}]}}',
         }
-        path.write_text(_part("page.html").format_map(values), encoding="utf-8", errors="replace")
+        return _part("page.html").format_map(values)
 
 
 def _part(name: str) -> str:
