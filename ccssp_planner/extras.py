@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from ccssp_planner.errors import InputError
 
+NOT_FROM_PIP = {"__main__", "ccssp_planner", *sys.stdlib_module_names}
 # The names that pip knows, where they are not the module's.
 DISTRIBUTIONS = {
     "commonroad": "commonroad-io",
@@ -46,14 +47,24 @@ def needs(extra: str = "") -> Iterator[None]:
     """Turn a failed import inside into one line that says what to install."""
     try:
         yield
-    except ModuleNotFoundError as error:
-        if not (advice := _missing(error.name or "", extra) or _clash(error)):
-            raise
-        raise InputError(advice) from None
     except Exception as error:
-        if not (advice := _clash(error)):
+        importing, advice = _being_imported(error), ""
+        if isinstance(error, ModuleNotFoundError) and error.name:
+            is_direct = set(importing) <= {error.name.partition(".")[0]}
+            advice = _missing(error.name, extra) if is_direct else ""
+        if not (advice := advice or _clash(error, importing)):
             raise
         raise InputError(advice) from None
+
+
+def _being_imported(error: Exception) -> list[str]:
+    """Other projects' packages that the error passed through, from the outermost in."""
+    names = (
+        str(frame.f_globals.get("__name__")).partition(".")[0]
+        for frame, _ in traceback.walk_tb(error.__traceback__)
+        if frame.f_code.co_name == "<module>"
+    )
+    return [name for name in names if name not in NOT_FROM_PIP]
 
 
 def _missing(module: str, extra: str) -> str:
@@ -62,15 +73,17 @@ def _missing(module: str, extra: str) -> str:
             "the ROS messages were not built; reinstall on Linux x86-64 with a C++ compiler, "
             "or use colcon build"
         )
-    if not module or module.startswith("ccssp_planner."):
+    package, _, part = module.partition(".")  # one that lacks a part is too old
+    if package in NOT_FROM_PIP:
         return ""
+    if package == "rclpy" and part:
+        return f"rclpy was built for another Python than {sys.executable}; use the one of your ROS"
     if (wheels := SCARCE.get(module)) and not _has_wheels(wheels):
         here = f"{platform.system()} {platform.machine()} with Python {platform.python_version()}"
         return f"{module} is not installed, and pip has none for {here}; {wheels.otherwise}"
     if module == "rclpy" or module.endswith(("_msgs", "_interfaces")):
         return f"{module} is not installed; source ROS 2, or run: pip install '.[ros]'"
     whole = f", or in the project's folder: pip install '.[{extra}]'" if extra else ""
-    package, _, part = module.partition(".")  # one that lacks a part is too old
     command = _pip(package, "--upgrade") if part else _pip(package)
     return f"{module} is not installed; run: {command}{whole}"
 
@@ -83,22 +96,14 @@ def _has_wheels(wheels: Wheels) -> bool:
     )
 
 
-def _clash(error: Exception) -> str:
+def _clash(error: Exception, foreign: list[str]) -> str:
     """Empty unless the error arose while another project's package was being imported."""
-    importing = [
-        str(frame.f_globals.get("__name__")).partition(".")[0]
-        for frame, _ in traceback.walk_tb(error.__traceback__)
-        if frame.f_code.co_name == "<module>"
-    ]
-    if isinstance(error, ImportError) and error.name and not importing[1:]:
-        importing.append(error.name.partition(".")[0])
-    ours = {"__main__", "ccssp_planner", *sys.stdlib_module_names}
-    if not (foreign := [name for name in importing if name not in ours]):
+    if not foreign:
         return ""
     cause = str(error).strip().partition("\n")[0]
     # An object that lacks an attribute is from the package that is too old.
     lacking = getattr(getattr(error, "obj", None), "__name__", "").partition(".")[0]
-    culprit = lacking if lacking and lacking not in {*ours, "numpy"} else foreign[-1]
+    culprit = lacking if lacking and lacking not in {*NOT_FROM_PIP, "numpy"} else foreign[-1]
     return (
         f"{foreign[0]} cannot be imported beside the other installed packages ({cause}); "
         f"run: {_pip(culprit, '--upgrade')}"

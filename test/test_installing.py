@@ -107,3 +107,8 @@ def test_colcons_requirements_hold_what_pip_would_install():
     block = re.search(r"\ndependencies = \[(.*?)\n\]", (ROOT / "pyproject.toml").read_text(), re.S)
     needed = {Requirement(text).name for text in re.findall(r'"([^"]+)"', block.group(1))}
     assert needed - listed == {"pyyaml"}  # which ROS brings
+
+
+def test_what_a_package_itself_lacks_is_mended_through_that_package(tmp_path):
+    line = compile_beside(tmp_path, {"numba": "import some_part_of_another_name"})
+    assert "pip install --upgrade numba" in line

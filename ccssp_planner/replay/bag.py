@@ -107,8 +107,18 @@ class Bag:
 
     def _raw(self, topics: Collection[str]) -> Iterator[Raw]:
         """In the order of their log times, also where the bag's files overlap."""
-        streams = [file.messages(topics) for file in self._files if topics]
-        return heapq.merge(*streams, key=operator.itemgetter(1))
+        failures: list[Exception] = []
+
+        def up_to_a_break(file: File) -> Iterator[Raw]:
+            try:
+                yield from file.messages(topics)
+            except Exception as error:  # one damaged file must not cost the others
+                failures.append(error)
+
+        streams = map(up_to_a_break, self._files if topics else ())
+        yield from heapq.merge(*streams, key=operator.itemgetter(1))
+        if failures:
+            raise failures[0]
 
     def _decoded(self, topic: str, logged: int, stored: bytes) -> Arrival:
         decoder = self.decoders[topic]

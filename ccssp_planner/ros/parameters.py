@@ -21,7 +21,7 @@ from ccssp_planner.planning.config import ROS_OWN_KEYS, Declaration, parameters,
 NAMES = tuple(name for name, _, _ in parameters())
 PATHS = tuple(name for name, _, declaration in parameters() if declaration.is_path)
 ROS_SWITCHES = ("use_sim_time", "start_type_description_service")
-MISSPELT = 0.8  # how alike two names are, by difflib, when one is taken to mean the other
+ALIKE = 0.8  # by difflib. A name that is so like one of ours, and about as long, is a misspelling.
 
 
 def file_settings(preset: str, config: str) -> dict[str, Any]:
@@ -63,12 +63,15 @@ def check_overrides(node: Node, names: Sequence[str] = NAMES) -> None:
         for name in values_of(node)
         if name not in names and name.split(".")[0] not in ROS_OWN_KEYS
     ]
-    for name in foreign:
-        if difflib.get_close_matches(name.lower(), names, cutoff=MISSPELT):
+    words = []
+    for name in sorted(foreign):
+        nearest = difflib.get_close_matches(name.lower(), names, n=1, cutoff=ALIKE)
+        if nearest and abs(len(nearest[0]) - len(name)) <= 1:
             raise unknown("parameter", name, names)
-    if foreign:
+        words.append(f"{name} (did you mean {nearest[0]!r}?)" if nearest else name)
+    if words:
         hint = "; the car's size comes from vehicle_info" if "front_overhang" in foreign else ""
-        listed = ", ".join(sorted(foreign))
+        listed = ", ".join(words)
         node.get_logger().warning(f"ignoring parameters that are not this node's: {listed}{hint}")
 
 

@@ -53,8 +53,9 @@ class Cycle:
 
     def on_goal(self, message: Any) -> None:
         """A pose, or a route."""
+        config, frames = self.planner.config, [self.perception.road_frame(self.planner.config)]
         try:
-            send_to(self.planner, message, self.perception.road_frame(self.planner.config))
+            send_to(self.planner, message, frames if config.map_frame else [*frames, self.frame])
             self._refused_goal = ""
         except InputError as error:
             self._refused_goal = f"refused {error}"

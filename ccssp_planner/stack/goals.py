@@ -1,6 +1,7 @@
 """Where a stack says to go, and the map that CARLA sends."""
 
 import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ccssp_planner.errors import InputError
@@ -35,9 +36,10 @@ def read_destination(message: Any) -> Destination:
     return Destination(place.x, place.y, lanelets) if lanelets else Destination(math.nan, math.nan)
 
 
-def send_to(planner: Planner, message: Any, road_frame: str) -> None:
-    if (frame := frame_of(message)) not in ("", road_frame):
-        raise InputError(f"a goal in the frame {frame!r}; expected {road_frame!r}")
+def send_to(planner: Planner, message: Any, frames: Sequence[str]) -> None:
+    """`frames` are those that the road is taken to be in."""
+    if (frame := frame_of(message)) not in ("", *frames):
+        raise InputError(f"a goal in the frame {frame!r}; expected {frames[0]!r}")
     x, y, lanelets = read_destination(message)
     planner.goal = None if math.isnan(x) else (x, y)
     planner.via = frozenset(lanelets)

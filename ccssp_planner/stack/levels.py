@@ -47,12 +47,19 @@ def maybe_on_other_levels(sightings: Sequence[Sighting], ego: EgoLevel) -> list[
 
 
 def shows_shared_datum(sightings: Sequence[Sighting], ego: EgoLevel) -> bool:
-    """Whether something that goes the ego's way is reported at the ego's own height."""
+    """Whether something that goes the ego's way is surely reported at the road's height."""
     heading = heading_of(ego.vehicle)
+
+    def is_level(one: Sighting) -> bool:
+        dx, dy = one.vehicle.x - ego.vehicle.x, one.vehicle.y - ego.vehicle.y
+        ahead = dx * math.cos(heading) + dy * math.sin(heading)
+        misfit = max(abs(one.z - ego.z - grade * ahead) for grade in ego.grades or [0.0])
+        return misfit + UNMAPPED_DOUBT * math.hypot(dx, dy) < ego.headroom
+
     return any(
         one.z != 0
-        and abs(one.z - ego.z) < ego.headroom
         and not defect(one.vehicle)
+        and is_level(one)
         and not _is_across(one.vehicle, heading)
         for one in sightings
     )

@@ -122,3 +122,12 @@ def test_fit_pairs_each_bag_with_its_road_and_refuses_a_wrong_one(ccssp, shared)
     assert code == 2
     assert f"{bags[0]}: the tracks are off that road" in said
     assert "once for each bag" in ccssp("score", bags[0], "--road", first, "--road", second)[2]
+
+
+def test_a_last_file_that_is_cut_short_does_not_cost_the_ones_before(tmp_path):
+    bag = write_ros2(tmp_path / "bag")
+    (first,) = bag.glob("*.db3")
+    later = next(write_ros2(tmp_path / "later", delay=10**9).glob("*.db3")).read_bytes()
+    for pages in range(5, len(later) // 4096):
+        (bag / "bag_9.db3").write_bytes(later[: pages * 4096])
+        assert len(replay(bag, ROAD).cycles) >= len(replay(first, ROAD).cycles) == TICKS

@@ -94,11 +94,11 @@ def test_a_bad_argument_ends_the_node_with_one_line(ros, plain, words):
 
 def test_a_stacks_own_parameters_are_named_and_ignored_and_the_version_is_told(probe, tmp_path):
     health = probe.listen("/diagnostics", "diagnostic_msgs/msg/DiagnosticArray")
-    foreign = "wheel_radius:=0.39", "wheel_width:=0.42", "vehicle_height:=2.5", "wheel_base:=2.8"
+    foreign = "wheel_radius:=0.39", "wheel_width:=0.42", "vehicle_id:=default", "wheel_base:=2.8"
     with (tmp_path / "log").open("w") as log, probe.planner(*foreign, stderr=log):
         probe.until(lambda: health)
         assert parameters_of(probe)["wheel_base"] == 2.8
     first, second, *_ = (tmp_path / "log").read_text().splitlines()
     assert first.endswith(f"ccssp_planner {version()}")
-    assert second.endswith("not this node's: vehicle_height, wheel_radius, wheel_width")
+    assert second.endswith(": vehicle_id (did you mean 'vehicle_info'?), wheel_radius, wheel_width")
     assert {one.key: one.value for one in health[0].status[0].values}["version"] == version()

@@ -298,3 +298,11 @@ def test_what_is_left_out_or_taken_for_granted_is_said():
     said = " ".join(cycle.assumed())
     for words in ("driven over", "names no frame", "the road is in 'world'"):
         assert words in said
+
+
+def test_on_a_hill_a_far_follower_does_not_vouch_for_a_datum_that_is_off():
+    cycle = cycle_for()
+    drive(cycle, 0.5, car("ego", -10, 0, 20), 99.4)
+    drive(cycle, 1.0, car("ego", 0, 0, 20), 100)
+    objects = [at_height(1, car("", 50, 0, 0), 113.75), at_height(2, car("", -120, 0, 20), 103.5)]
+    assert len(see(cycle, 1.0, objects)) == 2
