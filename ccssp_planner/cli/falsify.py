@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ccssp_planner.cli.console import add_campaign, add_force, bounded, labelled, refuse, show
+from ccssp_planner.cli.console import add_campaign, add_force, bounded, labelled, note, refuse, show
 from ccssp_planner.errors import InputError
 from ccssp_planner.judges import NAMES
 from ccssp_planner.version import version
@@ -19,6 +19,10 @@ if TYPE_CHECKING:
     from ccssp_planner.sim.campaign import Campaign
 
 PAGE = "index.html"
+NOT_JUDGED = {
+    "dismissed": "failures do not count, since things had run into each other before",
+    "left_carriageway": "drives were judged only until the ego took another carriageway",
+}
 LISTED = 15  # groups in the text
 
 
@@ -71,6 +75,7 @@ def run(options: argparse.Namespace) -> int:
 
 def _brief(options: argparse.Namespace) -> "Brief":
     from ccssp_planner.falsify import starts
+    from ccssp_planner.falsify.scenes import flaws
     from ccssp_planner.falsify.search import Brief
     from ccssp_planner.files.resources import find
     from ccssp_planner.planning.config import read_settings
@@ -91,7 +96,11 @@ def _brief(options: argparse.Namespace) -> "Brief":
         )
     road = options.road or (options.config and read_settings(options.config).get("road"))
     if scenes or not road:
-        return Brief(options.seed, settings, None, scenes)
+        own = [scene | {"config": scene["config"] | settings} for scene in scenes]
+        excused = sorted({flaw for scene in own for flaw in flaws(scene)})
+        for flaw in excused:
+            note(f"in the scene to start from, {flaw}; it is driven all the same")
+        return Brief(options.seed, settings, None, scenes, excused)
     Road.load(road)
     return Brief(options.seed, settings, str(find(road, "road").absolute()))
 
@@ -125,6 +134,7 @@ def _summary(seed: int, results: Sequence["Result"]) -> dict[str, Any]:
         "failing_scenes": sum(bool(one["faults"]) for one in results),
         "guided": {"scenes": len(guided), "failures": failures(guided)},
         "redrawn": sum(one["redrawn"] for one in results),
+        **{key: sum(one.get(key, 0) for one in results) for key in NOT_JUDGED},
         "hours": sum(one["seconds"] for one in results) / 3600,
         "seed": seed,
         "planner_version": version(),
@@ -187,9 +197,10 @@ def _lines(summary: dict[str, Any]) -> list[str]:
     driven = f"{summary['scenes']}, in {60 * summary['hours']:.0f} minutes of driving"
     rows = {"scenes": f"{driven}; {summary['redrawn']} that cannot happen were drawn again"}
     lines = labelled(rows | summary["failures"] | {"crashes": summary["crashes"]})
+    lines += [f"{summary[key]} {words}" for key, words in NOT_JUDGED.items() if summary[key]]
     if "page" not in summary:
         hint = "Add --save DIR to get each failure as a short scenario, and a page that shows them."
         return [*lines, "", hint] if summary["failing_scenes"] else lines
     groups = summary["groups"]
     listed = [f"{len(g['files']):>4}  {g['judge']:<20} {g['title']}" for g in groups[:LISTED]]
-    return [*lines, "", *listed, f"{len(groups)} groups in all: {summary['page']}"]
+    return [*lines, "", *listed, f"All groups ({len(groups)}): {summary['page']}"]

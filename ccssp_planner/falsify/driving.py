@@ -8,7 +8,7 @@ from ccssp_planner.falsify.scenes import Scene, setup_of
 from ccssp_planner.judges import NAMES
 from ccssp_planner.judges.drive import Fault
 from ccssp_planner.judges.stuck import DAWDLING, STANDING, STANDS_FOR
-from ccssp_planner.sim.episode import Episode, describe_crash
+from ccssp_planner.sim.episode import Episode
 from ccssp_planner.sim.judging.trial import Trial, is_physical
 
 CRASH = "crash"  # a finding that needs no judge
@@ -27,25 +27,22 @@ def drive(
     result: dict[str, Any] = {"seconds": scene["seconds"], "faults": {}, "nearness": {}}
     longest = scene | {"seconds": scene["seconds"] + OVERTIME * may_linger}
     episode = Episode(setup_of(longest, judges_for(judges)))
-    try:
+    with episode.noting_a_crash():  # also in the fallback, or on a disguised scene
         while not episode.done and not episode.crash:
             episode.step()
             if episode.truth.time > scene["seconds"] + 1e-6 and not _is_unsettled(episode):
                 break
         result["seconds"] = round(episode.meter.moments[-1].time, 3)
-        crash = episode.crash
-        if episode.witnessed and not crash:
-            result |= _judged(Trial(episode), judges)
-    except Exception as error:  # also where the fallback fails, or the planner in a disguise
-        crash = episode.truth.time, describe_crash(error)
-    if crash:
-        result["faults"] = {CRASH: crash_fault(*crash)}
-    return result
+        if episode.witnessed and not episode.crash:
+            result |= _judged(Trial(episode), judges_for(judges))
+    if episode.crash:
+        result["faults"] = {CRASH: crash_fault(*episode.crash)}
+    return result | {"left_carriageway": episode.has_left}
 
 
 def judges_for(wanted: Collection[str]) -> list[str]:
-    """A crash fails a scenario whichever judge it names."""
-    return [name for name in NAMES if name in wanted] or [NAMES[0]]
+    """A crash may come about in the questions of any judge."""
+    return [name for name in NAMES if name in wanted] or list(NAMES)
 
 
 def crash_fault(time: float, words: str) -> dict[str, Any]:
@@ -61,6 +58,7 @@ def _judged(trial: Trial, judges: Collection[str]) -> dict[str, Any]:
     }
     return {
         "faults": faults,
+        "dismissed": sum(bool(one.fault) for one in rulings.values()) - len(faults),
         "nearness": {name: one.nearness for name, one in rulings.items()},
         "subjects": {name: one.subject for name, one in rulings.items()},
     }

@@ -39,13 +39,17 @@ def scenario_text(finding: Finding, folder: Path) -> str:
     document = completed(finding.scene, judges_for([finding.judge]))
     document["description"] = f"At {finding.fault['time']:.1f} s: {finding.fault['words']}."
     if isinstance(document["road"], str):
-        document["road"] = os.path.relpath(document["road"], folder)
+        document["road"] = _seen_from(folder, document["road"])
     if drivers := document.get("config", {}).get("driver_model"):
-        document["config"]["driver_model"] = os.path.relpath(drivers, folder)
+        document["config"]["driver_model"] = _seen_from(folder, drivers)
     if not document["ego"].get("at"):
         document["ego"].pop("at", None)
     keys = [*(key for key in KEY_ORDER if key in document), *document]
     return "".join(_entry(key, document[key]) for key in dict.fromkeys(keys))
+
+
+def _seen_from(folder: Path, file: str) -> str:
+    return os.path.relpath(Path(file).resolve(), folder.resolve())
 
 
 def _entry(key: str, value: object) -> str:

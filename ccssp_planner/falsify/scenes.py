@@ -2,7 +2,7 @@
 
 import dataclasses
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ from ccssp_planner.judges.boxes import Boxes, separation
 from ccssp_planner.planning import PlannerConfig
 from ccssp_planner.sim.car import GRAVITY, CarModel, Control
 from ccssp_planner.sim.judging.testimony import ground_of, table_of
-from ccssp_planner.sim.judging.trial import first_pile_up
+from ccssp_planner.sim.judging.trial import overlaps
 from ccssp_planner.sim.scenario.file import parse_scenario
 from ccssp_planner.sim.scenario.running import staged
 from ccssp_planner.sim.scenario.stage import Stage, box_of
@@ -57,23 +57,29 @@ def setup_of(scene: Scene, judges: Collection[str]) -> Setup:
     return staged(parse_scenario(completed(scene, judges), Path("scene.yaml")))
 
 
-def impossibility(scene: Scene) -> str:
+def impossibility(scene: Scene, excused: Collection[str] = ()) -> str:
     """Why the scene cannot happen, or why nobody could drive it. Empty if it is sound."""
+    return next((cause for cause in flaws(scene) if cause not in excused), "")
+
+
+def flaws(scene: Scene) -> Iterator[str]:
     try:
         setup = setup_of(scene, ())
     except InputError as error:
-        return str(error)
+        yield str(error)
+        return
     stage = Stage(dataclasses.replace(setup, rate=REHEARSAL_RATE))
     ego = box_of(stage.observe().ego)
     if (separation(ego, Boxes.stacked(stage.things().values())) < START_GAP).any():
-        return "the ego starts in something"
+        yield "the ego starts in something"
     if cause := _road_fault(setup, ego):
-        return cause
+        yield cause
     frames = []
     for _ in range(math.ceil(setup.script.seconds * REHEARSAL_RATE) + 1):
         frames.append(stage.things())
         stage.step(Control(stage.speed, None), {})
-    return "" if first_pile_up(table_of(frames)[1]) is None else "things pass through each other"
+    if overlaps(table_of(frames)[1]).any():
+        yield "things pass through each other"
 
 
 def _road_fault(setup: Setup, ego: Boxes) -> str:

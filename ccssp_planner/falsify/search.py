@@ -32,6 +32,7 @@ class Brief(NamedTuple):
     settings: dict[str, Any]  # the user's parameters
     road: str | None = None
     starts: Sequence[Scene] = ()
+    excused: Sequence[str] = ()  # flaws that those have, and so their variations may
 
 
 class NearMiss(NamedTuple):
@@ -95,7 +96,7 @@ def _drawn(job: Job) -> Result:
         is_as_given = job.number < len(starts) and not redrawn
         scene = starts[job.number] if is_as_given else rounded(_draw(dice, job))
         scene = scene | {"config": scene.get("config", {}) | job.brief.settings}
-        if not (cause := impossibility(scene)):
+        if not (cause := impossibility(scene, job.brief.excused)):
             family = job.parent.family if job.parent else job.number
             about = {"number": job.number, "family": family, "redrawn": redrawn}
             return about | {"scene": scene, "is_guided": job.parent is not None}

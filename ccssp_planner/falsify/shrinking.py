@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ccssp_planner.falsify.driving import drive
-from ccssp_planner.falsify.scenes import Scene, impossibility
+from ccssp_planner.falsify.scenes import Scene, flaws, impossibility
 
 Place = tuple[str | int, ...]  # the keys that lead to a value
 
@@ -34,11 +34,11 @@ def shrink(failure: Failure) -> dict[str, Any]:
     bulk, and a bulk that hides the fault is halved.
     """
     best, drives = failure._replace(scene=_cut_short(failure.scene, failure.fault)), 0
-    has_failed_again = False
+    has_failed_again, excused = False, list(flaws(failure.scene))
 
     def still_fails(scene: Scene) -> bool:
         nonlocal best, drives, has_failed_again
-        if impossibility(scene):
+        if impossibility(scene, excused):
             return False
         drives += 1
         fault = drive(scene, [failure.judge])["faults"].get(failure.judge)

@@ -67,12 +67,13 @@ def _site(entries: Scene, way: Carriageway, at: float) -> Site:
 def from_scenario(name: PathLike) -> Scene:
     """Without its outcome, which is for the judges to say."""
     script, path = read_scenario(name), find(name, "scenario")
-    scene = json.loads(json.dumps(read_document(path), default=str))
-    scene = {
-        key: v
-        for key, v in scene.items()
-        if v is not None and key not in ("outcome", "description")
-    }
+    text = json.dumps(read_document(path), default=str)
+    scene = json.loads(
+        text, object_hook=lambda keys: {k: v for k, v in keys.items() if v is not None}
+    )
+    scene = {key: value for key, value in scene.items() if key not in ("outcome", "description")}
+    for thing, role in zip(scene.get("vehicles", ()), script.roles, strict=False):
+        thing["name"] = role.name  # or else it would change when another is taken away
     if isinstance(scene["road"], str):
         scene["road"] = str(find(scene["road"], "road", path.parent).absolute())
     scene["ego"].setdefault("lane", 0)

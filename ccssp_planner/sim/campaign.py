@@ -77,7 +77,7 @@ def run_campaign(
 ) -> list[Any]:
     """A campaign of one round."""
     identity = f"{work.__module__}.{work.__name__} {jobs!r}"
-    with Campaign(identity, files, workers, scheduler) as campaign:
+    with Campaign(identity, files, workers if len(jobs) > 1 else 1, scheduler) as campaign:
         campaign.expect(len(jobs), " runs")
         return campaign.run(work, jobs)
 
@@ -87,7 +87,7 @@ def cache_folder() -> Path:
 
 
 def _journal(identity: str, files: Sequence[str]) -> Path:
-    digest = hashlib.sha256(os.fsencode(f"{identity} {Path.cwd()}"))
+    digest = hashlib.sha256(ascii((identity, Path.cwd())).encode())
     inputs = [
         inner for file in filter(None, files) for inner in (Path(file), *Path(file).glob("*"))
     ]

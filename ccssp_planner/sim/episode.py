@@ -5,6 +5,7 @@ import time
 import traceback
 from collections import Counter
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
@@ -30,6 +31,12 @@ from ccssp_planner.world.scene import aged
 if TYPE_CHECKING:
     from ccssp_planner.sim.judging.testimony import Witnessed
 
+UNDER_TEST = (
+    "ccssp_planner.planning",
+    "ccssp_planner.motion",
+    "ccssp_planner.sim.judging.disguises",
+)
+
 Decide = Callable[[Scene], Decision]
 
 
@@ -52,6 +59,7 @@ class Episode:
         self._is_judged = bool(setup.script and setup.script.outcome.judges)
         self.witnessed: list[Witnessed] = []  # for the judges
         self.crash: tuple[float, str] | None = None  # the planner's first in a judged drive
+        self.has_left = False  # the carriageway that the judges know, which ends such a drive
         self._last_seen: Scene | None = None
         self.steps, self.done = 0, False
         self.heading_for: int | None = None  # the lane last asked for
@@ -73,11 +81,12 @@ class Episode:
         frame, command = self._command(decide)
         decision, spent = (frame.decision, frame.cycle_ms) if frame else (None, 0.0)
         self.meter.add(self.truth, decision, spent, command)
-        if frame and self._is_judged and not self.planner.memory.carriageway:
+        self.has_left = self._is_judged and bool(self.planner.memory.carriageway)
+        if frame and self._is_judged and not self.has_left:
             from ccssp_planner.sim.judging.testimony import witness
 
             self.witnessed.append(witness(cast(Any, self.simulator), self.truth, frame))
-        self.done, self.heading_for = self.simulator.over, command.lane
+        self.done, self.heading_for = self.simulator.over or self.has_left, command.lane
         if not self.done and self.steered and decision:
             pose_error = getattr(self.simulator, "pose_error", 0j)
             self._move(self.steered.follow(decision, pose_error), command.signal)
@@ -112,14 +121,28 @@ class Episode:
         return result
 
     def _judged(self, judges: tuple[str, ...]) -> list[str]:
+        faults = {}
+        if self.witnessed and not self.crash:
+            from ccssp_planner.sim.judging.trial import Trial
+
+            with self.noting_a_crash():
+                faults = {name: one.fault for name, one in Trial(self).rulings(judges).items()}
         if self.crash:
             return [f"the planner crashed at {self.crash[0]:.1f} s: {self.crash[1]}"]
-        if not self.witnessed:
-            return []
-        from ccssp_planner.sim.judging.trial import Trial
-
-        faults = {name: one.fault for name, one in Trial(self).rulings(judges).items()}
         return [f"{name} at {one.time:.1f} s: {one.words}" for name, one in faults.items() if one]
+
+    @contextmanager
+    def noting_a_crash(self) -> Iterator[None]:
+        """Set `crash` for an exception of the planner or its tracker. Any other is raised."""
+        try:
+            yield
+        except Exception as error:
+            modules = (
+                frame.f_globals["__name__"] for frame, _ in traceback.walk_tb(error.__traceback__)
+            )
+            if not any(module.startswith(UNDER_TEST) for module in modules):
+                raise
+            self.crash = self.crash or (self.truth.time, _describe_crash(error))
 
     def _curvature_at(self, ego: Vehicle) -> float:
         station = self._road.locate([ego]).station + np.array([-5.0, 5.0])
@@ -165,7 +188,7 @@ class Episode:
         except Exception as error:
             if not self._is_judged:
                 raise
-            self.crash = self.crash or (seen.time, describe_crash(error))
+            self.crash = self.crash or (seen.time, _describe_crash(error))
             return self.planner.fall_back(seen.time, Status.SOLVER_FAILURE, "a crash", seen.ego)
 
     def _plan(self, seen: Scene) -> Decision:
@@ -190,7 +213,7 @@ class Episode:
         return min(max(target, 0), self._road.lanes - 1)
 
 
-def describe_crash(error: Exception) -> str:
+def _describe_crash(error: Exception) -> str:
     place = traceback.extract_tb(error.__traceback__)[-1]
     return f"{type(error).__name__} in {Path(place.filename).name}, line {place.lineno}: {error}"
 

@@ -25,7 +25,7 @@ class LocalWorkers:
         self._pool: futures.ProcessPoolExecutor | None = None
 
     def results(self, work: Work, jobs: Mapping[int, Any]) -> Iterator[tuple[int, Any]]:
-        if self._count == 1 or (len(jobs) <= 1 and not self._pool):
+        if self._count == 1:
             yield from ((index, work(job)) for index, job in jobs.items())
             return
         waiting, running = iter(jobs), dict[futures.Future[Any], int]()

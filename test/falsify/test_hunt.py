@@ -141,7 +141,7 @@ def test_near_misses_lead_to_a_fault_that_chance_seldom_finds(monkeypatch):
         return {"faults": faults, "nearness": {"false_ok": nearness}, "seconds": 1}
 
     monkeypatch.setattr(search, "drive", fast_and_flickering)
-    monkeypatch.setattr(search, "impossibility", lambda scene: "")
+    monkeypatch.setattr(search, "impossibility", lambda *_: "")
     with Campaign("guided", workers=1) as campaign:
         results = search.hunt(search.Brief(0, {}), 1500, campaign)
     guided, random = (
@@ -171,7 +171,7 @@ def test_a_scene_that_cannot_happen_is_known(changes, words):
 
 def test_such_scenes_are_drawn_again_and_counted(monkeypatch):
     causes = iter(["one", "two", ""])
-    monkeypatch.setattr(search, "impossibility", lambda scene: next(causes))
+    monkeypatch.setattr(search, "impossibility", lambda *_: next(causes))
     assert search.try_scene(search.Job(search.Brief(0, {}), 0))["redrawn"] == 2
 
 
@@ -277,3 +277,31 @@ def test_bad_input_gets_one_line(ccssp, arguments, words):
     code, _, said = ccssp("falsify", *arguments)
     assert (code, said.count("\n")) == (2, 1)
     assert words in said
+
+
+def test_the_users_scene_is_driven_as_it_is_even_if_it_would_not_be_drawn(
+    ccssp, monkeypatch, tmp_path
+):
+    (tmp_path / "own.yaml").write_text(
+        "road: {lanes: 2, speed_limit: 30, sections: [{length: 30}, {length: 400, radius: 200}]}\n"
+        "seconds: 6\nego: {speed: 30}\nvehicles:\n"
+        "  - {lane: 1, at: 40, speed: 25, events: , tracker: }\n  - {lane: 1, at: 80, speed: 15}\n"
+    )
+    first, *others = scenes_of(ccssp, monkeypatch, "--scenario", tmp_path / "own.yaml")
+    assert first["vehicles"][0] == {"name": "vehicles[0]", "lane": 1, "at": 40, "speed": 25}
+    assert len(others) == 4
+
+
+def test_a_crash_on_a_moved_scene_is_saved_so_that_it_fails_again(ccssp, monkeypatch, tmp_path):
+    plan = Planner.plan
+
+    def faulty(planner, scene, **more):
+        return plan(planner, scene, **more) if scene.ego.x < 1e4 else 1 / 0
+
+    monkeypatch.setattr(Planner, "plan", faulty)
+    (tmp_path / "deep/down").mkdir(parents=True)
+    (tmp_path / "link").symlink_to(tmp_path / "deep/down")
+    (tmp_path / "road.yaml").write_text("{lanes: 2, speed_limit: 20, lane_width: 3.5}")
+    options = "--workers", 1, "--road", tmp_path / "road.yaml", "--save", tmp_path / "link"
+    (group,) = ccssp("falsify", "--scenes", 1, *options, "--json")[1]["groups"]
+    assert "the planner crashed" in ccssp("sim", "scenario", group["files"][0])[1]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
+from ccssp_planner.arrays import Flags
 from ccssp_planner.judges import (
     avoidable_collision,
     false_ok,
@@ -83,13 +84,13 @@ class Trial:
         return Boxes.stacked(egos), table_of(frames)[1]
 
 
-def first_pile_up(things: Boxes) -> int | None:
-    """The first frame in which two things overlap. Scripted ones drive on through each other."""
+def overlaps(things: Boxes) -> Flags:
+    """[frame, pair of things]"""
     one, other = np.triu_indices(things.position.shape[1], 1)
-    overlaps = separation(things.at((slice(None), one)), things.at((slice(None), other))) < 0
-    return int(overlaps.any(axis=1).argmax()) if overlaps.any() else None
+    return separation(things.at((slice(None), one)), things.at((slice(None), other))) < 0
 
 
 def is_physical(drive: Drive, until: float) -> bool:
-    """Whether the things stay out of each other up to that time [s]."""
-    return first_pile_up(drive.things.at(slice(drive.steps(until) + 1))) is None
+    """Whether no thing runs into another up to that time [s]. Scripted ones would drive on."""
+    overlapping = overlaps(drive.things.at(slice(drive.steps(until) + 1)))
+    return not (overlapping & ~overlapping[0]).any()
