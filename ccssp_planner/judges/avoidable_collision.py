@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from ccssp_planner.judges.boxes import Boxes, separation
-from ccssp_planner.judges.drive import Drive, Fault, Ruling, nearness
+from ccssp_planner.judges.drive import Drive, Fault, Ruling, Track, nearness
 from ccssp_planner.judges.off_road import VERGE
 from ccssp_planner.judges.reference_driver import ReferenceDriver
 
@@ -73,14 +73,21 @@ def _reasons(drive: Drive, collision: int, thing: int) -> Iterator[tuple[int, st
 
 
 def _danger_shows(drive: Drive, window: range, thing: int) -> int | None:
-    """In the spell that ends in the collision. An earlier one had been dealt with."""
-    reference, shown = ReferenceDriver(drive.ground, drive.car), list[int]()
+    """In the spell that ends in the collision, since an earlier one had been dealt with.
+
+    It must be true as well as show: braking for the tracker's noise would be luck.
+    """
+    by_tracks, by_truth = (ReferenceDriver(drive.ground, drive.car) for _ in range(2))
+    name, shown = drive.names[thing], list[int]()
     for index, cycle in enumerate(drive.cycles[: window.stop]):
-        reference.observe(index * drive.period, cycle.tracks if cycle.has_inputs else ())
-        if index in window:
-            ego = drive.ego.at(index)
-            dangers = reference.dangers(ego._replace(position=ego.position + cycle.pose_error))
-            if any(drive.names[thing] in one.sources for one in dangers):
+        truth = drive.things.at((index, thing))
+        by_tracks.observe(index * drive.period, cycle.tracks if cycle.has_inputs else ())
+        by_truth.observe(
+            index * drive.period, [Track(name, truth, (name,))] if truth.length > 0 else []
+        )
+        if index in window and by_truth.dangers(ego := drive.ego.at(index)):
+            dangers = by_tracks.dangers(ego._replace(position=ego.position + cycle.pose_error))
+            if any(name in one.sources for one in dangers):
                 is_new = not shown or index - shown[-1] > drive.steps(LULL)
                 shown = [index] if is_new else [*shown, index]
     return shown[drive.steps(REACTION)] if len(shown) > drive.steps(REACTION) else None

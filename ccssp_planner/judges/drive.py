@@ -1,5 +1,6 @@
 """All that the judges are told of a drive, and the form of their answer."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,6 +14,7 @@ from ccssp_planner.judges.boxes import Boxes
 from ccssp_planner.judges.ground import Frenet, Ground
 
 GRAVITY = 9.81  # [m/s^2]
+BELIEVABLE_AFTER = 0.25  # [s] for which a false track must last
 AFTERMATH = 6.0  # [s] for which the things are followed after the ego's last cycle
 
 
@@ -89,6 +91,17 @@ class Drive:
         assert plan
         position, heading = (np.interp(ahead, plan.time, x) for x in (plan.position, plan.heading))
         return Boxes(position - error, 0j, heading, self.ego.length[0], self.ego.width[0])
+
+    def false_tracks(self, cycle: int) -> Boxes:
+        """Ghosts and merged boxes that last for long enough to be believed."""
+        steps, now = self.steps(BELIEVABLE_AFTER), self.cycles[cycle]
+        around = self.cycles[max(cycle - steps, 0) : cycle + steps + 1]
+        frames = Counter(track.id for one in around for track in one.tracks)
+        return Boxes.stacked(
+            track.box._replace(position=track.box.position - now.pose_error)
+            for track in now.tracks
+            if len(track.sources) != 1 and frames[track.id] > steps
+        )
 
     def nearest(self, by_thing: Sequence[float]) -> "Ruling":
         """No fault, and the highest of these measures of nearness."""

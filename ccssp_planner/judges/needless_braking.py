@@ -1,11 +1,8 @@
 """It brakes hard where holding its speed stays well clear, and nothing showed a sign of danger."""
 
-from collections import Counter
-
 import numpy as np
 
 from ccssp_planner.arrays import Floats
-from ccssp_planner.judges.boxes import Boxes
 from ccssp_planner.judges.drive import Drive, Fault, Ruling, spells
 from ccssp_planner.judges.ground import Frenet
 from ccssp_planner.judges.open_road import GAP_AT_REST, is_in_the_way, road_allows
@@ -15,8 +12,8 @@ ASKED_HARD = 4.0  # [m/s^2] or if it is asked for this,
 LEAST_LOST = 2.0  # [m/s] and it counts if it costs so much
 LOOKS_BACK = 1.5  # [s] before the braking, in which a sign of danger excuses it
 CLEAR_FOR = 5.0  # [s]
-BELIEVABLE_AFTER = 0.25  # [s] for which a false track must last, to be a sign of danger
 MUCH_SLOWER = 12.0  # [m/s] a vehicle in the next lane that is so much slower may pull out
+COMES_OVER = 0.2  # [m/s] towards the ego, from which any thing there may
 LEAST_VEHICLE = 1.5  # [m] long
 NEXT_LANE, STEPS_OUT = 2.0, 6.0  # [m] of room within which such a vehicle, or a person, is a sign,
 WARY_WITHIN = 3.0  # [s] once it is this near
@@ -64,10 +61,11 @@ def _has_a_reason(drive: Drive, cycle: int) -> bool:
     counts = ~(is_in_line & (others.s < now.s))  # braking is no answer to a follower
     may_set_off = (drive.things.length[cycle] > LEAST_VEHICLE) | (others.speed != 0)
     is_slow = (now.speed - others.speed > MUCH_SLOWER) & may_set_off
-    wary = np.where(drive.on_foot, STEPS_OUT, is_slow * NEXT_LANE)
+    comes_over = others.lateral_speed * np.sign(now.d - others.d) > COMES_OVER
+    wary = np.where(drive.on_foot, STEPS_OUT, (is_slow | comes_over) * NEXT_LANE)
     wary = wary * (others.s - now.s < WARY_WITHIN * now.speed + GAP_AT_REST)
     extrapolated = _extrapolated(others, seconds, acceleration)
-    ghosts = _extrapolated(ground.frenet(_false_tracks(drive, cycle)), seconds, 0.0)
+    ghosts = _extrapolated(ground.frenet(drive.false_tracks(cycle)), seconds, 0.0)
     return bool(
         (is_in_the_way(ego, drive.others.at(cycle + steps)) & counts).any()
         or (is_in_the_way(ego, _widened(extrapolated, wary)) & counts).any()
@@ -100,15 +98,3 @@ def _extrapolated(now: Frenet, seconds: Floats, acceleration: Floats | float) ->
 
 def _widened(boxes: Frenet, by: Floats | float) -> Frenet:
     return boxes._replace(half_width=boxes.half_width + by)
-
-
-def _false_tracks(drive: Drive, cycle: int) -> Boxes:
-    """Ghosts and merged boxes that last for long enough to be believed."""
-    steps, now = drive.steps(BELIEVABLE_AFTER), drive.cycles[cycle]
-    around = drive.cycles[max(cycle - steps, 0) : cycle + steps + 1]
-    frames = Counter(track.id for one in around for track in one.tracks)
-    return Boxes.stacked(
-        track.box._replace(position=track.box.position - now.pose_error)
-        for track in now.tracks
-        if len(track.sources) != 1 and frames[track.id] > steps
-    )

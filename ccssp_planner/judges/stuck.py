@@ -49,13 +49,20 @@ def _has_a_way_on(drive: Drive, cycle: int) -> bool:
     front = ego.s + ego.half_length
     centres = ground.centres[:, ground.sample(ego.s)]
 
+    coming = drive.others.at(slice(cycle, cycle + drive.steps(AFTERMATH)))
+    ghosts = ground.frenet(drive.false_tracks(cycle))
+
     def is_free(right: float, left: float, first: float, last: float) -> bool:
-        """Of all that comes into that part of the road in the next seconds."""
-        others = drive.others.at(slice(cycle, cycle + drive.steps(AFTERMATH)))
-        room = drive.ego.width[0] / 2 + others.half_width + SQUEEZE + drive.on_foot * PERSON_ROOM
-        is_across = (others.d > right - room) & (others.d < left + room)
-        is_along = (others.s + others.half_length > first) & (others.s - others.half_length < last)
-        return not (is_across & is_along).any()
+        """Of all that comes into that part of the road in the next seconds, and of ghosts."""
+        for others, more in ((coming, drive.on_foot * PERSON_ROOM), (ghosts, 0.0)):
+            room = drive.ego.width[0] / 2 + others.half_width + SQUEEZE + more
+            is_across = (others.d > right - room) & (others.d < left + room)
+            is_along = (others.s > first - others.half_length) & (
+                others.s < last + others.half_length
+            )
+            if (is_across & is_along).any():
+                return False
+        return True
 
     if ground.overhang(drive.ego.at(cycle)) > 0:  # that is another judge's
         return False

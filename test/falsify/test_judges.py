@@ -1,5 +1,7 @@
 """Each judge, on drives that it must fail and on drives that it must pass."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 from made_up_drives import PERIOD, WIDTH, going, made_up, straight_ground
@@ -120,6 +122,7 @@ GHOST = Boxes(110 + 0j, 0j, 0.0, 5.0, 2.0)
         "a long truck that comes up and drifts in": made_up(
             BRAKING, (going(-20, 28, WIDTH, -0.4), 21, 2.5)
         ),
+        "a slower car that begins to move in": made_up(BRAKING, going(36, 16, WIDTH + 0.5, -0.25)),
         "a person by the road": made_up(BRAKING, (going(100, 0, -4), 0.5, 0.5), on_foot=True),
         "a ghost that lasts": made_up(BRAKING, ghost=(GHOST, range(12, 25))),
         "its lane ends": made_up(BRAKING, ground=straight_ground(first_ends=170)),
@@ -148,6 +151,9 @@ TRUCK = (going(16, 22), 16, 2.5)
         "a solid line": made_up(STANDING, PARKED, seconds=8, ground=straight_ground(solid=True)),
         "traffic goes by": made_up(STANDING, PARKED, going(-200, 30, WIDTH), seconds=8),
         "too close to pull out": made_up(STANDING, going(7, 0), seconds=8),
+        "ghosts that last": made_up(
+            STANDING, going(20, 0, WIDTH), seconds=8, ghost=(GHOST._replace(position=13), range(99))
+        ),
         "it is told to stand": made_up(STANDING, seconds=8, car=Car(desired_speed=0)),
         "it has a leader": made_up(PACING, TRUCK, going(40, 22, WIDTH), seconds=10),
         "it wants no more speed": made_up(PACING, TRUCK, seconds=10, car=Car(desired_speed=23)),
@@ -227,3 +233,23 @@ RISKY = PLAIN._replace(risk=5e-4)
 def test_inconsistent(answer, kind):
     fault = inconsistent.judge(made_up(CRUISING), lambda _, *how: answer(*how)).fault
     assert fault.kind.startswith(kind) if kind else fault is None
+
+
+def test_a_collision_that_noise_would_have_averted_by_luck_is_not_avoidable():
+    def late_cut_in(time):
+        return 80 + 5 * time + 1j * (WIDTH - np.clip(3 * (time - 3.2), 0, WIDTH))
+
+    def seeming_to_drift(track):
+        return track._replace(box=track.box._replace(velocity=track.box.velocity - 1j))
+
+    drive = made_up(CRUISING, late_cut_in, ground=straight_ground(1))
+    cycles = [one._replace(tracks=list(map(seeming_to_drift, one.tracks))) for one in drive.cycles]
+    noisy, takeovers = dataclasses.replace(drive, cycles=cycles), []
+
+    def retry(driver, first, last):
+        takeovers.append(first * PERIOD)
+        return drive.ego, drive.things.at(slice(len(cycles)))
+
+    avoidable_collision.judge(noisy, retry)
+    assert takeovers
+    assert min(takeovers) > 3.2
