@@ -118,8 +118,8 @@
     # route_topics: ""
     # Topic of CARLA's CarlaWorldInfo, whose map serves without a road.
     # map_topic: ""
-    # The road's frame. If /tf does not lead there, the road is in the odometry's frame.
-    # map_frame: "map"
+    # The road's frame. Empty: map, unless the ego is on the road only in its odometry's frame.
+    # map_frame: ""
     # The ego's frame, where no odometry names it.
     # ego_frame: "base_link"
     # An object that clears the road by this much, above or below, is ignored. 100: none is. [m]
