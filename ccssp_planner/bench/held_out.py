@@ -11,14 +11,14 @@ from scipy import optimize, special
 
 from ccssp_planner.arrays import Floats
 from ccssp_planner.bench.cycle import traffic
+from ccssp_planner.fitting.model_fit import fit
+from ccssp_planner.fitting.samples import Observed, Samples
+from ccssp_planner.fitting.scoring import QUESTION, lane_change_scores, score
+from ccssp_planner.fitting.surprise_counts import Tally
 from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.prediction.evidence import gather
-from ccssp_planner.prediction.fitting import fit
 from ccssp_planner.prediction.forecast import forecast
 from ccssp_planner.prediction.intention import over_the_line
-from ccssp_planner.prediction.samples import Observed, Samples
-from ccssp_planner.prediction.scoring import QUESTION, lane_change_scores, score
-from ccssp_planner.prediction.surprise_counts import Tally
 from ccssp_planner.prediction.tracking import Tracks, update_tracks
 from ccssp_planner.world import Road
 

@@ -27,7 +27,7 @@ def setting(text: str) -> tuple[str, float]:
 
 def run(options: argparse.Namespace) -> None:
     from ccssp_planner.files.output_file import output_file
-    from ccssp_planner.prediction.fitting import fit, lane_changes
+    from ccssp_planner.fitting.model_fit import fit, lane_changes
     from ccssp_planner.prediction.surprises import FIGURES, Surprises
 
     own = dict(options.set)

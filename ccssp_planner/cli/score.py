@@ -38,8 +38,8 @@ def run(options: argparse.Namespace) -> None:
     with needs("plot"):
         from ccssp_planner.report.reliability_plot import save_reliability_plot
     from ccssp_planner.files.output_file import free_name, output_file
+    from ccssp_planner.fitting.scoring import score
     from ccssp_planner.prediction.driver_model import DriverModel
-    from ccssp_planner.prediction.scoring import score
 
     model = DriverModel.load(options.model)
     plot = options.output or (None if options.json else free_name("reliability.png"))

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ccssp_planner.cli.console import note, one_road_each
 
 if TYPE_CHECKING:
-    from ccssp_planner.prediction.samples import Observed
+    from ccssp_planner.fitting.samples import Observed
     from ccssp_planner.world.recording import Reading
 
 
@@ -54,7 +54,7 @@ def numbers(text: str) -> list[float]:
 
 
 def read_observed(options: argparse.Namespace, clean_copies: bool = False) -> "Observed":
-    from ccssp_planner.prediction.samples import collect
+    from ccssp_planner.fitting.samples import collect
     from ccssp_planner.replay.recorded_traffic import read_traffic
 
     recordings = read_traffic(options.tracks, reading(options, options.tracks))

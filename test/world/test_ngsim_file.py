@@ -2,7 +2,7 @@ import pytest
 from mangling import cut_short, flipped_bytes, moved_line, refusals, swapped_value
 
 from ccssp_planner.errors import InputError
-from ccssp_planner.prediction.samples import collect
+from ccssp_planner.fitting.samples import collect
 from ccssp_planner.world.formats.ngsim_file import FOOT, read_ngsim
 
 LINES = [0, 12, 24, 36]

@@ -7,13 +7,13 @@ import numpy as np
 
 from ccssp_planner.arrays import Floats
 from ccssp_planner.errors import InputError
+from ccssp_planner.fitting.samples import AHEAD, Observed, Samples
+from ccssp_planner.fitting.surprise_counts import Tally
 from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.prediction.evidence import SIDES
 from ccssp_planner.prediction.forecast import forecast
 from ccssp_planner.prediction.intention import over_the_line
 from ccssp_planner.prediction.motion import ERROR_RANGE, error_distribution
-from ccssp_planner.prediction.samples import AHEAD, Observed, Samples
-from ccssp_planner.prediction.surprise_counts import Tally
 
 QUESTION = 3  # [s] will the centre be over the line by then?
 BINS = 10

@@ -5,10 +5,10 @@ from conftest import ROOT
 from track_files import LINES, write_tracks
 
 from ccssp_planner.errors import InputError
+from ccssp_planner.fitting.samples import collect
+from ccssp_planner.fitting.surprise_counts import Tally
+from ccssp_planner.fitting.surprise_fit import fit_surprises, likeliest_rate
 from ccssp_planner.prediction.driver_model import DriverModel
-from ccssp_planner.prediction.samples import collect
-from ccssp_planner.prediction.surprise_counts import Tally
-from ccssp_planner.prediction.surprise_fit import fit_surprises, likeliest_rate
 from ccssp_planner.prediction.surprises import Surprises
 from ccssp_planner.replay.recorded_traffic import read_traffic
 from ccssp_planner.sim.episode import Episode

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ccssp_planner.prediction.surprise_counts import Tally
+from ccssp_planner.fitting.surprise_counts import Tally
 from ccssp_planner.prediction.surprises import (
     FIGURES,
     GAP_RATES,

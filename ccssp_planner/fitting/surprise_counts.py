@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ccssp_planner.arrays import Floats, Indices
+from ccssp_planner.fitting.history import INTERVAL, History
 from ccssp_planner.prediction import surprises
-from ccssp_planner.prediction.history import INTERVAL, History
 from ccssp_planner.prediction.neighbours import LEFT, NOBODY, OWN, RIGHT, find_neighbours
 from ccssp_planner.prediction.surprises import CRITICAL, GAP_RATES, PULL_OUT, ROOMY, SIDESWIPE
 from ccssp_planner.world.carriageway import Carriageway

@@ -8,12 +8,12 @@ import numpy as np
 from ccssp_planner.arrays import Floats
 from ccssp_planner.errors import InputError
 from ccssp_planner.extras import needs
-from ccssp_planner.prediction.chain_fit import fit_chain, supported_ranges
+from ccssp_planner.fitting.chain_fit import fit_chain, supported_ranges
+from ccssp_planner.fitting.samples import AHEAD, Observed, Samples, at_most
+from ccssp_planner.fitting.surprise_fit import fit_surprises
 from ccssp_planner.prediction.driver_model import NUMBERS, PRIORS, SPEEDS, DriverModel
 from ccssp_planner.prediction.evidence import FEATURES, GAP, SIDES
 from ccssp_planner.prediction.motion import motion
-from ccssp_planner.prediction.samples import AHEAD, Observed, Samples, at_most
-from ccssp_planner.prediction.surprise_fit import fit_surprises
 
 with needs("fit"):
     from scipy import optimize, special

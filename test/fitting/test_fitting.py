@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from ccssp_planner.errors import InputError
-from ccssp_planner.prediction import chain_fit
+from ccssp_planner.fitting import chain_fit
+from ccssp_planner.fitting.model_fit import fit
+from ccssp_planner.fitting.samples import AHEAD, Observed, collect
+from ccssp_planner.fitting.scoring import score
+from ccssp_planner.fitting.surprise_counts import Tally
 from ccssp_planner.prediction.driver_model import DriverModel
-from ccssp_planner.prediction.fitting import fit
 from ccssp_planner.prediction.intention import chain, over_the_line
 from ccssp_planner.prediction.motion import motion
-from ccssp_planner.prediction.samples import AHEAD, Observed, collect
-from ccssp_planner.prediction.scoring import score
-from ccssp_planner.prediction.surprise_counts import Tally
 from ccssp_planner.world import Road, Vehicle
 from ccssp_planner.world.formats.commonroad_file import read_commonroad
 from ccssp_planner.world.recording import Recording

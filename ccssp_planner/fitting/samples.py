@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.errors import InputError
+from ccssp_planner.fitting.history import INTERVAL, History, smoothed
+from ccssp_planner.fitting.surprise_counts import Tally, count_surprises
 from ccssp_planner.prediction.evidence import SIDES, Evidence, gather
-from ccssp_planner.prediction.history import INTERVAL, History, smoothed
-from ccssp_planner.prediction.surprise_counts import Tally, count_surprises
 from ccssp_planner.prediction.track_filter import BORN, REPORTED_LATERAL
 from ccssp_planner.prediction.tracking import Tracks, update_tracks
 from ccssp_planner.prediction.traffic import Traffic

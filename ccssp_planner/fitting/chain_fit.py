@@ -7,10 +7,10 @@ import numpy as np
 
 from ccssp_planner.arrays import Floats
 from ccssp_planner.extras import needs
+from ccssp_planner.fitting.samples import AHEAD, Samples, at_most
 from ccssp_planner.prediction.driver_model import NUMBERS, Pairs
 from ccssp_planner.prediction.evidence import FEATURES, FIRST_CONTEXT, OFFSET
 from ccssp_planner.prediction.intention import Rates, log_odds, over_the_line, run_chain
-from ccssp_planner.prediction.samples import AHEAD, Samples, at_most
 
 with needs("fit"):
     from scipy import optimize
