@@ -31,6 +31,7 @@ BENCHMARKS = {
     "merging": (bench_driving.merging, CAMPAIGN | {"runs", "give_way"}),
     "exits": (bench_driving.exits, CAMPAIGN | {"runs", "config"}),
     "routes": (bench_driving.routes, CAMPAIGN | {"runs", "road"}),
+    "tracks": (bench_driving.tracks, CAMPAIGN | {"runs"}),
     "duals": (bench_runtime.duals, {"scenes", "runs", "seed"}),
     "map": (bench_runtime.large_map, {"km"}),
     "replay": (bench_runtime.replay, {"minutes"}),

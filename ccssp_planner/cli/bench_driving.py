@@ -1,4 +1,4 @@
-"""`ccssp bench merging`, `exits` and `routes`: many short drives, and how many of them succeed."""
+"""`ccssp bench merging`, `exits`, `routes` and `tracks`: many short drives, and how they end."""
 
 import argparse
 from collections.abc import Callable, Sequence
@@ -7,7 +7,7 @@ from typing import Any
 from ccssp_planner.cli.console import bounded, show_figures
 from ccssp_planner.errors import InputError
 
-RUNS = {"merging": 200, "exits": 100, "routes": 100}
+RUNS = {"merging": 200, "exits": 100, "routes": 100, "tracks": 2000}
 GIVE_WAY = 1 / 3
 
 
@@ -15,7 +15,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "--runs", type=bounded(int, 1, 1e6), metavar="N",
-        help="for merging and interrupts (default: 200), exits and routes (100) and duals (12)",
+        help="for merging and interrupts (default: 200), exits and routes (100), tracks (2000) "
+        "and duals (12)",
     )  # fmt: skip
     add(
         "--give-way", type=bounded(float, 0, 1), metavar="P",
@@ -48,6 +49,12 @@ def routes(options: argparse.Namespace) -> None:
         raise InputError("bench routes needs --road")
     jobs = trips(options.road, len(_seeds(options)), options.seed)
     show_figures(options, summarize(_campaign(options, drive_trip, jobs)))
+
+
+def tracks(options: argparse.Namespace) -> None:
+    from ccssp_planner.bench.tracks import drive_twice, summarize
+
+    show_figures(options, summarize(_campaign(options, drive_twice, _seeds(options))))
 
 
 def _seeds(options: argparse.Namespace) -> range:
