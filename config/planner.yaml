@@ -102,8 +102,8 @@
     overlook_probability: 0.2
     # Take who is changing lane from Autoware's predicted paths, where an object has them.
     beliefs_from_paths: false
-    # How long a vehicle that drops out of the tracks is assumed to drive on. [s]
-    track_memory: 0.8
+    # How long the tracker's dropouts last, on average. 0: what drops out is gone at once. [s]
+    track_memory: 2.0
     # Road file for the node. Empty: three straight lanes of 3.7 m, with a limit of 30 m/s.
     # road: ""
     # Topic of the ego's odometry, or /tf to go without.

@@ -114,6 +114,15 @@ def test_a_record_whose_fields_change_places_is_read_by_name(project):
     assert project.run()[:2] == (FIRST_VALUE, ["total"])
 
 
+def test_a_record_layout_that_changes_is_compiled_in_again(project):
+    project.edit("settings.py", "class Span", 'ROW = np.dtype([("low", float)])\nclass Span')
+    project.edit("inner.py", "+ by", "+ by + np.zeros(1, settings.ROW).itemsize")
+    project.edit("inner.py", "import settings", "import numpy as np\nimport settings")
+    assert project.run()[0] == FIRST_VALUE + 8
+    project.edit("settings.py", '("low", float)', '("low", float), ("high", float)')
+    assert project.run()[0] == FIRST_VALUE + 16
+
+
 def test_comments_and_moved_lines_recompile_nothing(project):
     project.edit("inner.py", "@inlined", "# A remark.\n\n@inlined")
     project.edit("settings.py", "GAIN,", "UNUSED = 1\nGAIN,")

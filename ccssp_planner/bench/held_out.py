@@ -13,13 +13,12 @@ from ccssp_planner.arrays import Floats
 from ccssp_planner.bench.cycle import traffic
 from ccssp_planner.fitting.model_fit import fit
 from ccssp_planner.fitting.samples import Observed, Samples
-from ccssp_planner.fitting.scoring import QUESTION, lane_change_scores, score
+from ccssp_planner.fitting.scoring import QUESTION, crossing_chances, lane_change_scores, score
 from ccssp_planner.fitting.surprise_counts import Tally
 from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.prediction.evidence import gather
 from ccssp_planner.prediction.forecast import forecast
-from ccssp_planner.prediction.intention import over_the_line
-from ccssp_planner.prediction.tracking import Tracks, update_tracks
+from ccssp_planner.prediction.tracking.tracks import Tracks, update_tracks
 from ccssp_planner.world import Road
 
 FOLDS = 4
@@ -57,8 +56,8 @@ def score_held_out(everything: Samples) -> dict[str, Any]:
         train = everything.subset(np.flatnonzero(everything.track % FOLDS != fold).astype(np.int32))
         test = samples.subset(np.flatnonzero(left_out).astype(np.int32))
         model = fit(Observed(train, Tally()), "")
-        state = forecast(test.traffic, test.evidence, model, 1.0, QUESTION).state
-        predicted["model"][left_out] = over_the_line(state[:, QUESTION])
+        future = forecast(test.traffic, test.evidence, model, 1.0, QUESTION)
+        predicted["model"][left_out] = crossing_chances(test, future)
         predicted["logistic"][left_out] = logistic(train.originals(), test)
         coverages.append(score(Observed(test, Tally()), model)["coverage_99"])
         for name, probabilities in predicted.items():

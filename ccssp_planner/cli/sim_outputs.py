@@ -42,7 +42,9 @@ def save_drive(setup: "Setup", drafts: Drafts, shown_from: float = -math.inf) ->
                 frames.append(frame)
             if drafts.bag:
                 now = round(frame.scene.time * 1e9)
-                recorder.add_scene(now, frame.scene)
+                recorder.add_scene(
+                    now, frame.scene, bool(setup.script and setup.script.has_classes)
+                )
                 recorder.add_decision(now, "map", frame.decision, frame.scene, episode.planner)
     if drafts.report:
         report = Report()

@@ -90,6 +90,8 @@ class _Description:
             return str(sorted(map(self._value, value)))
         if isinstance(value, np.ndarray):
             return f"{value.dtype} {value.shape} {value.strides} {digest(value.tobytes())}"
+        if isinstance(value, np.dtype):
+            return repr(value)
         if isinstance(value, CodeType):
             return self._code(value)
         if isinstance(value, ModuleType):

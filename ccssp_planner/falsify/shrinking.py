@@ -12,7 +12,19 @@ Place = tuple[str | int, ...]  # the keys that lead to a value
 DROP = object()
 SLACK = 0.5  # [s] that a drive goes on for, after its fault is proved
 SURROUNDINGS = ("walls", "shoulders", "grip", "car", "pose", "outages", "give_way")
-DETAILS = ("headway", "tracker", "heading", "drift", "height", "on_foot", "length", "width", "seen")
+DETAILS = (
+    "headway",
+    "tracker",
+    "heading",
+    "drift",
+    "height",
+    "on_foot",
+    "length",
+    "width",
+    "seen",
+    "object_class",
+    "turn_signal",
+)
 DIGITS = {"at": 0, "speed": 0, "heading": 0, "length": 1, "width": 1, "height": 1, "lane": 1}
 
 

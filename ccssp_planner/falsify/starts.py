@@ -20,6 +20,7 @@ from ccssp_planner.sim.scenario.layout import scenario_road
 from ccssp_planner.world import Road, Vehicle
 from ccssp_planner.world.carriageway import Carriageway
 from ccssp_planner.world.formats.road_document import as_document
+from ccssp_planner.world.scene import LABELS, UNKNOWN
 
 ROAD_KEYS = ("road", "carriageway")
 CAR_SIZE = ("ego_length", "ego_width", "ego_center_offset", "wheel_base")
@@ -155,4 +156,5 @@ def _placed(vehicle: Vehicle, lanes: Carriageway) -> Scene:
         thing["events"] = [{"lane": goal, "lateral_speed": abs(drift), "lateral_rate": 10}]
     if speed > 0:
         thing["headway"] = 0.8
+    thing |= {name: label for name in LABELS if (label := getattr(vehicle, name)) != UNKNOWN}
     return thing | ({} if vehicle.follows_lanes else {"on_foot": True})

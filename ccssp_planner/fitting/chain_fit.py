@@ -9,7 +9,7 @@ from ccssp_planner.arrays import Floats
 from ccssp_planner.extras import needs
 from ccssp_planner.fitting.samples import AHEAD, Samples, at_most
 from ccssp_planner.prediction.driver_model import NUMBERS, Pairs
-from ccssp_planner.prediction.evidence import FEATURES, FIRST_CONTEXT, OFFSET
+from ccssp_planner.prediction.features import FEATURES, FIRST_CONTEXT, OFFSET
 from ccssp_planner.prediction.intention import Rates, log_odds, over_the_line, run_chain
 
 with needs("fit"):

@@ -12,7 +12,9 @@ from ccssp_planner.fitting.chain_fit import fit_chain, supported_ranges
 from ccssp_planner.fitting.samples import AHEAD, Observed, Samples, at_most
 from ccssp_planner.fitting.surprise_fit import fit_surprises
 from ccssp_planner.prediction.driver_model import NUMBERS, PRIORS, SPEEDS, DriverModel
-from ccssp_planner.prediction.evidence import FEATURES, GAP, SIDES
+from ccssp_planner.prediction.evidence import KEEPS_LANE, SIDES
+from ccssp_planner.prediction.features import FEATURES
+from ccssp_planner.prediction.leaders import GAP
 from ccssp_planner.prediction.motion import motion
 
 with needs("fit"):
@@ -52,7 +54,7 @@ def fit(observed: Observed, source: str) -> DriverModel:
         **FIRST_GUESS,
     )
     # Following shows only where platoons are tracked, which may be a small part of the data.
-    in_platoon = np.isfinite(originals.evidence.leaders[:, 1, GAP])
+    in_platoon = np.isfinite(originals.evidence.leaders[:, KEEPS_LANE, 1, GAP])
     rows = [at_most(np.flatnonzero(own), MOTION_SAMPLES, rng) for own in (in_platoon, ~in_platoon)]
     return _fit_motion(originals.subset(np.concatenate(rows)), first_guess)
 
@@ -67,6 +69,8 @@ def lane_changes(samples: Samples) -> int:
 
 def _fit_motion(samples: Samples, model: DriverModel) -> DriverModel:
     known, count = ~np.isnan(samples.travel), len(FIRST_GUESS)
+    everyone = np.arange(len(known), dtype=np.int32)
+    rows = everyone, np.full_like(everyone, KEEPS_LANE)
     start = np.log([*FIRST_GUESS.values(), *model.spread])
 
     def with_values(values: Floats) -> DriverModel:
@@ -76,7 +80,7 @@ def _fit_motion(samples: Samples, model: DriverModel) -> DriverModel:
     def objective(values: Floats) -> float:
         trial = with_values(values)
         predicted, tail = (
-            motion(samples.traffic, samples.evidence.leaders, trial, AHEAD),
+            motion(samples.traffic, samples.evidence.leaders, rows, trial, AHEAD),
             trial.tail,
         )
         scale = predicted.spread[known] * np.sqrt(tail - 2)

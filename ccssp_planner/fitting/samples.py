@@ -11,8 +11,7 @@ from ccssp_planner.errors import InputError
 from ccssp_planner.fitting.history import INTERVAL, History, smoothed
 from ccssp_planner.fitting.surprise_counts import Tally, count_surprises
 from ccssp_planner.prediction.evidence import SIDES, Evidence, gather
-from ccssp_planner.prediction.track_filter import BORN, REPORTED_LATERAL
-from ccssp_planner.prediction.tracking import Tracks, update_tracks
+from ccssp_planner.prediction.tracking.tracks import Tracks, update_tracks
 from ccssp_planner.prediction.traffic import Traffic
 from ccssp_planner.world.carriageway import Carriageway
 from ccssp_planner.world.recording import Recording
@@ -82,7 +81,7 @@ def _clean_copy(history: History, road: Carriageway) -> Samples | None:
 def _sample(recording: Recording) -> tuple[Samples | None, History]:
     """A vehicle that is missing from a snapshot starts a new track, so no gap is bridged."""
     road, tracks = recording.road, Tracks()
-    numbers: dict[tuple[str, float], int] = {}
+    numbers: dict[tuple[str, float, float], int] = {}
     due: dict[int, float] = {}
     frames, marks, seen, evidence = [np.empty((0, len(History._fields)))], [], [], []
     ids: list[str] = []
@@ -92,10 +91,13 @@ def _sample(recording: Recording) -> tuple[Samples | None, History]:
             tracks, looped = Tracks(), looped + latest - stamp + INTERVAL
         time, latest = stamp + looped, stamp
         tracks, traffic = update_tracks(tracks, time, vehicles, road, 0.0)
-        keys = zip(traffic.ids, tracks.rows[:, BORN].tolist(), strict=True)
+        records = tracks.records[: tracks.likely]
+        keys = zip(
+            traffic.ids, *(records[name].tolist() for name in ("born", "dropouts")), strict=True
+        )
         own = [numbers.setdefault(key, len(numbers)) for key in keys]
         sampled = [name != recording.own_id for name in traffic.ids]
-        truth = traffic.station, tracks.rows[:, REPORTED_LATERAL], traffic.speed
+        truth = records["station"], records["lateral"], records["s"]["reported_speed"]
         sizes = traffic.length, traffic.width
         frames.append(np.array([own, [time] * len(own), *truth, *sizes, sampled]).T)
         rows = [

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ccssp_planner.arrays import Floats
+from ccssp_planner.arrays import Flags, Floats
 from ccssp_planner.errors import InputError
 from ccssp_planner.fitting.samples import AHEAD, Observed, Samples
 from ccssp_planner.fitting.surprise_counts import Tally
 from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.prediction.evidence import SIDES
-from ccssp_planner.prediction.forecast import forecast
+from ccssp_planner.prediction.forecast import Forecast, forecast
 from ccssp_planner.prediction.intention import over_the_line
 from ccssp_planner.prediction.motion import ERROR_RANGE, error_distribution
 
@@ -26,15 +26,13 @@ def score(observed: Observed, model: DriverModel) -> dict[str, Any]:
     if np.isnan(samples.crossed[:, QUESTION - 1]).all():
         raise InputError(f"no track has a lane beside it and lasts {QUESTION} s")
     future = forecast(samples.traffic, samples.evidence, model, 1.0, len(AHEAD))
-    along = future.motion
-    travel, least, spread = along.travel[:, 1:], along.least_travel[:, 1:], along.spread[:, 1:]
+    travel, least, spread, _ = (column[: len(samples.track), 1:] for column in future.motion)
     distribution = error_distribution(model.tail)
     z = np.interp(0.995, distribution, np.linspace(-ERROR_RANGE, ERROR_RANGE, len(distribution)))
     lowest = np.maximum(travel - z * spread, least)
     inside = (samples.travel >= lowest) & (samples.travel <= travel + z * spread)
 
-    steady = samples.traffic.lateral_speed[:, np.newaxis] * SIDES * QUESTION > samples.to_line
-    predicted = over_the_line(future.state[:, QUESTION])
+    steady, predicted = _crosses_if_steady(samples), crossing_chances(samples, future)
     return {
         **lane_change_scores(samples, predicted),
         "by_speed": _by_speed(samples, predicted),
@@ -46,6 +44,17 @@ def score(observed: Observed, model: DriverModel) -> dict[str, Any]:
             "position_rms": _rms(samples, samples.traffic.speed[:, np.newaxis] * AHEAD),
         },
     }
+
+
+def crossing_chances(samples: Samples, future: Forecast) -> Floats:
+    """[sample, side] of being over the line at QUESTION, for a forecast in steps of a second."""
+    carries_on = samples.evidence.carries_on[:, np.newaxis]
+    by_chain = over_the_line(future.state[:, QUESTION])
+    return (1 - carries_on) * by_chain + carries_on * _crosses_if_steady(samples)
+
+
+def _crosses_if_steady(samples: Samples) -> Flags:
+    return samples.traffic.lateral_speed[:, np.newaxis] * SIDES * QUESTION > samples.to_line
 
 
 def lane_change_scores(samples: Samples, predicted: Floats) -> dict[str, Any]:

@@ -24,7 +24,9 @@ WORSE_THAN_SHORT = ("critical_gap_rate", "sideswipe_rate")
 
 def fit_surprises(tally: Tally) -> Surprises:
     values: dict[str, float] = {}
-    grounds = {"obstacle_rate": "the prior, since tracks do not show it"}
+    grounds = dict.fromkeys(
+        ("step_out_rate", "obstacle_rate"), "the prior, since tracks do not show it"
+    )
     for name in ("braking_rate", *GAP_RATES.values()):
         events, hours, prior = tally.events[name], tally.hours.get(name, 0.0), FIGURES[name].prior
         rarer = _rarity_of_short_gaps(values) if name in WORSE_THAN_SHORT else 1.0

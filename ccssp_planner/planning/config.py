@@ -142,8 +142,8 @@ class PlannerConfig:
         "No longer used. The driver model's surprises have taken its place.")
     beliefs_from_paths: bool = _other(False,
         "Take who is changing lane from Autoware's predicted paths, where an object has them.")
-    track_memory: float = _number(0.8, "s", 0, 5,
-        "How long a vehicle that drops out of the tracks is assumed to drive on.")
+    track_memory: float = _number(2.0, "s", 0, 5,
+        "How long the tracker's dropouts last, on average. 0: what drops out is gone at once.")
 
     road: str = _other("",
         "Road file for the node. Empty: three straight lanes of 3.7 m, with a limit of 30 m/s.",
@@ -151,7 +151,8 @@ class PlannerConfig:
     ego_topic: str = _other("ego/odometry", "Topic of the ego's odometry, or /tf to go without.")
     tracks_topic: str = _other("agents/tracks", "Topic of the other road users.")
     tracks_type: str = _other("ccssp", "Message type on tracks_topic.",
-        choices=("ccssp", "autoware_tracked", "autoware_predicted", "autoware_detected", "carla",
+        choices=("ccssp", "ccssp_classified", "carla",
+                 "autoware_tracked", "autoware_predicted", "autoware_detected",
                  "autoware_auto_tracked", "autoware_auto_predicted", "autoware_auto_detected"))
     goal_topic: str = _other("goal", "Topic of the PoseStamped to route to. NaN takes it away.")
     route_topics: str = _other("", "Topics of Autoware's LaneletRoute, with spaces between.")

@@ -3,10 +3,8 @@
 If that goes on, it becomes a minimum-risk manoeuvre: a stop in the lane, with hazard lights.
 """
 
-import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -14,8 +12,8 @@ from ccssp_planner.arrays import Floats
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.decision import SIGNALS, Decision, Maneuver, Status
 from ccssp_planner.planning.memory import Memory
-from ccssp_planner.prediction import track_filter
-from ccssp_planner.prediction.tracking import REMEMBERED
+from ccssp_planner.planning.risk.obstacles import SEEN_BRAKING
+from ccssp_planner.prediction.tracking.tracks import REMEMBERED, believed
 from ccssp_planner.world import Road, Vehicle
 from ccssp_planner.world.carriageway import Carriageway
 
@@ -88,21 +86,18 @@ def blind_braking(
     Whoever was braking goes on to a stop. Once the blindness `is_lasting`, so may everyone, and a
     slower neighbour may cut in.
     """
-    tracks, located = memory.tracks, road.locate([ego])
+    (vehicles, braking), located = believed(memory.tracks), road.locate([ego])
     driven = math.dist((ego.x, ego.y), memory.planned_from)  # [m] since anyone was seen
-    gap, speeds, room_aside = _ahead_of(ego, tracks.vehicles, road)  # as they were last seen
-    age = time - tracks.rows[:, track_filter.SEEN]
+    gap, speeds, room_aside = _ahead_of(ego, vehicles, road)  # as they were then
+    age = min(time - memory.tracks.time, 2 * REMEMBERED)
     was_ahead = (age <= REMEMBERED) & (gap + driven > -ego.length)
     leads = was_ahead & (room_aside < SIDE_ROOM)
     closing, gap_now = np.maximum(speeds[0] - speeds[1:], 0.0), gap + speeds[1:] * age
-    needed = _to_shed(closing[leads], gap_now[leads], config)
-    leaders = {one.id: one for one in itertools.compress(tracks.vehicles, leads)}
-    at_rest = [
-        replace(leaders[place.id], x=place.x, y=place.y)
-        for place in memory.stopping_places
-        if place.id in leaders
-    ]
-    needed = max(needed, _to_shed(speeds[:1], _ahead_of(ego, at_rest, road)[0], config))
+    stops = leads & (braking > SEEN_BRAKING[0])
+    at_rest = gap[stops] + np.maximum(speeds[1:][stops], 0.0) ** 2 / (2 * braking[stops])
+    needed = max(
+        _to_shed(closing[leads], gap_now[leads], config), _to_shed(speeds[:1], at_rest, config)
+    )
     if is_lasting:
         beside = was_ahead & (room_aside < NEXT_LANE) & (gap_now > 0)
         room = (gap + speeds[1:] ** 2 / (2 * UNSEEN_BRAKING))[leads & (speeds[1:] > 0)]

@@ -9,13 +9,13 @@ from ccssp_planner.planning.ego.response import delivered, still_pending
 from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.memory import Memory
 from ccssp_planner.planning.navigation import Directions, Goal, carriageway_for, directions
-from ccssp_planner.prediction.tracking import MOST_STDDEV
 from ccssp_planner.world import Road, Vehicle
 from ccssp_planner.world.carriageway import Carriageway
 from ccssp_planner.world.road import VERGE
 
 REVERSING = 1.0  # [m/s] backwards along the lane; any slower counts as at rest
 FACING_BACK = -0.5  # the cosine of the angle to the lane
+MOST_STDDEV = 3.0  # [m], [m/s] a larger error is no worse, and would only thin the risk out
 AS_NEAR = 0.3  # [m] by which two carriageways may disagree on where a lane is
 
 

@@ -10,15 +10,13 @@ from ccssp_planner.planning.ego.state import Commands
 from ccssp_planner.planning.merging import Negotiation
 from ccssp_planner.planning.navigation import Place, Trip
 from ccssp_planner.planning.risk.account import Account
-from ccssp_planner.planning.stopping_places import StoppingPlace
-from ccssp_planner.prediction.tracking import Tracks
+from ccssp_planner.prediction.tracking.tracks import Tracks
 
 
 class Memory(NamedTuple):
     """Never changed in place, so a copy of a Planner shares nothing that changes."""
 
     tracks: Tracks = Tracks()
-    stopping_places: tuple[StoppingPlace, ...] = ()
     commitment: Commitment = Commitment()
     seen: float = -math.inf  # [s] when the ego was last located
     carriageway: int | None = None  # then; the lanes here are its

@@ -19,7 +19,7 @@ from ccssp_planner.planning.risk.across import Views, term_weights
 from ccssp_planner.planning.risk.branching import MODES, Watched, branching_drivers, observe, row_of
 from ccssp_planner.planning.risk.giving_way import Asked
 from ccssp_planner.planning.risk.leaders import beyond_sight
-from ccssp_planner.planning.risk.obstacles import Surroundings
+from ccssp_planner.planning.risk.surroundings import Surroundings
 from ccssp_planner.planning.risk.swerve import chances_of_hitting, escape_path
 from ccssp_planner.planning.risk.terms import Settings, settings_for
 from ccssp_planner.prediction.driver_model import DriverModel

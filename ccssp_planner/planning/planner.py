@@ -40,12 +40,11 @@ from ccssp_planner.planning.navigation import (
 )
 from ccssp_planner.planning.risk.branching import mode_of
 from ccssp_planner.planning.risk.giving_way import with_giving_way
-from ccssp_planner.planning.risk.obstacles import surroundings
-from ccssp_planner.planning.screening import ego_defect, screen
+from ccssp_planner.planning.risk.surroundings import surroundings
+from ccssp_planner.planning.screening import ego_defect, missing_warning, pose_warning, screen
 from ccssp_planner.planning.situation import Situation, openings_in
-from ccssp_planner.planning.stopping_places import stopping_places
 from ccssp_planner.prediction.driver_model import DriverModel
-from ccssp_planner.prediction.tracking import update_tracks
+from ccssp_planner.prediction.tracking.tracks import update_tracks
 from ccssp_planner.ssp.methods import load_solver_kernels
 from ccssp_planner.ssp.outcome import Effort
 from ccssp_planner.world import Road, Scene, Vehicle
@@ -203,7 +202,13 @@ class Planner:
         road, config, memory = self.carriageway, self.config, self.memory
         time, screened = float(scene.time), screen(scene.agents)
         tracks, traffic = update_tracks(
-            memory.tracks, time, screened.agents, road, config.track_memory, scene.ego
+            memory.tracks,
+            time,
+            screened.agents,
+            road,
+            config.track_memory,
+            scene.ego,
+            scene.measured,
         )
         is_changing, merge = memory.commitment.target is not None, Merge()
         leeway, pace = leeway_of(found, road, memory.place, is_changing, config)
@@ -212,15 +217,14 @@ class Planner:
             merge = plan_merge(
                 memory.negotiation, time, ego, traffic, road, leeway, surprises, config
             )
-        places = stopping_places(memory.stopping_places, time, tracks, config)
-        self._remember(tracks=tracks, stopping_places=places, negotiation=merge.negotiation)
+        self._remember(tracks=tracks, negotiation=merge.negotiation)
         ego = ego._replace(desired_speed=min(ego.desired_speed, merge.speed, pace))
         ego = ego._replace(
             lane_costs=lane_costs(ego, traffic, road, leeway, merge.negotiation.side, config)
         )
         signalling = memory.commitment.side != 0
         around = surroundings(
-            ego, tracks.vehicles, traffic, road, self._drivers, config, signalling
+            ego, tracks.vehicles[: tracks.likely], traffic, road, self._drivers, config, signalling
         )
         return Situation(scene, ego, driving, screened, merge, around)
 
@@ -257,7 +261,7 @@ class Planner:
         solve_time: float,
     ) -> Decision:
         """Turn the policy's first action into targets, and signal the change that it plans."""
-        scene, ego, driving, screened, merge, _ = situation
+        scene, ego, driving, screened, merge, around = situation
         config, road, moves, shifts = self.config, self.carriageway, model.moves, model.shifts
         move, shift = model.lattice.move[choice.action], model.lattice.shift[choice.action]
         paths, time = likely_paths(model.graph, choice.policy), scene.time
@@ -289,6 +293,7 @@ class Planner:
         mapped = road.is_mapped(ego.station + np.array([0.0, moves.position[:, END].max()])).all()
         warnings = [*screened.repaired, *commitment.warnings(time, config), merge.warning]
         warnings += [*trip_warnings(self.memory.trip, time), driving.warning]
+        warnings += [missing_warning(around.missing), pose_warning(scene.ego)]
         warnings += ["" if mapped else MAP_ENDS, *of_the_map]
         return Decision(
             time=time,
@@ -323,5 +328,7 @@ def load_kernels() -> None:
     planner = Planner(Road.straight())
     for time in (0.0, 0.01):
         planner.plan(Scene(time, ego, (parked, beside, behind)))
-    planner.fall_back(0.02, Status.STALE_INPUT, "")
+    for time in (0.02, 0.03):  # a frame that lacks two of them, and the same frame again
+        planner.plan(Scene(time, ego, (parked,), measured=0.02))
+    planner.fall_back(0.04, Status.STALE_INPUT, "")
     mode_of(0, 0, 1)  # only a plan that branches names a mode

@@ -2,29 +2,32 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from ccssp_planner.world.scene import Vehicle, defect
+from ccssp_planner.world.scene import MAX_SPEED, UNKNOWN, Vehicle, defect
 
 
 class Assumption(NamedTuple):
-    value: float | None
+    value: float | str | None
     words: str
 
 
 ASSUMED = {
     "length": Assumption(5.0, "a car's size"),
     "width": Assumption(2.0, "a car's size"),
-    "vx": Assumption(0.0, "a standstill"),
-    "vy": Assumption(0.0, "a standstill"),
+    "vx": Assumption(0.0, "any speed"),
+    "vy": Assumption(0.0, "any speed"),
     "heading": Assumption(None, "the lane's heading"),
     "position_stddev": Assumption(0.5, "0.5 m"),
     "speed_stddev": Assumption(1.0, "1 m/s"),
     "existence": Assumption(1.0, "a real vehicle"),
+    "object_class": Assumption(UNKNOWN, "no class"),
+    "turn_signal": Assumption(UNKNOWN, "no signal"),
 }
-DETAILS = ("heading", "position_stddev", "speed_stddev", "existence")  # a plan can do without
+ESSENTIALS = ("length", "width", "vx", "vy")  # a plan can do without the others
 SOUND = Vehicle("", 0, 0, 0, 0, 1, 1)
+VAGUE_POSE = 0.6  # [m] standard deviation
 NAMED = 3  # faults of one kind that are spelled out
 
 
@@ -40,8 +43,10 @@ def screen(agents: Iterable[Vehicle]) -> Screened:
     for agent in agents:
         if cause := defect(agent):
             repairs = _repairs(agent)
-            is_unset = all(getattr(agent, name) == 0 or name in DETAILS for name in repairs)
+            is_unset = all(getattr(agent, name) == 0 or name not in ESSENTIALS for name in repairs)
             agent = dataclasses.replace(agent, **repairs)
+            if "vx" in repairs or "vy" in repairs:
+                agent = dataclasses.replace(agent, speed_stddev=MAX_SPEED)
             if defect(agent):
                 result.invalid.append(f"track {agent.id!r}: {cause}")
                 continue
@@ -50,6 +55,7 @@ def screen(agents: Iterable[Vehicle]) -> Screened:
             faults.append(f"track {agent.id!r}: {cause}, so {assumed} is assumed")
         if agent.id in ids:
             result.repaired.append(f"track {agent.id!r}: repeated id")
+        while agent.id in ids:
             agent = dataclasses.replace(agent, id=f"{agent.id}#{len(ids)}")
         ids.add(agent.id)
         result.agents.append(agent)
@@ -69,6 +75,18 @@ def ego_defect(time: float, ego: Vehicle) -> str | None:
     if not math.isfinite(time):
         return f"time is {time}"
     return f"ego: {cause}" if (cause := defect(ego)) else None
+
+
+def missing_warning(ids: Sequence[str]) -> str:
+    """For tracks that have dropped out where they should be seen. Empty without any."""
+    names = ", ".join(_brief([repr(name) for name in ids]))
+    return f"no longer tracked, but taken to be still there: {names}" if ids else ""
+
+
+def pose_warning(ego: Vehicle) -> str:
+    """Empty unless the ego may well be mistaken about its lane."""
+    is_vague = ego.position_stddev > VAGUE_POSE
+    return f"the ego's pose declares an error of over {VAGUE_POSE} m" if is_vague else ""
 
 
 def _brief(faults: list[str]) -> list[str]:

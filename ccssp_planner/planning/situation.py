@@ -8,7 +8,7 @@ from ccssp_planner.planning.ego.commitment import Commitment
 from ccssp_planner.planning.ego.lateral import Openings
 from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.merging import Merge
-from ccssp_planner.planning.risk.obstacles import Surroundings
+from ccssp_planner.planning.risk.surroundings import Surroundings
 from ccssp_planner.planning.risk.swerve import is_threatened
 from ccssp_planner.planning.screening import Screened
 from ccssp_planner.world import Scene

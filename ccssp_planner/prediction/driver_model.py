@@ -19,10 +19,11 @@ from ccssp_planner.files.documents import (
     sequence,
 )
 from ccssp_planner.files.resources import find, shipped_config
-from ccssp_planner.prediction.evidence import FEATURES
+from ccssp_planner.prediction.features import FEATURES
 from ccssp_planner.prediction.surprises import Surprises
 
-VERSION = 2
+VERSIONS = (1, 2, 3)
+VERSION = VERSIONS[-1]
 DEFAULT = "drivers_us101.yaml"
 SPEEDS = (0, 5, 10, 20, 30)  # [m/s] at which the spread is given
 
@@ -34,6 +35,7 @@ NUMBERS = {
     "change_rate": (0.01, 5.0, "[1/s] deviating -> changing"),
     "finish_rate": (0.1, 5.0, "[1/s] changing -> in the new lane"),
     "crossing_speed": (0.3, 5.0, "[m/s] sideways during a change, unless seen to be faster"),
+    "signal_odds": (1.0, 1000.0, "times the odds of a change, for one who signals it; assumed"),
     "acceleration_fade": (0.01, 10.0, "[s] time constant with which an acceleration fades"),
     "follow_rate": (0.0, 1.5, "[1/s] at which a driver takes on a near leader's speed"),
     "follow_reach": (5.0, 100.0, "[m] over which that fades"),
@@ -44,9 +46,10 @@ NUMBERS = {
     "tail": (3.0, 50.0, "degrees of freedom of the errors' Student t distribution"),
 }
 
-# What a file may leave out, as those of version 1 do.
+# What a file may leave out, as those of earlier versions do.
 PRIORS = {
     "clean_deviate_share": 1.0,
+    "signal_odds": 30.0,
     "follow_rate": 0.3,
     "follow_reach": 40.0,
     "follow_up_to": 20.0,
@@ -73,6 +76,7 @@ class DriverModel:
     change_rate: float
     finish_rate: float
     crossing_speed: float
+    signal_odds: float = PRIORS["signal_odds"]
     acceleration_fade: float
     follow_rate: float
     follow_reach: float
@@ -98,9 +102,9 @@ class DriverModel:
         path = find(path, "driver_model") if path else shipped_config(DEFAULT)
         with within(path):
             document = read_document(path)
-            if isinstance(document, Mapping) and document.get("version", 1) not in (1, VERSION):
+            if isinstance(document, Mapping) and document.get("version", 1) not in VERSIONS:
                 version = describe(document["version"])
-                raise InputError(f"version: this release reads 1 and {VERSION}, not {version}")
+                raise InputError(f"version: this release reads 1 to {VERSION}, not {version}")
             required = ("version", "odds", "spread", *(n for n in NUMBERS if n not in PRIORS))
             optional = ("source", "clean_odds", "support", "surprises", *PRIORS)
             top: dict[str, Any] = {**PRIORS, **record(document, "", required, optional)}

@@ -1,73 +1,105 @@
-"""Where each vehicle may be over the horizon."""
+"""Each road user's hypotheses, with the motion of each along the road and across it."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from ccssp_planner.arrays import Floats
+from ccssp_planner.arrays import Floats, Indices
 from ccssp_planner.compiled import kernel
 from ccssp_planner.prediction.driver_model import DriverModel
-from ccssp_planner.prediction.evidence import Evidence
-from ccssp_planner.prediction.intention import chain
+from ccssp_planner.prediction.evidence import (
+    CARRIES_ON,
+    CHANGES_LEFT,
+    CHANGES_RIGHT,
+    KEEPS_LANE,
+    Evidence,
+)
+from ccssp_planner.prediction.intention import CHANGING, chain
 from ccssp_planner.prediction.motion import Motion, motion
+from ccssp_planner.prediction.road_users import beyond_noise
 from ccssp_planner.prediction.traffic import Traffic
 
-STRAIGHTENING = 0.5  # [s] for which even a driver who stays keeps drifting
+HYPOTHESES = 4
+TURNS_BACK_IN = 1.0  # [s] in which a driver who stays ends a drift away from the centre
+BRISKEST_RETURN = 1.5  # [m/s] of such a drift, and of the way back
 UNDER_WAY = 0.5  # [m/s] sideways
 GAINS_FOR = 1.5  # [s] for which a lateral acceleration is taken to last
+LIKELY_CHANGE = 0.1  # a change that is less likely than this shares the motion of keeping the lane
 
 
 class Forecast(NamedTuple):
-    motion: Motion  # every step, from now
-    lateral: Floats  # [vehicle, (staying, going left, going right), step] [m]
-    state: Floats  # [vehicle, step, state] probability of each state of the driver's chain
+    """A row is a vehicle under one hypothesis. The first rows are every vehicle keeping its lane;
+    the other hypotheses have a row where they are likely."""
+
+    vehicle: Indices  # [row]
+    hypothesis: Indices  # [row] KEEPS_LANE, CHANGES_LEFT, CHANGES_RIGHT or CARRIES_ON
+    motion: Motion  # [row, step] along the road, from now
+    lateral: Floats  # [vehicle, hypothesis, step] [m]
+    crossing_speed: Floats  # [vehicle] [m/s] of a lane change
+    # The driver's chain, given that the vehicle does not simply carry on
+    state: Floats  # [vehicle, step, state] probabilities
     transition: Floats  # [vehicle, state, next state]
 
 
 def forecast(
     traffic: Traffic, evidence: Evidence, model: DriverModel, step: float, steps: int
 ) -> Forecast:
+    state, transition = chain(evidence, model, step, steps)
+    vehicle, hypothesis = _rows(state, evidence.carries_on)
     times: Floats = np.arange(steps + 1.0, dtype=np.float64) * step
-    sideways = traffic.lateral, traffic.lateral_speed, traffic.follows_lanes
-    lateral = _lateral_paths(
-        *sideways, evidence.goals, crossing_speeds(traffic, model), step, steps
-    )
-    along = motion(traffic, evidence.leaders, model, times)
-    return Forecast(along, lateral, *chain(evidence, model, step, steps))
-
-
-def crossing_speeds(traffic: Traffic, model: DriverModel) -> Floats:
-    """[m/s] of each vehicle's lane change. A clean track that moves steadily shows its own."""
-    seen = np.abs(traffic.lateral_speed)
-    own = np.abs(traffic.lateral_speed + GAINS_FOR * traffic.lateral_acceleration)
-    believed = traffic.clean * np.minimum(seen / UNDER_WAY, 1.0)
-    own = np.clip(own, UNDER_WAY, max(model.crossing_speed, UNDER_WAY))
-    return np.maximum(believed * own + (1 - believed) * model.crossing_speed, seen)
+    columns = traffic.without_ids()
+    along = motion(columns, evidence.leaders, (vehicle, hypothesis), model, times)
+    lateral, crossing_speed = _across(columns, evidence.goals, float(model.crossing_speed), times)
+    return Forecast(vehicle, hypothesis, along, lateral, crossing_speed, state, transition)
 
 
 @kernel
-def _lateral_paths(
-    lateral: Floats,
-    speed: Floats,
-    follows_lanes: Floats,
-    goals: Floats,
-    crossing_speeds: Floats,
-    step: float,
-    steps: int,
-) -> Floats:
-    """A vehicle that stays goes on towards its lane's centre, or else stops drifting shortly."""
-    paths = np.empty((len(lateral), 3, steps + 1))
-    for one in range(len(lateral)):
-        for path in range(3):
-            distance = goals[one, path] - lateral[one]
-            sign = math.copysign(1.0, distance)
-            rate = max(sign * speed[one], crossing_speeds[one] if path else 0.0)
-            for k in range(steps + 1):
-                moved = sign * min(rate * k * step, abs(distance))
-                if rate == 0 or distance == 0:
-                    moved = min(max(speed[one], -1.5), 1.5) * min(k * step, STRAIGHTENING)
-                paths[one, path, k] = lateral[one] + (
-                    moved if follows_lanes[one] else speed[one] * k * step
-                )
-    return paths
+def _rows(state: Floats, carries_on: Floats) -> tuple[Indices, Indices]:
+    vehicle, hypothesis = np.empty((2, HYPOTHESES * len(state)), np.int32)
+    count = 0
+    for kind in range(HYPOTHESES):
+        for one in range(len(state)):
+            has_row = kind == KEEPS_LANE or carries_on[one] > 0
+            if kind in (CHANGES_LEFT, CHANGES_RIGHT):
+                has_row = state[one, 0, CHANGING[kind - CHANGES_LEFT]] >= LIKELY_CHANGE
+            if has_row:
+                vehicle[count], hypothesis[count], count = one, kind, count + 1
+    return vehicle[:count], hypothesis[:count]
+
+
+@kernel
+def _across(traffic: Traffic, goals: Floats, usual: float, times: Floats) -> tuple[Floats, Floats]:
+    """The Forecast's `lateral` and `crossing_speed`."""
+    paths, crossing = np.empty((len(goals), HYPOTHESES, len(times))), np.empty(len(goals))
+    for one, lateral in enumerate(traffic.lateral):
+        speed = beyond_noise(traffic.lateral_speed[one], traffic.lateral_speed_stddev[one])
+        gaining = traffic.lateral_acceleration[one]
+        crossing[one] = _crossing_speed(speed, gaining, traffic.clean[one], usual)
+        for k, time in enumerate(times):
+            to_centre = goals[one, KEEPS_LANE] - lateral
+            paths[one, KEEPS_LANE, k] = lateral + _keeping(to_centre, speed, time)
+            for side in (CHANGES_LEFT, CHANGES_RIGHT):
+                to_go = goals[one, side] - lateral
+                moved = math.copysign(min(crossing[one] * time, abs(to_go)), to_go)
+                paths[one, side, k] = lateral + moved
+            paths[one, CARRIES_ON, k] = lateral + speed * time
+    return paths, crossing
+
+
+@kernel
+def _keeping(to_centre: float, speed: float, time: float) -> float:
+    """[m] moved by a driver who stays: on to the lane's centre, or else back there after a turn."""
+    if speed * to_centre > 0:
+        return math.copysign(min(abs(speed) * time, abs(to_centre)), speed)
+    pace, turning = min(abs(speed), BRISKEST_RETURN), min(time, TURNS_BACK_IN)
+    out = pace * turning * (1 - turning / (2 * TURNS_BACK_IN))
+    return math.copysign(1.0, speed) * max(out - pace * (time - turning), -abs(to_centre))
+
+
+@kernel
+def _crossing_speed(speed: float, acceleration: float, clean: float, usual: float) -> float:
+    """A clean track that moves steadily shows its own."""
+    own = min(max(abs(speed + GAINS_FOR * acceleration), UNDER_WAY), max(usual, UNDER_WAY))
+    believed = clean * min(abs(speed) / UNDER_WAY, 1.0)
+    return max(believed * own + (1 - believed) * usual, abs(speed))

@@ -8,13 +8,8 @@ import numpy as np
 from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import kernel
 from ccssp_planner.prediction.driver_model import DriverModel
-from ccssp_planner.prediction.evidence import (
-    FIRST_CONTEXT,
-    LATERAL_SPEED,
-    OFFSET,
-    STEERING,
-    Evidence,
-)
+from ccssp_planner.prediction.evidence import Evidence
+from ccssp_planner.prediction.features import FIRST_CONTEXT, LATERAL_SPEED, OFFSET, STEERING
 
 # The chain's states. A pair holds the one for the left, then the one for the right.
 KEEPING = 0
@@ -28,6 +23,8 @@ STATES = 7
 # 10% from 0.85 m/s. For a crawling vehicle on a clean track, its steering counts as lateral speed.
 LEAST_CHANGING = (-8.5, 3.5, 7.5)
 LEAST_CHANGING_CAP = (-2.2, 1.0)  # for a noisy track, where it is often noise, and a clean one
+MOST_LOG_ODDS = 500.0  # only against overflow; two scores that both reach it count alike
+BY_UNBRAKED = 1.0  # [s^2/m] log-odds of a change; one who does not brake means to go round
 
 
 class Rates(NamedTuple):
@@ -43,7 +40,7 @@ class Rates(NamedTuple):
 def chain(evidence: Evidence, model: DriverModel, step: float, steps: int) -> tuple[Floats, Floats]:
     """The probabilities [vehicle, step, state] from now on, and [vehicle, state, next state]."""
     scores = log_odds(evidence.features.clip(*model.limits), evidence.clean, model.weights)
-    _raise_to_floor(scores, evidence.features, evidence.clean)
+    _revise(scores, evidence, math.log(model.signal_odds))
     rates = Rates._make(float(getattr(model, name)) for name in Rates._fields)
     return run_chain(scores, evidence, rates, step, steps)
 
@@ -66,8 +63,9 @@ def log_odds(features: Floats, clean: Floats, weights: Floats) -> Floats:
 
 
 @kernel
-def _raise_to_floor(scores: Floats, features: Floats, clean: Floats) -> None:
-    """To what brisk motion towards a line earns, whatever a fit says."""
+def _revise(scores: Floats, evidence: Evidence, by_signal: float) -> None:
+    """Add what no fit has seen enough of: brisk motion, a signal, and braking that is not done."""
+    features, clean = evidence.features, evidence.clean
     constant, by_offset, by_speed = LEAST_CHANGING
     noisy_cap, clean_cap = LEAST_CHANGING_CAP
     for one, side in np.ndindex(len(features), 2):
@@ -76,6 +74,9 @@ def _raise_to_floor(scores: Floats, features: Floats, clean: Floats) -> None:
         earned = constant + by_offset * own[OFFSET] + by_speed * speed
         floor = min(earned, noisy_cap + clean[one] * (clean_cap - noisy_cap))
         scores[one, side, 1] = max(scores[one, side, 1], floor)
+        scores[one, side, 1] += BY_UNBRAKED * evidence.unbraked[one, side]
+        for score in range(3):
+            scores[one, side, score] += by_signal * evidence.signals[one, side]
 
 
 def over_the_line(state: Floats) -> Floats:
@@ -103,12 +104,12 @@ def run_chain(
         for side in range(2):
             deviating, changing, changed = DEVIATING[side], CHANGING[side], CHANGED[side]
             if math.isnan(told[one, side]):
-                now[deviating] = able[one, side] * math.exp(min(scores[one, side, 0], 30.0))
-                now[changing] = able[one, side] * math.exp(min(scores[one, side, 1], 30.0))
+                now[deviating] = able[one, side] * _odds(scores[one, side, 0])
+                now[changing] = able[one, side] * _odds(scores[one, side, 1])
             elif able[one, side] > 0:
                 now[changing] = told[one, side] / max(1 - told[one, 0] - told[one, 1], 1e-9)
             total += now[deviating] + now[changing]
-            rate = able[one, side] * deviate * math.exp(min(scores[one, side, 2], 30.0))
+            rate = able[one, side] * deviate * _odds(scores[one, side, 2])
             matrix[KEEPING, deviating] = -math.expm1(-2 * rate * step) / 2
             matrix[KEEPING, KEEPING] -= matrix[KEEPING, deviating]
             matrix[deviating, KEEPING], matrix[deviating, changing] = (
@@ -126,3 +127,8 @@ def run_chain(
                 for b in range(STATES):
                     state[one, k + 1, b] += state[one, k, a] * matrix[a, b]
     return state, transition
+
+
+@kernel
+def _odds(score: float) -> float:
+    return math.exp(min(score, MOST_LOG_ODDS))

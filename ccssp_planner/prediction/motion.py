@@ -6,19 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccssp_planner.arrays import Floats
+from ccssp_planner.arrays import Floats, Indices
 from ccssp_planner.compiled import kernel, leaf
 from ccssp_planner.prediction.driver_model import SPEEDS, DriverModel
-from ccssp_planner.prediction.evidence import (
+from ccssp_planner.prediction.evidence import CARRIES_ON
+from ccssp_planner.prediction.leaders import (
     GAP,
+    HARDEST_BRAKING,
     LEADER_ACCELERATION,
     LEADER_SPEED,
     LEADERS,
-    WRONG_WAY,
 )
+from ccssp_planner.prediction.road_users import WRONG_WAY
 from ccssp_planner.prediction.traffic import Traffic
 
-HARDEST_BRAKING = 9.0  # [m/s^2] what tyres allow
 HARD_BRAKING = 2.0  # [m/s^2] beyond this it is no noise, which most recorded acceleration is
 HARD_BRAKING_FADE = 5.0  # [s] time constant of that part
 MUST_BRAKE = (1.0, 2.0)  # [m/s^2] needed: a driver begins to at the first, and does from the second
@@ -32,7 +33,7 @@ ERROR_SAMPLES = 2049
 
 
 class Motion(NamedTuple):
-    """[vehicle, time] along the road."""
+    """[row, time] along the road."""
 
     travel: Floats  # expected distance from here [m]
     least_travel: Floats  # under the hardest braking [m]
@@ -50,12 +51,30 @@ class Following(NamedTuple):
     spread_per_following: float
 
 
-def motion(traffic: Traffic, leaders: Floats, model: DriverModel, times: Floats) -> Motion:
+class Platoon(NamedTuple):
+    """[member] a vehicle, then those ahead of it."""
+
+    speed: Floats  # [m/s]
+    own_rate: Floats  # [m/s^2] the acceleration that it was seen to have, as that fades
+    fade: Floats  # [s] time constant
+    fading: Floats  # the share that fades in a stride
+    moved: Floats  # [m]
+    gaps: Floats  # [m] to the next, at the start
+
+
+def motion(
+    traffic: Traffic,
+    leaders: Floats,
+    rows: tuple[Indices, Indices],
+    model: DriverModel,
+    times: Floats,
+) -> Motion:
+    """For `rows` of a vehicle and a hypothesis. Each follows the leaders of the lane it ends in."""
     scale = np.interp(np.abs(traffic.speed), SPEEDS, model.spread)
     scale += model.spread_per_acceleration * np.abs(traffic.acceleration)
     following = Following._make(float(getattr(model, name)) for name in Following._fields)
     growth = times**model.spread_growth
-    return _motion(traffic.without_ids(), leaders, following, scale, times, growth)
+    return _motion(traffic.without_ids(), leaders, rows, following, scale, times, growth)
 
 
 @functools.cache
@@ -71,36 +90,42 @@ def error_distribution(tail: float) -> Floats:
 def _motion(
     traffic: Traffic,
     leaders: Floats,
+    rows: tuple[Indices, Indices],
     model: Following,
     scale: Floats,
     times: Floats,
     growth: Floats,
 ) -> Motion:
     """Drives each vehicle's platoon: the vehicle itself, then those ahead of it."""
-    travel, least, spread, speeds = np.empty((4, len(traffic.speed), len(times)))
-    speed, own_rate, fade, moved = np.empty((4, 1 + LEADERS))
-    for one, start in enumerate(traffic.speed):
-        size = 1
+    travel, least, spread, speeds = np.empty((4, len(rows[0]), len(times)))
+    speed, own_rate, fade, fading, moved, gaps = np.empty((6, 1 + LEADERS))
+    platoon = Platoon(speed, own_rate, fade, fading, moved, gaps)
+    for row, one in enumerate(rows[0]):
+        size, start, hypothesis = 1, traffic.speed[one], rows[1][row]
         speed[0], own_rate[0] = start, traffic.acceleration[one]
-        while size <= LEADERS and leaders[one, size - 1, GAP] < np.inf and start > WRONG_WAY:
-            speed[size] = max(leaders[one, size - 1, LEADER_SPEED], 0.0)
-            own_rate[size] = leaders[one, size - 1, LEADER_ACCELERATION]
-            size += 1
+        for place in range(LEADERS if hypothesis != CARRIES_ON and start > WRONG_WAY else 0):
+            if leaders[one, hypothesis, place, GAP] < np.inf:
+                gaps[place] = leaders[one, hypothesis, place, GAP]
+                speed[size] = max(leaders[one, hypothesis, place, LEADER_SPEED], 0.0)
+                own_rate[size] = leaders[one, hypothesis, place, LEADER_ACCELERATION]
+                size += 1
         for member in range(size):
             moved[member], fade[member] = 0.0, _fade(own_rate[member], model.acceleration_fade)
-        now = followed = following_speed = 0.0
+        now = followed = following_speed = stride = 0.0
         for k, time in enumerate(times):
             while now < time - 1e-9:
-                stride = min(LONGEST_STRIDE, time - now)
-                gaps = leaders[one, :, GAP]
-                gained = _advance(size, speed, own_rate, fade, moved, gaps, model, stride)
+                if stride != min(LONGEST_STRIDE, time - now):
+                    stride = min(LONGEST_STRIDE, time - now)
+                    for member in range(size):
+                        fading[member] = -math.expm1(-stride / fade[member])
+                gained = _advance(size, platoon, model, stride)
                 followed += (following_speed + gained / 2) * stride
                 now, following_speed = now + stride, following_speed + gained
-            travel[one, k], speeds[one, k] = moved[0], speed[0]
+            travel[row, k], speeds[row, k] = moved[0], speed[0]
             braking = min(time, max(start, 0.0) / HARDEST_BRAKING)
             stopping = start * braking - HARDEST_BRAKING * braking**2 / 2
-            least[one, k] = stopping + 2 * min(start, 0.0) * time - 3 * traffic.position_stddev[one]
-            spread[one, k] = math.sqrt(
+            least[row, k] = stopping + 2 * min(start, 0.0) * time - 3 * traffic.position_stddev[one]
+            spread[row, k] = math.sqrt(
                 POSITION_NOISE**2
                 + traffic.position_stddev[one] ** 2
                 + (traffic.speed_stddev[one] * time) ** 2
@@ -118,20 +143,11 @@ def _fade(acceleration: float, usual: float) -> float:
 
 
 @leaf
-def _advance(
-    size: int,
-    speed: Floats,
-    own_rate: Floats,
-    fade: Floats,
-    moved: Floats,
-    gaps: Floats,
-    model: Following,
-    stride: float,
-) -> float:
+def _advance(size: int, platoon: Platoon, model: Following, stride: float) -> float:
     """Move a platoon on in place. Returns the speed that following gave its rearmost member."""
-    gained = 0.0
+    (speed, own_rate, fade, fading, moved, gaps), gained = platoon, 0.0
     for member in range(size):  # from the rear, so that each reacts to where its leader was
-        before, share = speed[member], -math.expm1(-stride / fade[member])
+        before, share = speed[member], fading[member]
         own = own_rate[member] * fade[member] * share
         own_rate[member] *= 1 - share
         change = own

@@ -42,6 +42,7 @@ FIGURES = {
     "critical_gap_rate": Figure(1.0, 0, 3600, "[1/h] moves in so that the other must brake"),
     "pull_out_rate": Figure(1.0, 0, 3600, "[1/h] the same from below 5 m/s"),
     "sideswipe_rate": Figure(0.003, 0, 3600, "[1/h] moves into a vehicle alongside"),
+    "step_out_rate": Figure(1.0, 0, 3600, "[1/h] someone on foot steps into the lane; not fitted"),
     "obstacle_rate": Figure(0.01, 0, 100, "[1/km] something stands in the lane; not fitted"),
     "give_way_share": Figure(0.5, 0, 1, "of drivers drop back for a car that moves in close"),
     "response_time": Figure(1.0, 0.1, 5, "[s] until one who must brake for it does so"),
@@ -58,6 +59,7 @@ class Surprises:
     critical_gap_rate: float = FIGURES["critical_gap_rate"].prior
     pull_out_rate: float = FIGURES["pull_out_rate"].prior
     sideswipe_rate: float = FIGURES["sideswipe_rate"].prior
+    step_out_rate: float = FIGURES["step_out_rate"].prior
     obstacle_rate: float = FIGURES["obstacle_rate"].prior
     give_way_share: float = FIGURES["give_way_share"].prior
     response_time: float = FIGURES["response_time"].prior

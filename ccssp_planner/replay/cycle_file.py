@@ -14,7 +14,8 @@ from ccssp_planner.planning import Decision, Planner, PlannerConfig, Status
 from ccssp_planner.planning.config import known_settings, read_settings, without_paths
 from ccssp_planner.planning.decision import plain
 from ccssp_planner.planning.memory import Memory
-from ccssp_planner.replay.saved_memory import memory_entry, parse_memory, saved_vehicle
+from ccssp_planner.replay.saved_memory import memory_entry, parse_memory
+from ccssp_planner.replay.saved_tracks import saved_vehicle
 from ccssp_planner.stack.cycle import Cycle
 from ccssp_planner.version import version
 from ccssp_planner.world import Scene
@@ -25,7 +26,7 @@ from ccssp_planner.world.road import READERS
 if TYPE_CHECKING:  # ccssp plan reads these files, and must work without the replay extra
     from ccssp_planner.replay.playback import Tick
 
-KEY, VERSION = "saved_cycle", 3
+KEY, VERSION = "saved_cycle", 4
 
 
 class CycleSaver:
@@ -63,6 +64,7 @@ def _as_json(
             cycle.scene.ego if cycle.scene else next(iter(cycle.ego.at(decision.time)), None)
         ),
         "agents": plain(cycle.scene.agents if cycle.scene else ()),
+        "measured": cycle.scene and cycle.scene.measured,
         "fault": None if cycle.scene else [decision.status.name, decision.reason],
         "ego_is_usable": not cycle.ego.fault(decision.time, cycle.planner.config.input_timeout),
         "input_warnings": cycle.input_warnings(decision.time),
@@ -91,9 +93,8 @@ def answer_saved_cycle(path: PathLike, document: Any, config_path: PathLike | No
                 status, reason = document["fault"]
                 decision = planner.fall_back(time, Status[status], reason, ego)
             else:
-                decision = planner.plan(
-                    Scene(time, ego, tuple(map(saved_vehicle, document["agents"])))
-                )
+                agents = tuple(map(saved_vehicle, document["agents"]))
+                decision = planner.plan(Scene(time, ego, agents, document.get("measured")))
             return dataclasses.replace(
                 decision, warnings=(*document["input_warnings"], *decision.warnings)
             )

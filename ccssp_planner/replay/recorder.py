@@ -27,11 +27,12 @@ class Recorder:
         """A message from another bag, byte for byte."""
         self._writer.write(self._connection(topic, kind, store), logged, data)
 
-    def add_scene(self, now: int, scene: Scene) -> None:
+    def add_scene(self, now: int, scene: Scene, has_classes: bool = False) -> None:
         """A simulator's scene, as the node's own inputs."""
         new, header = self._types.new, messages.header_message(self._types.new, now, "map")
         self._write("/ego/odometry", now, messages.odometry_message(new, header, scene.ego))
-        self._write("/agents/tracks", now, messages.tracks_message(new, header, scene))
+        tracks = messages.classified_tracks_message if has_classes else messages.tracks_message
+        self._write("/agents/tracks", now, tracks(new, header, scene))
 
     def add_decision(
         self,

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from ccssp_planner.arrays import Floats
 from ccssp_planner.errors import InputError
 from ccssp_planner.files.documents import integer, number
 from ccssp_planner.motion.motion import COLUMNS, TIME, Motion
@@ -17,14 +16,8 @@ from ccssp_planner.planning.memory import Memory
 from ccssp_planner.planning.merging import Negotiation
 from ccssp_planner.planning.navigation import Trip
 from ccssp_planner.planning.risk.account import Account
-from ccssp_planner.planning.stopping_places import StoppingPlace
-from ccssp_planner.prediction import track_filter
-from ccssp_planner.prediction.tracking import ROUGHNESS, Tracks
-from ccssp_planner.world import Road, Vehicle
-from ccssp_planner.world.scene import defect
-
-FIRST_COLUMNS = 13  # of a track's row in version 1
-HUGE = 1e12
+from ccssp_planner.replay.saved_tracks import HUGE, parse_tracks, records_entry
+from ccssp_planner.world import Road
 
 
 def memory_entry(memory: Memory) -> dict[str, Any]:
@@ -33,9 +26,9 @@ def memory_entry(memory: Memory) -> dict[str, Any]:
 
 def parse_memory(fields: dict[str, Any], road: Road) -> Memory:
     """Checked, since the planner trusts its memory and the road may have been edited since."""
+    fields = dict(fields)
+    stopping_places = fields.pop("stopping_places", ())  # of version 3
     memory = Memory(**fields)._replace(
-        tracks=_tracks(fields["tracks"]),
-        stopping_places=tuple(map(_stopping_place, fields.get("stopping_places", ()))),
         commitment=_commitment(fields["commitment"]),
         pending=_pending(fields.get("pending", ())),
         account=Account(**fields.get("account", {})),
@@ -54,13 +47,11 @@ def parse_memory(fields: dict[str, Any], road: Road) -> Memory:
     if commitment.target is not None:
         for lane in (commitment.target, commitment.target - commitment.side):
             integer(lane, "memory.commitment.target", 0, last)
-    return memory
-
-
-def saved_vehicle(fields: dict[str, Any]) -> Vehicle:
-    """Unchecked: a cycle is saved with whatever was wrong with its tracks."""
-    destinations = tuple(map(tuple, fields["destinations"]))
-    return dataclasses.replace(Vehicle(**fields), destinations=destinations)
+    lanes = road.carriageways[index]
+    tracks = parse_tracks(fields["tracks"], stopping_places, lanes)
+    if not tracks.vehicles and fields["tracks"].get("has_looked"):  # up to version 3
+        tracks = tracks._replace(time=memory.planned)
+    return memory._replace(tracks=tracks)
 
 
 def _as_data(value: Any) -> Any:
@@ -68,26 +59,9 @@ def _as_data(value: Any) -> Any:
         return {name: _as_data(field) for name, field in value._asdict().items()}
     if isinstance(value, tuple) and value and hasattr(value[0], "_asdict"):
         return list(map(_as_data, value))
+    if isinstance(value, np.ndarray) and value.dtype.names:
+        return records_entry(value)
     return value.tolist() if isinstance(value, np.ndarray) else plain(value)
-
-
-def _tracks(fields: dict[str, Any]) -> Tracks:
-    vehicles = tuple(map(saved_vehicle, fields["vehicles"]))
-    rows = _rows(fields["rows"]).reshape(len(vehicles), track_filter.COLUMNS)
-    if any(map(defect, vehicles)) or not (np.abs(rows) < HUGE).all():
-        raise InputError("memory.tracks: a value that no track can have")
-    return Tracks(vehicles, rows, bool(fields.get("has_looked")))
-
-
-def _rows(entry: Any) -> Floats:
-    """Version 1 took every track to be real, and as noisy as its driver model's."""
-    rows = np.array(entry, dtype=float)
-    if rows.shape[-1] == FIRST_COLUMNS:
-        rows = np.pad(rows, ((0, 0), (0, track_filter.COLUMNS - FIRST_COLUMNS)))
-        rows[:, track_filter.REPORTED_LATERAL] = rows[:, track_filter.LATERAL]
-        rows[:, track_filter.REPORTED_LATERAL_SPEED] = rows[:, track_filter.LATERAL_SPEED]
-        rows[:, track_filter.ROUGHNESS], rows[:, track_filter.FIRST_TRUST] = ROUGHNESS[1], 1.0
-    return rows
 
 
 def _commitment(fields: dict[str, Any]) -> Commitment:
@@ -95,14 +69,6 @@ def _commitment(fields: dict[str, Any]) -> Commitment:
     implied = Phase.SIGNALLING if fields["side"] else Phase.IDLE
     implied = implied if fields["target"] is None else Phase.MOVING
     return dataclasses.replace(Commitment(**fields), phase=Phase[fields.get("phase", implied.name)])
-
-
-def _stopping_place(fields: dict[str, Any]) -> StoppingPlace:
-    time, x, y = (
-        number(fields[name], f"memory.stopping_places.{name}", -HUGE, HUGE)
-        for name in ("time", "x", "y")
-    )
-    return StoppingPlace(time, str(fields["id"]), x, y)
 
 
 def _pending(entries: Any) -> Commands:

@@ -1,7 +1,8 @@
 """Plays a bag's inputs, with /clock, for machines that have no rosbag2.
 
 Whatever stack wrote the bag, they go out in this package's own types and with the ego's box
-centre, so the planner needs neither that stack's messages nor its preset.
+centre, so the planner needs neither that stack's messages nor its preset. Tracks go out both plain
+and classified.
 """
 
 from typing import Any
@@ -16,7 +17,7 @@ from ccssp_planner.ros.replay_setup import stack_config
 from ccssp_planner.ros.runtime import LATCHED, message_class, new, ros_context
 from ccssp_planner.ros.sensor_node import SensorNode
 from ccssp_planner.stack import goals, messages
-from ccssp_planner.stack.adapters import Reading, frame_of
+from ccssp_planner.stack.adapters import CLASSIFIED_TOPIC, CLASSIFIED_TRACKS, Reading, frame_of
 from ccssp_planner.stack.cycle import COMMANDS
 from ccssp_planner.stack.inputs import is_same
 from ccssp_planner.stack.perception import Perception
@@ -46,7 +47,13 @@ class PlayerNode(SensorNode):
             topic: self.create_publisher(message_class(kind), topic, 10)
             for topic, kind in kinds.items()
         }
+        self._classified = self.create_publisher(
+            message_class(CLASSIFIED_TRACKS), CLASSIFIED_TOPIC, 10
+        )
         self._sent: tuple[Reading | None, Reading | None] = None, None  # the ego and the tracks
+
+    def has_audience_for_tracks(self) -> bool:
+        return super().has_audience_for_tracks() or bool(self._classified.get_subscription_count())
 
     def send_map(self, opendrive: str, topic: str) -> None:
         """For a planner that was started by hand. replay.launch.py gives it a file instead."""
@@ -101,9 +108,11 @@ class PlayerNode(SensorNode):
             own = advanced(ego.vehicles[0], tracks.stamp - ego.stamp)
             others = tuple(v for v in tracks.vehicles if not (includes_ego and is_same(v, own)))
             header = messages.header_message(new, round(tracks.stamp * 1e9), tracks.frame)
-            self.tracks.publish(
-                messages.tracks_message(new, header, Scene(tracks.stamp, own, others))
-            )
+            scene = Scene(tracks.stamp, own, others)
+            if self.tracks.get_subscription_count():
+                self.tracks.publish(messages.tracks_message(new, header, scene))
+            if self._classified.get_subscription_count():
+                self._classified.publish(messages.classified_tracks_message(new, header, scene))
         self._sent = ego, tracks
 
 

@@ -18,7 +18,7 @@ from ccssp_planner.errors import InputError
 from ccssp_planner.planning import PlannerConfig
 from ccssp_planner.planning.config import known_settings
 from ccssp_planner.ros.parameters import file_settings
-from ccssp_planner.stack.adapters import ADAPTERS
+from ccssp_planner.stack.adapters import ADAPTERS, CLASSIFIED_TOPIC, OWN_TRACKS
 from ccssp_planner.stack.cycle import COMMANDS
 from ccssp_planner.stack.goals import OWN_ROUTE_TOPIC, ROUTE_TYPE
 
@@ -61,13 +61,13 @@ def setup_for(request: Request, installed: Collection[str]) -> Setup:
     from ccssp_planner.replay.bag import open_bag  # names the extra if that is missing
 
     with open_bag(request.bag, request.ego_topic, request.tracks_topic, request.config) as bag:
-        if request.player == "node":
-            setup = _by_player_node([])
-        elif obstacle := _obstacle_to_rosbag2(bag, Path(request.bag), installed):
-            setup = _by_player_node([f"the player node plays the bag, since {obstacle}"])
-        else:
-            setup = _by_rosbag2(bag, request)
         config = stack_config(bag, request.preset, request.config)
+        if request.player == "node":
+            setup = _by_player_node(bag, [])
+        elif obstacle := _obstacle_to_rosbag2(bag, Path(request.bag), installed):
+            setup = _by_player_node(bag, [f"the player node plays the bag, since {obstacle}"])
+        else:
+            setup = _by_rosbag2(bag, request, config)
         if request.scratch and not (request.road or config.road) and (text := bag.opendrive()):
             road = Path(request.scratch, "carla.xodr").absolute()
             road.write_text(text, encoding="utf-8")
@@ -86,9 +86,8 @@ def stack_config(bag: "Bag", preset: str, config: str) -> PlannerConfig:
     return PlannerConfig(**known_settings(settings))
 
 
-def _by_rosbag2(bag: "Bag", request: Request) -> Setup:
+def _by_rosbag2(bag: "Bag", request: Request, config: PlannerConfig) -> Setup:
     ego_topic, tracks_topic = bag.topics
-    config = stack_config(bag, request.preset, request.config)
     parameters = {
         "ego_topic": ego_topic,
         "tracks_topic": tracks_topic,
@@ -98,10 +97,13 @@ def _by_rosbag2(bag: "Bag", request: Request) -> Setup:
     return Setup(parameters, _play_command(request, ego_topic, tracks_topic, config.goal_topic), [])
 
 
-def _by_player_node(notes: list[str]) -> Setup:
-    """It converts the inputs to what the planner expects by default."""
+def _by_player_node(bag: "Bag", notes: list[str]) -> Setup:
+    """It converts the inputs to our own types. Only plain tracks have no class to pass on."""
     defaults = PlannerConfig()
-    return Setup({name: getattr(defaults, name) for name in INPUT_PARAMETERS}, [], notes)
+    parameters = {name: getattr(defaults, name) for name in INPUT_PARAMETERS}
+    if bag.adapter.message_type != OWN_TRACKS:
+        parameters |= {"tracks_topic": CLASSIFIED_TOPIC, "tracks_type": "ccssp_classified"}
+    return Setup(parameters, [], notes)
 
 
 def _without_reading(request: Request) -> Setup:

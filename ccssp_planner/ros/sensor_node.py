@@ -10,7 +10,7 @@ from rclpy.node import Node
 from ccssp_planner.ros import interrupts
 from ccssp_planner.ros.parameters import check_overrides, values_of
 from ccssp_planner.ros.runtime import message_class, new
-from ccssp_planner.stack.adapters import ADAPTERS, ODOMETRY
+from ccssp_planner.stack.adapters import ODOMETRY, OWN_TRACKS
 from ccssp_planner.stack.messages import time_message
 
 
@@ -18,9 +18,7 @@ class SensorNode(Node):
     def __init__(self, name: str) -> None:
         super().__init__(name, automatically_declare_parameters_from_overrides=True)
         self.odometry = self.create_publisher(message_class(ODOMETRY), "ego/odometry", 10)
-        self.tracks = self.create_publisher(
-            message_class(ADAPTERS["ccssp"].message_type), "agents/tracks", 10
-        )
+        self.tracks = self.create_publisher(message_class(OWN_TRACKS), "agents/tracks", 10)
         self._ticks = self.create_publisher(message_class("rosgraph_msgs/msg/Clock"), "/clock", 10)
 
     def settings(self, defaults: Mapping[str, Any]) -> dict[str, Any]:
@@ -29,9 +27,11 @@ class SensorNode(Node):
         return {name: given.get(name, default) for name, default in defaults.items()}
 
     def is_heard(self) -> bool:
-        return all(
-            one.get_subscription_count() for one in (self.odometry, self.tracks, self._ticks)
-        )
+        others = (one.get_subscription_count() for one in (self.odometry, self._ticks))
+        return self.has_audience_for_tracks() and all(others)
+
+    def has_audience_for_tracks(self) -> bool:
+        return bool(self.tracks.get_subscription_count())
 
     def tick(self, nanoseconds: int) -> None:
         self._ticks.publish(new("rosgraph_msgs/msg/Clock", clock=time_message(new, nanoseconds)))

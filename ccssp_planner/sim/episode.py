@@ -196,12 +196,12 @@ class Episode:
         outage = next((o for o in self.setup.outages if o.begins <= seen.time < o.ends), None)
         if outage is None:
             self._last_seen = seen
-            return self.planner.plan(seen)
+            return self.planner.plan(dataclasses.replace(seen, measured=seen.time))
         last, ego = self._last_seen, None if outage.loses_odometry else seen.ego
         if last is None or (age := seen.time - last.time) > self.planner.config.input_timeout:
             return self.planner.fall_back(seen.time, Status.STALE_INPUT, "an outage", ego)
         agents = tuple(aged(agent, age) for agent in last.agents)
-        return self.planner.plan(Scene(seen.time, ego or aged(last.ego, age), agents))
+        return self.planner.plan(Scene(seen.time, ego or aged(last.ego, age), agents, last.time))
 
     def _lane(self, decision: Decision) -> int | None:
         """The target lane, which users may count from another one, as the carriageway's."""

@@ -8,14 +8,21 @@ from typing import Any, NamedTuple
 from ccssp_planner.planning import PlannerConfig
 from ccssp_planner.stack.sightings import Sighting
 from ccssp_planner.world import Vehicle
-from ccssp_planner.world.scene import changed
+from ccssp_planner.world.scene import OBJECT_CLASSES, ON_FOOT, TURN_SIGNALS, UNKNOWN, changed
 
 ODOMETRY = "nav_msgs/msg/Odometry"
 
-AUTOWARE_WALKS = (7, 8)  # pedestrian, animal
+OWN_TRACKS, CLASSIFIED_TRACKS = (
+    "ccssp_planner/msg/TrackArray",
+    "ccssp_planner/msg/ClassifiedTrackArray",
+)
+CLASSIFIED_TOPIC = "agents/classified_tracks"  # where our own nodes send those, beside plain ones
+
+AUTOWARE_CLASSES = dict(enumerate(OBJECT_CLASSES))  # by label; its HAZARD is our static
 AUTOWARE_HARMLESS = (10, 11)  # can be driven over, or under
 AUTOWARE_CYLINDER, AUTOWARE_POLYGON = 1, 2
-CARLA_PEDESTRIAN = 4
+CARLA_CLASSES = {4: "pedestrian", 5: "bicycle", 6: "car", 7: "truck", 8: "motorcycle"}
+CARLA_CLASSES |= dict.fromkeys((10, 11), "static")  # barrier, sign
 PRIMITIVE_SPHERE, PRIMITIVE_BOX = 2, 1
 LEAST_SIZE = 0.1  # [m] of a footprint that is a line or a point
 INTENTION_TIME = 5.0  # [s] how far along a predicted path its lane is read
@@ -50,7 +57,14 @@ def read_odometry(message: Any, config: PlannerConfig) -> Reading:
     pose, twist = message.pose.pose, message.twist.twist
     place, yaw = _planar(pose.position), _yaw(pose.orientation)
     ego = ego_vehicle(place, yaw, _planar(twist.linear), twist.angular.z, config)
+    if not is_odom(frame_of(message)):  # there it is the drift, which a localiser corrects
+        across = _stddev_along(cmath.rect(1.0, yaw) * 1j, message.pose.covariance)
+        ego = changed(ego, position_stddev=0.0 if math.isnan(across) else across)
     return Reading(stamp_of(message), frame_of(message), (ego,))
+
+
+def is_odom(frame: str) -> bool:
+    return "odom" in frame.rpartition("/")[2]
 
 
 def ego_vehicle(
@@ -82,6 +96,21 @@ def _own_track(track: Any) -> Sighting:
         follows_lanes=not track.ignores_lanes,
     )
     return Sighting(vehicle, position.z)
+
+
+def _classified_track(item: Any) -> Sighting:
+    """A number that has no meaning is passed on as text, for screening to name."""
+    sighting = _own_track(item.track)
+    object_class, turn_signal = (
+        names[code] if code < len(names) else str(code)
+        for names, code in ((OBJECT_CLASSES, item.object_class), (TURN_SIGNALS, item.turn_signal))
+    )
+    vehicle = changed(sighting.vehicle, object_class=object_class, turn_signal=turn_signal)
+    return sighting._replace(vehicle=vehicle)
+
+
+def _of_class(name: str) -> dict[str, Any]:
+    return {"object_class": name, "follows_lanes": name not in ON_FOOT}
 
 
 def _tracked_object(item: Any) -> Sighting | None:
@@ -131,24 +160,19 @@ def _autoware(name: str, item: Any, pose: Any, twist: Any, **more: Any) -> Sight
     if label in AUTOWARE_HARMLESS:
         return None
     yaw = _yaw(pose.pose.orientation)
-    forward, spread = cmath.rect(1.0, yaw), pose.covariance
+    forward = cmath.rect(1.0, yaw)
     shape, position = item.shape, pose.pose.position
     offset, size = _autoware_box(shape)
-    along = (
-        forward.real**2 * spread[0]
-        + 2 * forward.real * forward.imag * spread[1]
-        + forward.imag**2 * spread[7]
-    )
     vehicle = _vehicle(
         name,
         _planar(position) + (0 if cmath.isnan(forward) else offset * forward),
         _planar(twist.twist.linear) * forward,
         size,
         heading=yaw,
-        position_stddev=_stddev(along),
+        position_stddev=_stddev_along(forward, pose.covariance),
         speed_stddev=_stddev(twist.covariance[0]),
         existence=_existence(item.existence_probability),
-        follows_lanes=label not in AUTOWARE_WALKS,
+        **_of_class(AUTOWARE_CLASSES.get(label, UNKNOWN)),
         **more,
     )
     if shape.type != AUTOWARE_POLYGON:
@@ -180,7 +204,7 @@ def _carla_object(item: Any) -> Sighting:
         _planar(item.twist.linear),
         (first, second) if item.shape.type <= PRIMITIVE_BOX else (2 * radius, 2 * radius),
         heading=_yaw(item.pose.orientation),
-        follows_lanes=item.classification != CARLA_PEDESTRIAN,
+        **_of_class(CARLA_CLASSES.get(item.classification, UNKNOWN)),
     )
     height = third if item.shape.type <= PRIMITIVE_BOX else first
     return Sighting(vehicle, item.pose.position.z, height)
@@ -205,7 +229,8 @@ def _autoware_adapters(prefix: str) -> dict[str, Adapter]:
 
 
 ADAPTERS = {
-    "ccssp": Adapter("ccssp_planner/msg/TrackArray", "tracks", _own_track),
+    "ccssp": Adapter(OWN_TRACKS, "tracks", _own_track),
+    "ccssp_classified": Adapter(CLASSIFIED_TRACKS, "tracks", _classified_track),
     **_autoware_adapters("autoware"),
     **_autoware_adapters("autoware_auto"),  # the package's name until 2024
     "carla": Adapter(
@@ -227,6 +252,12 @@ def _planar(vector: Any) -> complex:
 def _yaw(q: Any) -> float:
     """The quaternion may have any length; zeros face +x."""
     return math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
+
+
+def _stddev_along(direction: complex, covariance: Any) -> float:
+    """Of a pose's position."""
+    cos, sin = direction.real, direction.imag
+    return _stddev(cos**2 * covariance[0] + 2 * cos * sin * covariance[1] + sin**2 * covariance[7])
 
 
 def _stddev(variance: float) -> float:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ccssp_planner.planning import PlannerConfig
-from ccssp_planner.stack.adapters import Reading, ego_vehicle, read_odometry
+from ccssp_planner.stack.adapters import Reading, ego_vehicle, is_odom, read_odometry
 from ccssp_planner.stack.notices import Notices
 from ccssp_planner.stack.poses import Pose, PoseHistory, Quaternion
 from ccssp_planner.stack.sightings import Sighting, placed
@@ -50,7 +50,7 @@ class EgoMotion:
         """
         tree, self.body = self._transforms, config.ego_frame
         lineage = tree.lineage(self.body)
-        below_odom = itertools.takewhile(lambda frame: not _is_odom(frame), lineage[:-1])
+        below_odom = itertools.takewhile(lambda frame: not is_odom(frame), lineage[:-1])
         moving = [tree.links[frame] for frame in below_odom if not tree.links[frame].is_static]
         if not moving:
             return None
@@ -127,10 +127,6 @@ class EgoMotion:
             f"the road is in {frame!r} and not in {other!r}, since the ego is on it there; "
             "map_frame settles this"
         )
-
-
-def _is_odom(frame: str) -> bool:
-    return "odom" in frame.rpartition("/")[2]
 
 
 def _travel(link: Link) -> float:

@@ -16,6 +16,7 @@ LONGEST_OUTLINE = 4000.0  # [m]
 LONGEST_VEHICLE = 25.0  # [m] a longer footprint is a structure, and is cut into pieces
 NARROWEST_VEHICLE = 0.15  # of its length; a rail is thinner
 PIECE = 10.0  # [m]
+FIXED = {"follows_lanes": False, "object_class": "static"}
 
 
 def boxes(sighting: Sighting, road: Carriageway) -> list[Vehicle]:
@@ -34,7 +35,7 @@ def boxes(sighting: Sighting, road: Carriageway) -> list[Vehicle]:
     first, last = float(station.min()), float(station.max())
     if last - first <= LONGEST_VEHICLE:
         if np.ptp(lateral) < NARROWEST_VEHICLE * (last - first):
-            vehicle = changed(vehicle, follows_lanes=False)
+            vehicle = changed(vehicle, **FIXED)
         return [_box(vehicle, first, last, lateral, road)]
     if last - first > LONGEST_OUTLINE:  # far from a road that loops, stations jump
         return [vehicle]
@@ -44,7 +45,7 @@ def boxes(sighting: Sighting, road: Carriageway) -> list[Vehicle]:
         start, end = max(number * PIECE, first), min((number + 1) * PIECE, last)
         within = (station > start - SAMPLE) & (station < end + SAMPLE)
         if within.any():
-            piece = changed(vehicle, id=f"{vehicle.id}/{number}", follows_lanes=False)
+            piece = changed(vehicle, id=f"{vehicle.id}/{number}", **FIXED)
             pieces.append(_box(piece, start, end, lateral[within], road))
     return pieces
 

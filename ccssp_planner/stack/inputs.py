@@ -98,7 +98,7 @@ def assemble(
         return Fault(Status.INVALID_INPUT, f"{reason}, and no transform joins them", own[0])
     if includes_ego:
         others = tuple(other for other in others if not is_same(other, own[0]))
-    return Scene(now, own[0], others)
+    return Scene(now, own[0], others, tracks.latest and tracks.latest.stamp)
 
 
 def is_same(one: Vehicle, other: Vehicle) -> bool:

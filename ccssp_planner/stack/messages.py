@@ -15,9 +15,9 @@ import numpy as np
 from ccssp_planner.errors import InputError
 from ccssp_planner.planning import Decision, Maneuver, Status, Trajectory, TurnSignal
 from ccssp_planner.planning.decision import Alternative, PlanBranch, Prediction, RiskSource
-from ccssp_planner.stack.adapters import stamp_of
+from ccssp_planner.stack.adapters import CLASSIFIED_TRACKS, OWN_TRACKS, stamp_of
 from ccssp_planner.world import Scene, Vehicle
-from ccssp_planner.world.scene import heading_of
+from ccssp_planner.world.scene import OBJECT_CLASSES, TURN_SIGNALS, heading_of
 
 New = Callable[..., Any]
 
@@ -130,6 +130,8 @@ def decision_from(maneuver: Any, predictions: Any, plan: Any, trajectory: Any = 
 
 
 def odometry_message(new: New, header: Any, ego: Vehicle, yaw_rate: float = 0.0) -> Any:
+    errors = np.zeros(36)
+    errors[[0, 7]] = ego.position_stddev**2
     own = complex(ego.vx, ego.vy) * cmath.rect(1.0, -heading_of(ego))
     twist = new(
         "geometry_msgs/msg/Twist",
@@ -140,7 +142,9 @@ def odometry_message(new: New, header: Any, ego: Vehicle, yaw_rate: float = 0.0)
         "nav_msgs/msg/Odometry",
         header=header,
         child_frame_id="base_link",
-        pose=new("geometry_msgs/msg/PoseWithCovariance", pose=_pose_of(new, ego)),
+        pose=new(
+            "geometry_msgs/msg/PoseWithCovariance", pose=_pose_of(new, ego), covariance=errors
+        ),
         twist=new("geometry_msgs/msg/TwistWithCovariance", twist=twist),
     )
 
@@ -161,7 +165,25 @@ def tracks_message(new: New, header: Any, scene: Scene) -> Any:
         )
         for agent in scene.agents
     ]
-    return new("ccssp_planner/msg/TrackArray", header=header, tracks=tracks)
+    return new(OWN_TRACKS, header=header, tracks=tracks)
+
+
+def classified_tracks_message(new: New, header: Any, scene: Scene) -> Any:
+    plain = tracks_message(new, header, scene).tracks
+    tracks = [
+        new(
+            "ccssp_planner/msg/ClassifiedTrack",
+            track=track,
+            object_class=_code(OBJECT_CLASSES, agent.object_class),
+            turn_signal=_code(TURN_SIGNALS, agent.turn_signal),
+        )
+        for track, agent in zip(plain, scene.agents, strict=True)
+    ]
+    return new(CLASSIFIED_TRACKS, header=header, tracks=tracks)
+
+
+def _code(names: tuple[str, ...], name: str) -> int:
+    return names.index(name) if name in names else 0
 
 
 def pose_message(new: New, x: float, y: float, yaw: float, z: float = 0.0) -> Any:

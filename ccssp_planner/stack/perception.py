@@ -14,7 +14,7 @@ from ccssp_planner.stack.sightings import Sighting, placed
 from ccssp_planner.stack.transforms import Transforms, is_tf
 from ccssp_planner.world import Road, Vehicle
 from ccssp_planner.world.carriageway import Carriageway
-from ccssp_planner.world.scene import defect
+from ccssp_planner.world.scene import changed, defect
 
 STALE_TRANSFORM = 2.0  # [s]
 DATUM_MEMORY = 2.0  # [s] for which traffic at the ego's height vouches for the tracks' heights
@@ -154,6 +154,11 @@ class Perception:
             sightings = followed
         if report.frame and self._motion.is_on_board(report.frame):
             self._datum_shown = now
+            sightings = (
+                [_with_error_of(ego, one) for one in sightings]
+                if ego.position_stddev
+                else sightings
+            )
         vehicles = self._flattened(sightings, ego, now, config)
         self.tracks.receive(Reading(report.stamp, frame, vehicles), now, config.input_timeout)
         return True
@@ -182,3 +187,9 @@ class Perception:
             if id(one) not in gone:
                 vehicles += footprints.boxes(one, lanes) if one.outline else [one.vehicle]
         return tuple(vehicles)
+
+
+def _with_error_of(ego: Vehicle, sighting: Sighting) -> Sighting:
+    """What was seen from the car and placed by its pose has that pose's error as well."""
+    stddev = math.hypot(sighting.vehicle.position_stddev, ego.position_stddev)
+    return sighting._replace(vehicle=changed(sighting.vehicle, position_stddev=stddev))

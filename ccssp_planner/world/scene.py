@@ -10,6 +10,15 @@ MAX_SPEED = 150.0  # [m/s]
 MAX_SIZE = 200.0  # [m]
 UNSEEN_ACCELERATION = 1.0  # [m/s^2] standard deviation of what a vehicle does while unobserved
 
+UNKNOWN = "unknown"
+OBJECT_CLASSES = (
+    *(UNKNOWN, "car", "truck", "bus", "trailer", "motorcycle", "bicycle"),
+    *("pedestrian", "animal", "static"),  # the last is a cone, a barrier or debris
+)
+ON_FOOT = ("pedestrian", "animal")
+TURN_SIGNALS = (UNKNOWN, "off", "left", "right")
+LABELS = {"object_class": OBJECT_CLASSES, "turn_signal": TURN_SIGNALS}  # by field
+
 
 @dataclass(frozen=True)
 class Vehicle:
@@ -24,11 +33,13 @@ class Vehicle:
     width: float
     _: dataclasses.KW_ONLY
     heading: float | None = None  # [rad] of the box, either way round; None: along the road
-    position_stddev: float = 0.0  # [m]
-    speed_stddev: float = 0.0  # [m/s]
+    position_stddev: float = 0.0  # [m] in the map frame, so a track's holds the ego's; 0: not given
+    speed_stddev: float = 0.0  # [m/s] likewise; a huge one says that the velocity is unknown
     existence: float = 1.0  # the probability that it is really there
     follows_lanes: bool = True  # false for a pedestrian or an animal, which goes straight on
     destinations: tuple[tuple[float, float, float], ...] = ()  # (probability, x, y), if predicted
+    object_class: str = UNKNOWN  # one of OBJECT_CLASSES
+    turn_signal: str = UNKNOWN  # one of TURN_SIGNALS
 
 
 @dataclass(frozen=True)
@@ -38,10 +49,13 @@ class Scene:
     time: float
     ego: Vehicle
     agents: tuple[Vehicle, ...] = ()
+    # [s] when the agents were measured, if they have been moved on since. A frame that is given
+    # again, for want of a new one, then counts only once.
+    measured: float | None = None
 
 
 def defect(vehicle: Vehicle) -> str | None:
-    """Why the vehicle's numbers cannot be used, if they cannot."""
+    """Why the vehicle's fields cannot be used, if they cannot."""
     v = vehicle  # the common case first, in one go: this runs for every track of every cycle
     if (
         abs(v.x) + abs(v.y) + abs(v.heading or 0) <= MAX_COORDINATE
@@ -49,6 +63,8 @@ def defect(vehicle: Vehicle) -> str | None:
         and 0 < v.length <= MAX_SIZE >= v.width > 0
         and v.position_stddev >= 0 <= v.speed_stddev
         and 0 <= v.existence <= 1
+        and v.object_class in OBJECT_CLASSES
+        and v.turn_signal in TURN_SIGNALS
     ):
         return None
     for name, low, high in (
@@ -65,6 +81,9 @@ def defect(vehicle: Vehicle) -> str | None:
     ):
         if not low <= (value := getattr(vehicle, name) or 0) <= high:
             return f"{name} is {'NaN' if math.isnan(value) else format(value, 'g')}"
+    for name, choices in LABELS.items():
+        if (value := getattr(vehicle, name)) not in choices:
+            return f"{name} is {value!r}, which is none of {', '.join(choices)}"
     return None
 
 

@@ -18,8 +18,8 @@ pytestmark = bags.needs_readers
 EVERYTHING = {"ros2bag", "rosbag2_storage_mcap", "autoware_perception_msgs", "ccssp_planner"}
 CONVERTED = {
     "ego_topic": "ego/odometry",
-    "tracks_topic": "agents/tracks",
-    "tracks_type": "ccssp",
+    "tracks_topic": "agents/classified_tracks",
+    "tracks_type": "ccssp_classified",
     "ego_center_offset": 0.0,
 }
 
@@ -85,7 +85,10 @@ def test_a_recordings_own_road_and_config_outlast_the_reading(tmp_path):
 def test_without_the_replay_extra_ros2_bag_plays_the_configs_topics(bag, monkeypatch):
     monkeypatch.setitem(sys.modules, "rosbags", None)
     setup = setup_for(Request(bag, tracks_topic="/seen", namespace="car"), EVERYTHING)
-    assert played(setup)[:3] == ["/car/ego/odometry", "/seen", "/car/goal"]
+    assert played(setup) == [
+        *("/car/ego/odometry", "/seen", "/car/goal"),
+        *("/car/desired_speed", "/car/preferred_lane", "/car/route"),
+    ]
     with pytest.raises(InputError, match="nowhere: No such file"):
         setup_for(Request("nowhere"), EVERYTHING)
 

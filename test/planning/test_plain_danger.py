@@ -89,7 +89,7 @@ def test_the_egos_own_drift_and_uncertainty_count():
 
     assert risk() < 1e-4
     assert risk(vy=2.0) > 0.1
-    assert risk(position_stddev=1.0) > 0.01
+    assert risk(position_stddev=1.0) > 5e-3  # of meeting the road's edge
 
 
 def test_room_at_the_side_counts_for_less_at_speed():

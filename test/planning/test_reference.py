@@ -34,7 +34,7 @@ def test_they_agree_on_a_leader_who_is_seen_to_brake(monkeypatch):
     monkeypatch.setattr(planner, "choose", lambda m, *rest: models.append(m) or choose(m, *rest))
     own = Planner(Road.straight(1))
     for time in np.arange(6) / 10:
-        leader = car("leader", 32 + 25 * time - 3.5 * time**2, 0, 25 - 7 * time)
+        leader = car("leader", 30 + 25 * time - 3.5 * time**2, 0, 25 - 7 * time)
         own.plan(Scene(time, car("ego", 25 * time, 0, 25), (leader,)))
     first = range(models[-1].lattice.action_start[1])
     plain = [reference.action_risk(models[-1], 0, action) for action in first]

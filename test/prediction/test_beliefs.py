@@ -2,8 +2,12 @@ import dataclasses
 
 import pytest
 from scenes import WIDTH, car, decide, scene
+from tracked import LANES, follow
 
 from ccssp_planner.planning import Planner
+from ccssp_planner.prediction.driver_model import DriverModel
+from ccssp_planner.prediction.evidence import gather
+from ccssp_planner.prediction.intention import CHANGING, chain
 from ccssp_planner.world import Road, Scene
 
 
@@ -86,3 +90,13 @@ def test_predicted_paths_can_give_the_beliefs_instead():
     )
     assert probabilities(told)[1] < 0.05
     assert probabilities(told, beliefs_from_paths=True)[1] == pytest.approx(0.75, abs=0.02)
+
+
+def test_the_plainest_change_is_not_taken_for_a_drift_that_may_return():
+    def swerving(time):
+        since = max(time - 1, 0)
+        return [car("a", 80 + 25 * time, 0.75 * since**2 / WIDTH, 25, 1.5 * since)]
+
+    traffic = follow(swerving, 2.3)[-1]
+    state, _ = chain(gather(traffic, LANES), DriverModel.load(), 1.0, 1)
+    assert state[0, 0, CHANGING[0]] > 0.99

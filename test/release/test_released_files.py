@@ -11,6 +11,8 @@ import yaml
 
 from ccssp_planner.planning import PlannerConfig
 from ccssp_planner.prediction.driver_model import DriverModel
+from ccssp_planner.prediction.tracking.records import TRACK
+from ccssp_planner.prediction.tracking.tracks import believed
 from ccssp_planner.replay import checks, cycle_file, replay, saved_memory
 from ccssp_planner.replay.bag import open_bag
 from ccssp_planner.sim.scenario.file import read_scenario
@@ -50,7 +52,9 @@ def test_a_config_keeps_every_value(release):
 def test_a_driver_model_keeps_every_number(release):
     stored = yaml.safe_load((release / "drivers.yaml").read_text())
     del stored["version"]
-    assert holds(yaml.safe_load(DriverModel.load(release / "drivers.yaml").as_yaml()), stored)
+    read = yaml.safe_load(DriverModel.load(release / "drivers.yaml").as_yaml())
+    for key, value in stored.items():
+        assert value.items() <= read[key].items() if isinstance(value, dict) else value == read[key]
 
 
 def test_a_saved_cycle_is_answered_from_what_the_planner_remembered(ccssp, release):
@@ -63,7 +67,26 @@ def test_a_saved_cycle_is_answered_from_what_the_planner_remembered(ccssp, relea
     stored = read_json(release / "cycle.json")
     road = cycle_file.road_of(stored["road"], release)
     memory = saved_memory.parse_memory(stored["memory"], road)
-    assert holds(json.loads(json.dumps(saved_memory.memory_entry(memory))), stored["memory"])
+    rows, vehicles = (stored["memory"]["tracks"][key] for key in ("rows", "vehicles"))
+    entry = json.loads(json.dumps(saved_memory.memory_entry(memory)))
+    assert not stored["memory"].pop("stopping_places", None)
+    assert holds(entry, stored["memory"] | {"tracks": {"vehicles": vehicles}})
+    tracks = memory.tracks.records.view(TRACK)
+    assert len(tracks) == len(rows) == memory.tracks.likely
+    for track, row in zip(tracks, rows, strict=True):
+        lateral, along, across = track.lateral + track.d.state[0], track.s.state, track.d.state
+        motion = [along[1], lateral, across[1], along[2], *track.drifts]
+        assert [track.born, track.seen, track.x, track.y] == row[:4]
+        assert motion == pytest.approx(row[6:13])
+
+
+def test_where_a_braking_vehicle_was_to_stop_becomes_its_braking():
+    stored = read_json(SECOND / "cycle.json")
+    first = stored["memory"]["tracks"]["vehicles"][0]
+    place = {"time": 0.4, "id": first["id"], "x": first["x"] + 40, "y": first["y"]}
+    stored["memory"]["stopping_places"] = [place]
+    memory = saved_memory.parse_memory(stored["memory"], cycle_file.road_of(stored["road"], SECOND))
+    assert believed(memory.tracks)[1][0] == pytest.approx(first["vx"] ** 2 / (2 * 40))
 
 
 def test_a_recorded_bag_replays_and_compares_with_its_expected_file():

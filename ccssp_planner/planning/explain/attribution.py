@@ -25,6 +25,7 @@ UNHARMED = 0  # the copy of a state that runs reach without a collision
 UNWATCHED = 0  # the row of the obstacles that the policy does not branch on
 
 UNSEEN, UNSEEN_SURPRISE = "beyond the sensors' range", "stands in the lane"
+STEPS_OUT = "steps into the lane"
 SURPRISES = {  # each term of the risk, in words that follow the obstacle's name
     terms.MEETS: "is in the way where its path joins the ego's",
     terms.CLOSES: "is too near for the ego to stop in time",
@@ -70,6 +71,10 @@ def risk_sources(model: HighwayModel, policy: Indices, risk: float) -> tuple[Ris
             break
         if obstacle < len(names):
             surprise = SURPRISES[int(shares.by_term[obstacle].argmax())]
+            is_on_foot = model.surroundings.obstacles.steps_out[obstacle] > 0
+            surprise = (
+                STEPS_OUT if is_on_foot and surprise == SURPRISES[terms.CUTS_IN] else surprise
+            )
             sources.append(RiskSource(names[obstacle], own, surprise))
         else:
             sources.append(RiskSource(UNSEEN, own, UNSEEN_SURPRISE))
@@ -97,11 +102,10 @@ def risk_shares(model: HighwayModel, policy: Indices) -> Shares:
         *_lattice_of(model, taken.action),
         model.settings,
     )
-    if asked := model.asked:  # the same vehicles
-        by_term[asked.plain] += by_term[asked.giving_way]
-        by_term[asked.giving_way] = 0.0
+    by_owner = np.zeros_like(by_term)
+    np.add.at(by_owner, model.surroundings.obstacles.owner, by_term)
     unseen = model.unseen[lattice.move[taken.action]] @ taken.flow[UNWATCHED]
-    return Shares(by_term, float(unseen))
+    return Shares(by_owner, float(unseen))
 
 
 @kernel

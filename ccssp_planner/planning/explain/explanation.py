@@ -17,12 +17,11 @@ from ccssp_planner.planning.explain.wording import condition_of, joined
 from ccssp_planner.planning.model import HighwayModel
 from ccssp_planner.planning.risk.branching import ANSWER, LEFT, RIGHT, mode_of
 from ccssp_planner.planning.risk.obstacles import STAYING
-from ccssp_planner.prediction.intention import CHANGED, CHANGING
 from ccssp_planner.world.carriageway import Carriageway
 
 Coordinates = list[tuple[float, ...]]  # [vehicle, step]
 
-NOW, AT_THE_HORIZON = 0, -1  # among a forecast's steps
+NOW = 0  # among a forecast's steps
 ALONG = {
     longitudinal.MAINTAIN: Maneuver.MAINTAIN,
     longitudinal.SPEED_UP: Maneuver.SPEED_UP,
@@ -46,14 +45,14 @@ def on_the_map(
     model: HighwayModel, paths: Paths, ego: Ego, road: Carriageway
 ) -> tuple[tuple[PlanBranch, ...], tuple[Prediction, ...]]:
     """The ego's paths, and the other vehicles' expected ones. All go onto the map in one call."""
-    vehicles, obstacles = model.surroundings.vehicles, model.surroundings.obstacles
+    likeliest, obstacles = model.surroundings.likeliest, model.surroundings.obstacles
     moves, shifts = model.lattice.move[paths.actions], model.lattice.shift[paths.actions]
     own, steps = moves.shape
-    ahead, lateral = np.empty((2, own + vehicles, steps + 1))
+    ahead, lateral = np.empty((2, own + len(likeliest), steps + 1))
     ahead[:own, NOW], ahead[:own, 1:] = 0.0, model.moves.position[moves, END]
     lateral[:own, NOW], lateral[:own, 1:] = ego.lateral, model.shifts.end[shifts]
-    ahead[own:] = obstacles.position[:vehicles]
-    lateral[own:] = obstacles.lateral[:vehicles, STAYING]
+    ahead[own:] = obstacles.position[likeliest]
+    lateral[own:] = obstacles.lateral[likeliest, STAYING]
     here = road.distance_along(ego.lane, np.array(ego.station))
     points = road.to_map(road.station_at(ego.lane, here + ahead), lateral)
     x, y = (list(map(tuple, axis)) for axis in points.transpose(2, 0, 1).tolist())
@@ -104,12 +103,8 @@ def _predictions(
         max(lane + renumbered, LANE_UNKNOWN) if lane < road.lanes else LANE_UNKNOWN
         for lane in road.lane_at(obstacles.lateral[:count, STAYING, NOW]).tolist()
     ]
-    final = obstacles.state[:count, AT_THE_HORIZON].T
-    left, right = (
-        (final[changing] + final[changed]).tolist()
-        for changing, changed in zip(CHANGING, CHANGED, strict=True)
-    )
+    left, right = around.lane_changes.T.tolist()
     watched = {driver.obstacle for driver in model.drivers}
     branching = [vehicle in watched for vehicle in range(count)]
-    spreads = map(tuple, obstacles.spread[:count].tolist())
+    spreads = map(tuple, obstacles.spread[around.likeliest].tolist())
     return tuple(map(Prediction, around.names, lanes, left, right, branching, x, y, spreads))

@@ -81,17 +81,20 @@ def term_weights(
                 overall += obstacles.state[one, layer, CHANGED[side]]
                 coming = min(obstacles.committed[one, side] * moved / max(overall, 1e-300), moved)
                 staying, expected_to_stay = staying - coming, expected_to_stay - moved
-                _add_path(obstacles, one, 1 + side, layer, ego, coming, coming, weights)
-                if layer == 0:
-                    _add_escapes(obstacles, one, 1 + side, ego, coming, hits, weights)
-                if obstacles.able[one, side]:
+                if obstacles.able[one, side] and obstacles.takes[one, STAYING]:
                     _add_chances(obstacles, one, side, layer, ego, state, weights)
-                    _add_later_change(
-                        obstacles, one, side, layer, ego, moved - coming, is_watched, weights
-                    )
-            _add_path(obstacles, one, STAYING, layer, ego, staying, expected_to_stay, weights)
-            if layer == 0:
-                _add_escapes(obstacles, one, STAYING, ego, staying, hits, weights)
+                if obstacles.takes[one, 1 + side]:
+                    _add_path(obstacles, one, 1 + side, layer, ego, coming, coming, weights)
+                    if layer == 0:
+                        _add_escapes(obstacles, one, 1 + side, ego, coming, hits, weights)
+                    if obstacles.able[one, side]:
+                        _add_later_change(
+                            obstacles, one, side, layer, ego, moved - coming, is_watched, weights
+                        )
+            if obstacles.takes[one, STAYING]:
+                _add_path(obstacles, one, STAYING, layer, ego, staying, expected_to_stay, weights)
+                if layer == 0:
+                    _add_escapes(obstacles, one, STAYING, ego, staying, hits, weights)
             if obstacles.deferred_to[one]:
                 _add_deference(obstacles, one, ego, weights)
             _finish(weights, own, obstacles.existence[one], layer == layers - 1)

@@ -48,7 +48,9 @@ def terms_along(
         not_clear(stopping, step.ends, settings.full_braking, False, by_node)
         spread_over_moves(by_node, step.target, out[terms.KEEPS_BRAKING])
     if wanted[terms.CUTS_IN]:
-        cuts_in(after, obstacles.arrives_in[one], step.ends, settings, by_node)
+        cuts_in(
+            after, obstacles.arrives_in[one], obstacles.steps_out[one], step.ends, settings, by_node
+        )
         spread_over_moves(by_node, step.target, out[terms.CUTS_IN])
     if wanted[terms.MAY_BE_CUTTING_IN]:
         arrives_in = max(obstacles.arriving_in[one] - settings.step - settings.reaction_time, 0.0)

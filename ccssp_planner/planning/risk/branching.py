@@ -11,7 +11,7 @@ from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.risk.across import Views
 from ccssp_planner.planning.risk.giving_way import Asked
-from ccssp_planner.planning.risk.obstacles import Obstacles
+from ccssp_planner.planning.risk.obstacles import STAYING, Obstacles
 from ccssp_planner.prediction.intention import CHANGED, CHANGING, DEVIATING, STATES
 
 MODES = 3
@@ -67,6 +67,8 @@ def _importance(obstacles: Obstacles, stride: float, goal: float, headway: float
     """
     importance = np.zeros((len(obstacles.state), 2))
     for one, state in enumerate(obstacles.state):
+        if obstacles.owner[one] != one:
+            continue
         for step in range(len(state)):
             ahead = obstacles.position[one, step] - stride * step
             clear = max(abs(ahead) - obstacles.reach_along[one], 0.0)
@@ -92,7 +94,11 @@ def observe(
     row for each of its modes.
     """
     layers = obstacles.state.shape[1]
-    apart = {driver.obstacle for driver in drivers}
+    hypotheses = {
+        one: [one] if doubt == ANSWER else _under_the_chain(obstacles, one)
+        for one, doubt in drivers
+    }
+    apart = {one for members in hypotheses.values() for one in members}
     apart |= {*asked.plain.tolist(), *asked.giving_way.tolist()} if asked else set()
     seen = [one for one in range(len(obstacles.state)) if one not in apart]
     rows, states = [0] * len(seen), [obstacles.state.take(np.array(seen, np.int32), axis=0)]
@@ -102,14 +108,21 @@ def observe(
             by_mode = [asked.plain.tolist(), asked.giving_way.tolist(), asked.plain.tolist()]
             given, own = obstacles.state[np.concatenate(by_mode)], _answering(asked, layers)
         else:
-            by_mode = [[obstacle]] * MODES
+            by_mode = [hypotheses[obstacle]] * MODES
             given, own = _by_mode(obstacles.state[obstacle], obstacles.transition[obstacle], doubt)
+            given = given.repeat(len(hypotheses[obstacle]), axis=0)
         seen += [one for members in by_mode for one in members]
         rows += [1 + MODES * number + mode for mode in range(MODES) for _ in by_mode[mode]]
         states.append(given)
         joint = joint[:, :, np.newaxis, :, np.newaxis] * own[:, np.newaxis, :, np.newaxis]
         joint = joint.reshape(layers, MODES ** (number + 1), -1)
     return Views(np.array(seen, np.int32), np.array(rows, np.int32), np.concatenate(states)), joint
+
+
+def _under_the_chain(obstacles: Obstacles, driver: int) -> list[int]:
+    """A driver's obstacle for keeping the lane, and those for changing it."""
+    changes = np.flatnonzero((obstacles.owner == driver) & ~obstacles.takes[:, STAYING])
+    return [driver, *changes.tolist()]
 
 
 def _answering(asked: Asked, layers: int) -> Floats:

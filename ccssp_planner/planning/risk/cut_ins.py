@@ -14,9 +14,17 @@ from ccssp_planner.prediction.surprises import SLOW
 
 @leaf
 def cuts_in(
-    other: Other, arrives_in: float, nodes: Nodes, settings: Settings, found: Floats
+    other: Other,
+    arrives_in: float,
+    steps_out: float,
+    nodes: Nodes,
+    settings: Settings,
+    found: Floats,
 ) -> None:
-    """[node] the rate at which a driver there sets off, times the chance of being caught."""
+    """[node] the rate at which a driver there sets off, times the chance of being caught.
+
+    Someone on foot `steps_out` at a rate of their own.
+    """
     slowness = min(max(1.5 - other.speed / SLOW, 0.0), 1.0)
     critical = slowness * settings.pull_out_rate + (1 - slowness) * settings.critical_gap_rate
     for node, speed in enumerate(nodes.driven_speed):
@@ -28,7 +36,7 @@ def cuts_in(
         if found[node]:
             is_ahead = chance(ahead - other.reach, spread)
             rate = is_ahead * critical + (1 - is_ahead) * settings.sideswipe_rate
-            found[node] *= settings.step * rate
+            found[node] *= settings.step * (steps_out if steps_out > 0 else rate)
 
 
 @leaf

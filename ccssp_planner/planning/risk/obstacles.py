@@ -1,7 +1,6 @@
-"""Everything that the ego could hit, relative to it: vehicles, and the ends of lanes."""
+"""What the risk needs to know of a thing that the ego could hit, relative to the ego."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,16 +11,14 @@ from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.ego.courtesy import deference
 from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.risk import intent
-from ccssp_planner.planning.risk.escape import NEVER, chance
+from ccssp_planner.planning.risk.escape import chance
 from ccssp_planner.prediction.driver_model import DriverModel
-from ccssp_planner.prediction.evidence import Evidence, gather, with_destinations
-from ccssp_planner.prediction.forecast import crossing_speeds, forecast
+from ccssp_planner.prediction.evidence import CARRIES_ON, Evidence
+from ccssp_planner.prediction.forecast import Forecast
 from ccssp_planner.prediction.intention import CHANGING
-from ccssp_planner.prediction.motion import HARDEST_BRAKING
+from ccssp_planner.prediction.leaders import HARDEST_BRAKING
 from ccssp_planner.prediction.surprises import SLOW
 from ccssp_planner.prediction.traffic import Traffic
-from ccssp_planner.world import Vehicle
-from ccssp_planner.world.carriageway import Carriageway
 
 STAYING = 0  # the first of an obstacle's lateral paths; then it changes left, or right
 LOOKAHEAD = 10.0  # [s] after the horizon, over which a slow leader is held against its lane
@@ -30,12 +27,10 @@ LEAST_WIDTH = 1.8  # [m] of what the ego comes up behind: a motorcycle may use a
 WALL_SPREAD = 0.1  # [m] of where a lane ends
 ABSORBED_AFTER = 1.0  # [s] in which the ego responds to a position error, which so stops growing
 SEEN_BRAKING = (1.5, 3.0)  # [m/s^2] from noise to a hard braking
-FILTER_LAGS = 1.4  # the true rate of a braking that has just begun, over the filtered one
 LEAST_STOPPING = (
     0.4  # of hard brakings end in a stop; provoked ones, which fit leaves out, often do
 )
 SWAY = (0.05, 0.003)  # [m] and [s]: the room at the side varies by that, plus that times the speed
-FILTERED = 0.5  # of a reported position error, that is left in a filtered lateral position
 STEERS_IN = 0.3  # [s] that building up a lateral speed loses
 SLOW_CROSSING = 0.6  # of the usual lateral speed, for a driver who pulls out of a queue
 USUAL_ROOM = (0.3, 1.8)  # [m] that a driver has to cross before they touch the ego
@@ -51,22 +46,25 @@ RESPONDING = 1.5  # [m/s^2] a follower who slows so hard has responded already
 
 
 class Obstacles(NamedTuple):
-    """Arrays over obstacles; see Forecast. Positions are of centres, from the ego's, now."""
+    """An obstacle is a row of the Forecast. Positions are of centres, from the ego's, now."""
 
+    owner: Indices  # the obstacle in which the same vehicle keeps its lane
+    takes: Flags  # [obstacle, path] whether that path goes with this obstacle's motion
     position: Floats  # [obstacle, step] [m]
     speed: Floats  # [obstacle, step] [m/s]
     spread: Floats  # [obstacle, step] [m] of the forecast
     wander: Floats  # [obstacle, step] [m] the part of it that the ego cannot respond to in time
     lateral: Floats  # [obstacle, path, step] [m]
     goal: Floats  # [obstacle, side] [m] the centre of the lane there
-    able: Flags  # [obstacle, side] to change into it
+    able: Flags  # [obstacle, side] to get into it
+    steps_out: Floats  # [1/s] the rate at which it does, if it is no driver
     state: Floats  # [obstacle, step, state]
     transition: Floats
     reach_along: Floats  # [m] distance between centres at which the two touch
     reach_across: Floats
     sway: Floats  # [m] standard deviation of the room at the side
     standoff: Floats  # [m] to keep to it, on top of the usual gap
-    existence: Floats
+    existence: Floats  # times the probability that it does, or does not, simply carry on
     committed: Floats  # [obstacle, side] see intent.belief
     suspected: Floats
     arrives_in: Floats  # [s] from setting off until it is in the ego's path
@@ -83,71 +81,31 @@ class Obstacles(NamedTuple):
     deferred_up_to: Floats
 
 
-class Surroundings(NamedTuple):
-    names: tuple[str, ...]
-    vehicles: int  # the obstacles that are vehicles come first
-    obstacles: Obstacles
-    has_sudden_leader: bool  # a track that may well be a ghost, and is no reason to signal yet
-
-
-def surroundings(
-    ego: Ego,
-    vehicles: Sequence[Vehicle],
-    traffic: Traffic,
-    road: Carriageway,
-    model: DriverModel,
-    config: PlannerConfig,
-    signalling: bool,
-) -> Surroundings:
-    """Forecast the vehicles and add the lane ends, leaving out only what is beyond all reach."""
-    evidence = gather(traffic, road, (ego.station, ego.lateral, ego.speed))
-    if config.beliefs_from_paths:
-        evidence = with_destinations(evidence, traffic, vehicles, road)
-    if not config.predict_lane_changes:
-        evidence = evidence._replace(able=0 * evidence.able)
-    everything = traffic
-    if walls := _lane_ends(ego, road, config):
-        everything = Traffic.joined(traffic, walls)
-        evidence = Evidence._make(
-            map(np.concatenate, zip(evidence, gather(walls, road), strict=True))
-        )
-    is_wall = np.arange(len(everything.ids)) >= len(traffic.ids)
-    distances = road.distance_along(ego.lane, np.append(everything.station, ego.station))
-    ahead = distances[:-1] - distances[-1]
-    obstacles = _relative(ego, everything, evidence, ahead, is_wall, model, config, signalling)
-    kept = _within_reach(obstacles, ego, road, config)
-    in_path = np.abs(everything.lateral - ego.lateral) < obstacles.reach_across
-    return Surroundings(
-        names=tuple(everything.ids[index] for index in kept.tolist()),
-        vehicles=int(kept.searchsorted(len(traffic.ids))),
-        obstacles=Obstacles._make(array.take(kept, axis=0) for array in obstacles),
-        has_sudden_leader=bool((in_path & (ahead > 0) & (everything.is_sudden > 0)).any()),
-    )
-
-
-def _relative(
+def relative_to(
     ego: Ego,
     traffic: Traffic,
     evidence: Evidence,
+    future: Forecast,
     ahead: Floats,
     is_wall: Flags,
     model: DriverModel,
     config: PlannerConfig,
     signalling: bool,
 ) -> Obstacles:
-    future = forecast(traffic, evidence, model, config.step, config.steps)
-    spread, closing = future.motion.spread, ego.speed - traffic.speed
-    spread[is_wall] = WALL_SPREAD
+    """The motion along the road is for each row of the forecast, and the rest for each vehicle."""
+    spread, closing, rows = future.motion.spread, ego.speed - traffic.speed, future.vehicle
+    spread[is_wall[rows]] = math.hypot(WALL_SPREAD, ego.position_stddev)
     wander = np.empty_like(spread)
-    wander[:, 0] = np.hypot(spread[:, 0], ego.position_stddev)
+    wander[:, 0] = spread[:, 0]
     absorbed = spread[:, 1] * min(ABSORBED_AFTER / config.step, 1.0)
-    own = math.hypot(ego.position_stddev, ego.speed_stddev * ABSORBED_AFTER)
-    wander[:, 1:] = np.hypot(absorbed, own)[:, np.newaxis]
+    # An error in the closing speed is one in the distance that it takes to shed that speed.
+    misjudged = traffic.speed_stddev * np.maximum(closing + traffic.speed_stddev, 0.0)
+    own = np.hypot(misjudged / config.full_braking, ego.speed_stddev * ABSORBED_AFTER)
+    wander[:, 1:] = np.hypot(absorbed, own[rows])[:, np.newaxis]
     reach_along = (traffic.length + ego.length) / 2
     least_width = LEAST_WIDTH * np.minimum(closing + 1.0, 1.0)
     reach_across = (np.maximum(traffic.width, least_width) + ego.width) / 2
-    own_sway = math.hypot(SWAY[0] + SWAY[1] * ego.speed, ego.position_stddev)
-    sway = np.hypot(own_sway, FILTERED * traffic.position_stddev)
+    sway = np.hypot(SWAY[0] + SWAY[1] * ego.speed, traffic.lateral_stddev)
     room = np.abs(traffic.lateral - ego.lateral) - reach_across
     crossing = model.crossing_speed * np.where(traffic.speed < SLOW, SLOW_CROSSING, 1.0)
     goal = evidence.goals[:, 1:].copy()
@@ -163,13 +121,16 @@ def _relative(
     pull_out = config.acceleration * config.step * config.lane_change_duration  # [m] from rest
     deferred = deference(ego, traffic, evidence.to_end, config)
     return Obstacles(
-        position=ahead[:, np.newaxis] + future.motion.travel,
+        owner=rows,
+        takes=np.ones((len(ahead), 3), np.bool_),
+        position=ahead[rows, np.newaxis] + future.motion.travel,
         speed=future.motion.speed,
         spread=spread,
         wander=wander,
-        lateral=future.lateral,
+        lateral=future.lateral[:, :CARRIES_ON],
         goal=goal,
-        able=evidence.able > 0,
+        able=evidence.able + evidence.steps_out > 0,
+        steps_out=evidence.steps_out.max(axis=1) * model.surprises.step_out_rate / 3600,
         state=future.state,
         transition=future.transition,
         reach_along=reach_along,
@@ -180,10 +141,10 @@ def _relative(
         committed=committed * arrived,
         suspected=suspected * arrived,
         arrives_in=STEERS_IN + room.clip(*USUAL_ROOM) / crossing,
-        arriving_in=room.clip(0.0, USUAL_ROOM[1]) / crossing_speeds(traffic, model),
+        arriving_in=room.clip(0.0, USUAL_ROOM[1]) / future.crossing_speed,
         stopping=np.interp(-traffic.acceleration, SEEN_BRAKING, (0.0, _share_to_a_stop(model)))
         * (ahead > reach_along),
-        stops_at=np.clip(-FILTER_LAGS * traffic.acceleration, SEEN_BRAKING[0], HARDEST_BRAKING),
+        stops_at=np.clip(-traffic.acceleration, SEEN_BRAKING[0], HARDEST_BRAKING),
         following=following,
         forewarned=np.maximum(
             responding * model.surprises.response_time, SIGNAL_WARNS * signalling * (1 - following)
@@ -232,62 +193,3 @@ def _in_each_others_way(
                 state[one, 0, CHANGING[side]], accepts ** (ego_is_there * minds)
             )
     return committed, suspected, following
-
-
-def _lane_ends(ego: Ego, road: Carriageway, config: PlannerConfig) -> Traffic | None:
-    """Each nearby place where a lane is absent, as a long vehicle parked in it."""
-    far = 2 * _furthest(ego, config)
-    names, rows = [], []
-    for lane in range(road.lanes):
-        for first, last in road.walls(lane).clip(ego.station - far, ego.station + far).tolist():
-            is_beside = first < ego.station < last + ego.length and last < ego.station + far
-            if is_beside and road.lanelet_at(lane, ego.station) and _reaches_into(lane, ego, road):
-                continue  # it is in the taper where this lane opens, and that is road
-            if first < last:
-                what, there = ("end", first - 1) if first > ego.station else ("start", last + 1)
-                names.append(f"{what} of lane {road.lane_id(lane, there)}")
-                rows.append(((first + last) / 2, road.centres[lane], last - first))
-    if not rows:
-        return None
-    station, lateral, length = np.array(rows).T
-    return Traffic.of(names, station=station, lateral=lateral, length=length, follows_lanes=0.0)
-
-
-def _reaches_into(lane: int, ego: Ego, road: Carriageway) -> bool:
-    return bool(abs(ego.lateral - road.centres[lane]) < (road.widths[lane] + ego.width) / 2)
-
-
-def _furthest(ego: Ego, config: PlannerConfig) -> float:
-    """[m] beyond which nothing affects the ego's risk or cost."""
-    speed = max(ego.speed, ego.desired_speed)
-    stopping = speed * (config.reaction_time + 1.0) + speed**2 / (2 * config.full_braking)
-    beyond = max(stopping, speed * (LOOKAHEAD + config.time_headway))
-    return speed * config.steps * config.step + beyond + config.standstill_gap + ego.length
-
-
-def _within_reach(
-    obstacles: Obstacles, ego: Ego, road: Carriageway, config: PlannerConfig
-) -> Indices:
-    right, left = min(road.centres[0], ego.lateral), max(road.centres[-1], ego.lateral)
-    return _within(obstacles, _furthest(ego, config), ego.speed, right, left)
-
-
-@kernel
-def _within(
-    obstacles: Obstacles, furthest: float, speed: float, right: float, left: float
-) -> Indices:
-    """One behind matters if it gets near where the ego is now, or soon could."""
-    kept, count = np.empty(len(obstacles.position), np.int32), 0
-    for one, reach in enumerate(obstacles.reach_along):
-        first, last = obstacles.position[one, 0], obstacles.position[one, -1]
-        own_speed, low, high = obstacles.speed[one, -1], np.inf, -np.inf
-        for path in obstacles.lateral[one]:
-            low, high = min(low, path[0], path[-1]), max(high, path[0], path[-1])
-        gains = max(own_speed - speed, 0.0) * LOOKAHEAD / 2
-        catches_up = max(first, last) + gains + NEVER * obstacles.wander[one, -1] > -reach
-        stopping = speed * LOOKAHEAD / 2
-        is_reached = min(first + stopping, last + own_speed * LOOKAHEAD) < furthest + reach
-        side = obstacles.reach_across[one] + NEVER * obstacles.sway[one]
-        if catches_up and is_reached and high > right - side and low < left + side:
-            kept[count], count = one, count + 1
-    return kept[:count]

@@ -93,17 +93,18 @@ class Encounter:
     def risk(self) -> float:
         if self.is_last:  # the time after the horizon
             return 0.0
-        total, staying = 0.0, 1.0
+        total, staying, stays = 0.0, 1.0, self.other.takes[STAYING]
         for side in range(2):
             moved = self.state[CHANGING[side]] + self.state[CHANGED[side]]
             overall = self.other.state[self.layer, [CHANGING[side], CHANGED[side]]].sum()
             clearly = moved * min(self.other.committed[side] / overall, 1.0) if moved else 0.0
             staying -= clearly
-            total += clearly * self.on_path(1 + side)
+            changes = self.other.takes[1 + side]
+            total += changes * clearly * self.on_path(1 + side)
             if self.other.able[side]:
-                total += self.surprises_from_beside(side, 1 - moved)
-                total += (moved - clearly) * self.after_an_ordinary_change(side)
-        return float(self.other.existence * (total + staying * self.on_path(STAYING)))
+                total += stays * self.surprises_from_beside(side, 1 - moved)
+                total += changes * (moved - clearly) * self.after_an_ordinary_change(side)
+        return float(self.other.existence * (total + stays * staying * self.on_path(STAYING)))
 
     # What applies, from where the two are across the road
 
@@ -212,6 +213,7 @@ class Encounter:
         )
         critical = is_slow * settings.pull_out_rate + (1 - is_slow) * settings.critical_gap_rate
         rate = is_ahead * critical + (1 - is_ahead) * settings.sideswipe_rate
+        rate = float(self.other.steps_out) or rate
         return rate * settings.step * self.is_caught(float(self.other.arrives_in), delay)
 
     def is_cutting_in(self) -> float:

@@ -55,7 +55,8 @@ def _is_threatened(
         if obstacles.position[one, 0] - reach > needed:
             continue
         for path in range(len(paths)):
-            if path == STAYING or obstacles.committed[one, path - 1] > COMING:
+            is_coming = path == STAYING or obstacles.committed[one, path - 1] > COMING
+            if is_coming and obstacles.takes[one, path]:
                 first, later = paths[path, 0] - lateral, paths[path, last] - lateral
                 if first * later < 0 or min(abs(first), abs(later)) < obstacles.reach_across[one]:
                     return True

@@ -74,6 +74,10 @@ def _placed(vehicle: Vehicle, disguise: str) -> Vehicle:
     place, moving, facing = _placing(ends, disguise).tolist()
     velocity = moving - place
     heading = None if heading is None else cmath.phase(facing - place)
+    if disguise == "mirroring":
+        vehicle = changed(
+            vehicle, turn_signal=OTHER_SIDE.get(vehicle.turn_signal, vehicle.turn_signal)
+        )
     return changed(
         vehicle, x=place.real, y=place.imag, vx=velocity.real, vy=velocity.imag, heading=heading
     )

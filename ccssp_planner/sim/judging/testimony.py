@@ -18,6 +18,7 @@ from ccssp_planner.sim.scenario.script import Script
 from ccssp_planner.sim.scenario.stage import SHOWN, Stage, box_of
 from ccssp_planner.world import Scene
 from ccssp_planner.world.carriageway import Carriageway
+from ccssp_planner.world.scene import ON_FOOT
 
 _grounds: WeakKeyDictionary[Carriageway, dict[tuple[float, float], Ground]] = WeakKeyDictionary()
 
@@ -64,7 +65,9 @@ def drive_of(stage: Stage, witnessed: Sequence[Witnessed]) -> Drive:
         stage.step(Control(stage.speed, None), {})
         frames.append(stage.things())
     names, things = table_of(frames)
-    on_foot = {role.name for role in stage.script.roles if role.on_foot}
+    on_foot = {
+        role.name for role in stage.script.roles if role.on_foot or role.object_class in ON_FOOT
+    }
     return Drive(
         period=stage.period,
         ground=ground_of(stage.script),

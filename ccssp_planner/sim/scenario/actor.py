@@ -16,6 +16,7 @@ class Actor:
     def __init__(self, role: Role, lateral: float) -> None:
         self.role, self.station, self.lateral, self.speed = role, role.at, lateral, role.speed
         self.lateral_speed, self.is_seen = role.drift, role.seen
+        self.turn_signal = role.turn_signal
         self.wanted_speed, self.rate = role.speed, ACCELERATION
         self.events, self.last_event = deque(role.events), 0.0
         self.heading = math.radians(role.heading or 0.0)  # [rad] from the road's
@@ -40,6 +41,7 @@ class Actor:
             self._wanted_heading = math.radians(event.heading)
             self._turn_rate, self._points_its_way = math.radians(event.turn_rate), False
         self.is_seen = self.is_seen if event.seen is None else event.seen
+        self.turn_signal = event.turn_signal or self.turn_signal
 
     def move(
         self,

@@ -33,6 +33,8 @@ from ccssp_planner.sim.scenario.perception_file import (
 )
 from ccssp_planner.sim.scenario.script import EgoRole, Event, Faults, Limits, Outcome, Role, Script
 from ccssp_planner.sim.simulator import Outage
+from ccssp_planner.world.formats.scene_file import parse_label
+from ccssp_planner.world.scene import LABELS
 
 MOST_VEHICLES = 2000
 FAR = 1e6  # [m]
@@ -130,6 +132,8 @@ def _values(fields: Mapping[str, Any], place: str, lanes: int) -> dict[str, Any]
     for key, value in fields.items():
         if key in ranges:
             values[key] = number(value, f"{place}.{key}", *ranges[key])
+        elif key in LABELS:
+            values[key] = parse_label(key, value, place)
         elif key in ("seen", "ghost", "steered", "odometry", "on_foot"):
             values[key] = boolean(value, f"{place}.{key}")
     return values
@@ -150,7 +154,7 @@ def _shoulders(entry: Any) -> tuple[float, float]:
 
 def _role(entry: Any, place: str, lanes: int, tracker: Faults) -> Role:
     optional = ("name", "length", "width", "height", "heading", "drift", "headway", "events")
-    perceived = ("seen", "ghost", "on_foot", "tracker")
+    perceived = ("seen", "ghost", "on_foot", "tracker", *LABELS)
     fields = dict(record(entry, place, ("lane", "at", "speed"), optional + perceived))
     points_its_way = str(fields.get("heading")).lower() == "motion"
     if points_its_way:

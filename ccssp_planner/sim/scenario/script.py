@@ -8,6 +8,7 @@ from ccssp_planner.sim.car import CarModel
 from ccssp_planner.sim.simulator import Outage
 from ccssp_planner.world import Road
 from ccssp_planner.world.formats.road_document import as_document
+from ccssp_planner.world.scene import UNKNOWN
 
 
 class Event(NamedTuple):
@@ -26,6 +27,7 @@ class Event(NamedTuple):
     lateral_rate: float = 1.5  # [m/s^2] with which its lateral speed changes
     heading: float | None = None  # [deg] from the road's, to turn to
     turn_rate: float = 20.0  # [deg/s] at which it does
+    turn_signal: str | None = None  # that it shows from now on
 
 
 class Faults(NamedTuple):
@@ -61,6 +63,8 @@ class Role(NamedTuple):
     height: float = 1.5  # [m] it hides what is no taller
     on_foot: bool = False  # the tracker says that it keeps to no lane
     tracker: Faults | None = None  # None: the scenario's
+    object_class: str = UNKNOWN  # that the tracker reports
+    turn_signal: str = UNKNOWN
 
 
 class EgoRole(NamedTuple):
@@ -128,6 +132,15 @@ class Script(NamedTuple):
     shoulders: tuple[float, float] = (0.0, 0.0)  # [m] of tarmac to the left and to the right
     grip: float | None = None  # the coefficient of friction; None: the tyres never let go
     car: CarModel = CarModel()  # it is frozen
+
+    @property
+    def has_classes(self) -> bool:
+        """Whether any track ever has a class or a turn signal."""
+        return any(
+            {role.object_class, role.turn_signal} != {UNKNOWN}
+            or any(event.turn_signal for event in role.events)
+            for role in self.roles
+        )
 
     def __repr__(self) -> str:
         """A campaign knows its jobs by this, and a Road's own says only where it is in memory."""

@@ -216,5 +216,7 @@ def _on_the_map(actor: Actor, place: complex, direction: float) -> tuple[Vehicle
         role.width,
         heading=heading if is_given or (direction and not velocity) else None,
         follows_lanes=not role.on_foot,
+        object_class=role.object_class,
+        turn_signal=actor.turn_signal,
     )
     return vehicle, Boxes(place, velocity, heading, role.length, role.width)

@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import Any
 
-from ccssp_planner.errors import InputError, within
+from ccssp_planner.errors import InputError, unknown, within
 from ccssp_planner.files.documents import PathLike, boolean, number, read_document, record, sequence
 from ccssp_planner.files.resources import find
 from ccssp_planner.world.formats.road_file import parse_map
 from ccssp_planner.world.road import Road
-from ccssp_planner.world.scene import Scene, Vehicle, defect
+from ccssp_planner.world.scene import LABELS, Scene, Vehicle, defect
 
 NUMBERS = ("x", "y", "vx", "vy", "length", "width")
 OPTIONAL_NUMBERS = ("heading", "position_stddev", "speed_stddev", "existence")
@@ -40,7 +40,7 @@ def parse_road(document: Any) -> Road:
 
 def parse_vehicle(entry: Any, place: str) -> Vehicle:
     fields = record(
-        entry, place, NUMBERS, ("id", *OPTIONAL_NUMBERS, "follows_lanes", "destinations")
+        entry, place, NUMBERS, ("id", *OPTIONAL_NUMBERS, "follows_lanes", "destinations", *LABELS)
     )
     values: dict[str, Any] = {
         name: number(value, f"{place}.{name}")
@@ -54,7 +54,16 @@ def parse_vehicle(entry: Any, place: str) -> Vehicle:
             raise InputError(f"{where}: expected [probability, x, y]")
         destinations.append(tuple(number(value, where) for value in destination))
     values |= {"follows_lanes": follows_lanes, "destinations": tuple(destinations)}
+    values |= {name: parse_label(name, fields[name], place) for name in LABELS if name in fields}
     vehicle = Vehicle(id=str(fields.get("id", place)), **values)
     if cause := defect(vehicle):
         raise InputError(f"{place}: {cause}")
     return vehicle
+
+
+def parse_label(field: str, value: Any, place: str) -> str:
+    """A class or a turn signal, in any letter case. YAML reads a bare `off` as false."""
+    label = "off" if value is False else str(value).strip().lower()
+    if label not in LABELS[field]:
+        raise InputError(f"{place}.{field}: {unknown('value', value, LABELS[field])}")
+    return label

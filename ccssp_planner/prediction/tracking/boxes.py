@@ -1,0 +1,141 @@
+"""A track's box: its heading and size, and where a report of another size puts its centre.
+
+Positions are complex: s + d j in the lane's frame, or lengthwise + crosswise j in the box's.
+"""
+
+import cmath
+import math
+
+from ccssp_planner.compiled import leaf
+from ccssp_planner.prediction.tracking import noise
+from ccssp_planner.prediction.tracking.records import POSITION, SPEED, Record
+
+QUARTER_TURN = math.pi / 2
+TURN_RATE = 0.3  # [rad/s] standard deviation
+GROWS_IN, SHRINKS_IN = 0.4, 2.0  # [s] a box is seen in part more often than it is seen too large
+HEADING_ERROR = 0.15  # [rad] a box this close to its lane's heading counts as aligned
+STRAIGHTENS = (3.0, 7.0)  # [m/s] from a speed at which a box stays turned, to one where it does not
+
+
+@leaf
+def reported_box(report: Record, near: float) -> tuple[float, float, float]:
+    """Its heading from the lane's, length and width. A box is the same after a quarter turn, so
+    this is the description whose heading is nearest to `near`."""
+    if math.isnan(report.heading):
+        return 0.0, report.length, report.width
+    turn = report.heading - report.lane_heading
+    quarters = round((turn - near) / QUARTER_TURN)
+    heading = turn - quarters * QUARTER_TURN
+    if quarters % 2:
+        return heading, report.width, report.length
+    return heading, report.length, report.width
+
+
+@leaf
+def from_anchor(track: Record, report: Record) -> complex:
+    """The report's centre in the lane's frame. A bend turns that half-way between the two."""
+    bend = (report.lane_heading - track.lane_heading + math.pi) % math.tau - math.pi
+    apart = complex(report.x - track.x, report.y - track.y)
+    return apart * cmath.rect(1.0, -track.lane_heading - bend / 2)
+
+
+@leaf
+def placed_by(track: Record, report: Record) -> tuple[complex, complex]:
+    """Where the report puts the centre of the track's box, and the faces that the two share.
+
+    For each axis of the box, a face is +1 for the rear or right one, -1 for the other, and 0 for
+    a box that has changed about its centre. It is the one that best fits the expected position.
+    """
+    centre, (_, length, width) = from_anchor(track, report), reported_box(report, track.heading)
+    if length == track.length and width == track.width:
+        return centre, 0j
+    turn = cmath.rect(1.0, track.heading)
+    off = (complex(track.s.state[POSITION], track.d.state[POSITION]) - centre) / turn
+    faces = complex(_face(off.real, track.length - length), _face(off.imag, track.width - width))
+    return centre + _to_centre(track, faces, length, width), faces
+
+
+@leaf
+def _face(off: float, missing: float) -> float:
+    return math.copysign(1.0, off * missing) if abs(off) > abs(missing) / 4 > 0 else 0.0
+
+
+@leaf
+def _to_centre(track: Record, faces: complex, length: float, width: float) -> complex:
+    """From the centre of a box of that size to that of the track's, if they share those faces."""
+    shift = complex(faces.real * (track.length - length), faces.imag * (track.width - width)) / 2
+    return shift * cmath.rect(1.0, track.heading)
+
+
+@leaf
+def begin(track: Record, report: Record) -> None:
+    track.heading, track.length, track.width = reported_box(report, 0.0)
+    track.reported_heading = track.heading
+    track.usual_length, track.usual_width = track.length, track.width
+    _anchor(track, report, 0j)
+
+
+@leaf
+def update(track: Record, report: Record, faces: complex, dt: float, has_split: bool) -> None:
+    """The box always holds the report. What it had beyond that fades, unless it `has_split` off."""
+    heading, length, width = reported_box(report, track.heading)
+    noise.observe(track.heading_noise, heading - track.reported_heading, dt)
+    variance, error = track.heading_variance + (TURN_RATE * dt) ** 2, track.heading_noise.stddev**2
+    gain = variance / (variance + error) if error else 1.0
+    track.heading += gain * (heading - track.heading)
+    track.heading_variance, track.reported_heading = (1 - gain) * variance, heading
+    track.usual_length = length if has_split else _usual(track.usual_length, length, dt)
+    track.usual_width = width if has_split else _usual(track.usual_width, width, dt)
+    track.length, track.width = max(length, track.usual_length), max(width, track.usual_width)
+    _anchor(track, report, _to_centre(track, faces, length, width))
+
+
+@leaf
+def _usual(size: float, reported: float, dt: float) -> float:
+    if size == reported or not dt:
+        return reported
+    return reported + (size - reported) * math.exp(
+        -dt / (GROWS_IN if reported > size else SHRINKS_IN)
+    )
+
+
+@leaf
+def _anchor(track: Record, report: Record, shift: complex) -> None:
+    track.station, track.lateral = report.s + shift.real, report.d + shift.imag
+    if shift:
+        shift *= cmath.rect(1.0, report.lane_heading)
+    track.x, track.y = report.x + shift.real, report.y + shift.imag
+    track.lane_heading = report.lane_heading
+
+
+@leaf
+def centre_of(track: Record) -> complex:
+    """[m] in lane coordinates, as it is estimated now."""
+    return complex(track.station + track.s.state[POSITION], track.lateral + track.d.state[POSITION])
+
+
+@leaf
+def holds(track: Record, point: complex) -> bool:
+    """Whether the box holds a point that is given from its centre, in the lane's frame."""
+    if abs(point.real) + abs(point.imag) > track.length + track.width:
+        return False
+    point /= cmath.rect(1.0, track.heading)
+    return bool(abs(point.real) < track.length / 2 and abs(point.imag) < track.width / 2)
+
+
+@leaf
+def extent(track: Record) -> tuple[float, float]:
+    """The box's size along the lane and across it.
+
+    A vehicle that points the way it drives is changing lane, and straightens up as it arrives.
+    """
+    if abs(track.heading) <= HEADING_ERROR:
+        return track.length, track.width
+    quarters = round(track.heading / QUARTER_TURN)
+    turn, speed = track.heading - quarters * QUARTER_TURN, track.s.state[SPEED]
+    rolling = min(max((abs(speed) - STRAIGHTENS[0]) / (STRAIGHTENS[1] - STRAIGHTENS[0]), 0.0), 1.0)
+    course = math.atan(track.d.state[SPEED] / speed) if rolling else 0.0
+    angle = max(abs(turn) - rolling * max(math.copysign(1.0, turn) * course, 0.0), 0.0)
+    angle = min(angle, 2 * max(angle - HEADING_ERROR, 0.0)) + quarters * QUARTER_TURN
+    cos, sin = abs(math.cos(angle)), abs(math.sin(angle))
+    return track.length * cos + track.width * sin, track.length * sin + track.width * cos
