@@ -12,7 +12,7 @@ from ccssp_planner.prediction import road_users
 from ccssp_planner.prediction.features import Places, features_of, offset_of
 from ccssp_planner.prediction.leaders import braking_not_done, leaders_of
 from ccssp_planner.prediction.neighbours import OWN, find_neighbours
-from ccssp_planner.prediction.road_users import beyond_noise
+from ccssp_planner.prediction.ramps import beyond_noise
 from ccssp_planner.prediction.traffic import Traffic
 from ccssp_planner.world.carriageway import Carriageway
 from ccssp_planner.world.scene import Vehicle
@@ -90,7 +90,9 @@ def _evidence(traffic: Traffic, places: Places, stations: Floats, speeds: Floats
             signals[one, side] = traffic.turn_signal[one] == sign
         carries_on[one] = 1.0 if pace and not follows_lanes else 0.0
         if follows_lanes and sideways:
-            carries_on[one] = _leaves_the_lanes(traffic, one, sideways, goals[one, OWN], places)
+            carries_on[one] = _leaves_the_lanes(
+                traffic, one, sideways, goals[one, OWN], places, drives
+            )
     leaders = leaders_of(traffic, near, carries_on)
     return Evidence(
         features=features_of(traffic, places, near, (stations, speeds), goals, able),
@@ -125,9 +127,12 @@ def _goals(laterals: Floats, places: Places) -> tuple[Floats, Flags]:
 
 @leaf
 def _leaves_the_lanes(
-    traffic: Traffic, one: int, sideways: float, centre: float, places: Places
+    traffic: Traffic, one: int, sideways: float, centre: float, places: Places, drives: bool
 ) -> float:
-    """For a vehicle that moves `sideways`, in the lane of that `centre`."""
+    """For a vehicle that moves `sideways`, in the lane of that `centre`.
+
+    Unless it `drives` in lanes, it has no other way to move sideways.
+    """
     sign, lane, lateral = 1 if sideways > 0 else -1, places.lane[one], traffic.lateral[one]
     room = places.lines[1] - places.lines[0]  # to where a next lane would be
     if 0 <= lane + sign < len(places.centres):
@@ -136,4 +141,5 @@ def _leaves_the_lanes(
     drifted = min(sign * (lateral - centre), moved) * traffic.clean[one]
     size = min(traffic.length[one], traffic.width[one])
     is_real = road_users.is_no_glitch(moved, abs(sideways), size, traffic.tracked_for[one])
-    return is_real * road_users.leaves_the_lanes(traffic.speed[one], abs(sideways), room, drifted)
+    leaves = road_users.leaves_the_lanes(traffic.speed[one], abs(sideways), room, drifted)
+    return is_real * (leaves if drives else 1.0)

@@ -17,7 +17,7 @@ from ccssp_planner.prediction.evidence import (
 )
 from ccssp_planner.prediction.intention import CHANGING, chain
 from ccssp_planner.prediction.motion import Motion, motion
-from ccssp_planner.prediction.road_users import beyond_noise
+from ccssp_planner.prediction.ramps import beyond_noise
 from ccssp_planner.prediction.traffic import Traffic
 
 HYPOTHESES = 4

@@ -1,8 +1,7 @@
 """What a road user may do at all, by its class, or else by its size and its motion."""
 
-import math
-
 from ccssp_planner.compiled import kernel
+from ccssp_planner.prediction.ramps import ramp
 from ccssp_planner.prediction.traffic import CLASS_CODES
 from ccssp_planner.world import scene
 
@@ -47,7 +46,7 @@ def on_foot(object_class: float, size: float, speed: float, follows_lanes: float
         return 1.0 if object_class in ON_FOOT else 0.0
     if not follows_lanes:
         return 1.0 if size < LARGEST_ANIMAL else 0.0
-    return max(_ramp(speed, WALKING), UNLABELLED_PEOPLE) if size < LEAST_VEHICLE[0] else 0.0
+    return max(ramp(speed, WALKING), UNLABELLED_PEOPLE) if size < LEAST_VEHICLE[0] else 0.0
 
 
 @kernel
@@ -56,31 +55,20 @@ def leaves_the_lanes(speed: float, sideways: float, room: float, drifted: float)
 
     It moves `sideways` [m/s] with `room` to the next lane [m], and has `drifted` so far that way.
     """
-    is_steep = _ramp(sideways - STEEPEST * abs(speed), BEYOND_STEEPEST)
-    overshoots = _ramp(sideways**2 / (2 * (room + SETTLES_WITHIN)), SETTLING)
-    drifts = _ramp(sideways, SLOW_DRIFT) * _ramp(drifted, DRIFTED) * (1 - _ramp(sideways, BRISK))
-    return max(is_steep, overshoots, DRIFT_AT_MOST * drifts * _ramp(speed, DRIVING))
+    is_steep = ramp(sideways - STEEPEST * abs(speed), BEYOND_STEEPEST)
+    overshoots = ramp(sideways**2 / (2 * (room + SETTLES_WITHIN)), SETTLING)
+    drifts = ramp(sideways, SLOW_DRIFT) * ramp(drifted, DRIFTED) * (1 - ramp(sideways, BRISK))
+    return max(is_steep, overshoots, DRIFT_AT_MOST * drifts * ramp(speed, DRIVING))
 
 
 @kernel
 def is_no_glitch(moved: float, sideways: float, size: float, tracked_for: float) -> float:
     """From 0 to 1. A box jumps about by a part of its `size`, so it must have `moved` further than
     that, unless it has moved `sideways` for as long as it was tracked."""
-    return _ramp(moved / min(size, sideways * (tracked_for + FIRST_SIGHT)), GLITCH)
-
-
-@kernel
-def beyond_noise(value: float, stddev: float) -> float:
-    """The value, less the part that two standard deviations of error could account for."""
-    return math.copysign(math.sqrt(max(value**2 - 4 * stddev**2, 0.0)), value)
+    return ramp(moved / min(size, sideways * (tracked_for + FIRST_SIGHT)), GLITCH)
 
 
 @kernel
 def walks_away(speed: float) -> float:
     """From 0 to 1, for someone whose `speed` away from a lane is that."""
-    return _ramp(speed, WALKING)
-
-
-@kernel
-def _ramp(value: float, limits: tuple[float, float]) -> float:
-    return min(max((value - limits[0]) / (limits[1] - limits[0]), 0.0), 1.0)
+    return ramp(speed, WALKING)

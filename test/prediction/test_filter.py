@@ -67,6 +67,11 @@ def test_at_ten_frames_a_second_it_shows_in_three():
     assert follow(braking, 3.3)[-1].acceleration[0] < -5
 
 
+def test_one_that_is_braking_when_it_is_first_seen_shows_that_in_half_a_second():
+    found = follow(lambda time: [car("a", 60 + 25 * time - 3.5 * time**2, 0, 25 - 7 * time)], 0.5)
+    assert found[-1].acceleration[0] < -5
+
+
 def test_a_step_in_the_reported_speed_is_no_braking():
     def stepping(time):
         since = max(time - 3, 0)
@@ -133,6 +138,18 @@ def test_a_box_that_changes_size_keeps_the_face_that_was_seen(face):
         assert traffic.length[0] > 14
 
 
+def test_a_noisy_box_that_changes_size_does_not_creep_away():
+    rng = random.Random(1)
+
+    def parked(time):
+        is_half = int(time) % 2
+        place = rng.gauss(60 - 1.25 * is_half, 1.1)
+        return [changed(car("a", place, 0, 0, length=5 - 2.5 * is_half), position_stddev=1.1)]
+
+    rears = [one.station[0] - one.length[0] / 2 for one in follow(parked, 60)[30:]]
+    assert np.sqrt(np.mean((np.array(rears) - 57.5) ** 2)) < 0.5
+
+
 @pytest.mark.parametrize("speed", [0, 4.9, 5.1, 25])
 def test_a_turned_box_is_as_wide_as_its_corners_at_any_speed(speed):
     trailer = changed(car("a", 60, 0, speed, length=13.6, width=2.5), heading=math.radians(30))
@@ -157,6 +174,12 @@ def test_a_noisy_heading_is_smoothed():
     rng = random.Random(0)
     found = follow(lambda time: [steady(time, length=16.0, heading=rng.gauss(0, 0.15))], 10)
     assert max(one.width[0] for one in found[10:]) < 2.5
+
+
+def test_a_heading_that_is_anything_at_all_is_taken_to_be_the_lanes():
+    rng, parked = random.Random(0), car("a", 60, 0, 0, length=16, width=2.5)
+    found = follow(lambda time: [changed(parked, heading=rng.uniform(-math.pi, math.pi))], 10)
+    assert {(one.length[0], one.width[0]) for one in found[10:]} == {(16, 2.5)}
 
 
 def test_the_poses_error_is_left_out_of_a_tracks():

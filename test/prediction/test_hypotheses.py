@@ -39,6 +39,7 @@ def test_a_driver_who_changes_lane_follows_that_lanes_leader():
     [
         changed(car("truck", 80, -3, 0, 5.0, length=22, width=2.5), heading=math.pi / 2),
         car("deer", 80, -2, 0, 3.0, length=0.5, width=1.4),
+        car("stroller", 80, 1, 1.5, -0.5, length=0.8, width=0.4),
         car("skidding", 80, 0, 25, 7.0),
     ],
     ids=lambda vehicle: vehicle.id,

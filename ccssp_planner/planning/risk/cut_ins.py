@@ -27,6 +27,9 @@ def cuts_in(
     """
     slowness = min(max(1.5 - other.speed / SLOW, 0.0), 1.0)
     critical = slowness * settings.pull_out_rate + (1 - slowness) * settings.critical_gap_rate
+    sideswipe = settings.sideswipe_rate
+    if steps_out > 0:
+        critical, sideswipe = steps_out, min(sideswipe, steps_out)
     for node, speed in enumerate(nodes.driven_speed):
         ahead, closing = other.position - nodes.driven_position[node], speed - other.speed
         delay = terms.NOTICES_CUT_IN + settings.latency + nodes.ramp[node]
@@ -35,8 +38,8 @@ def cuts_in(
         found[node] = _is_caught(ahead, closing, arrives_in, room, other, spread)
         if found[node]:
             is_ahead = chance(ahead - other.reach, spread)
-            rate = is_ahead * critical + (1 - is_ahead) * settings.sideswipe_rate
-            found[node] *= settings.step * (steps_out if steps_out > 0 else rate)
+            rate = is_ahead * critical + (1 - is_ahead) * sideswipe
+            found[node] *= settings.step * rate
 
 
 @leaf

@@ -212,8 +212,10 @@ class Encounter:
             chance(end.ahead - self.reach, spread),
         )
         critical = is_slow * settings.pull_out_rate + (1 - is_slow) * settings.critical_gap_rate
-        rate = is_ahead * critical + (1 - is_ahead) * settings.sideswipe_rate
-        rate = float(self.other.steps_out) or rate
+        sideswipe = settings.sideswipe_rate
+        if steps_out := float(self.other.steps_out):
+            critical, sideswipe = steps_out, min(sideswipe, steps_out)
+        rate = is_ahead * critical + (1 - is_ahead) * sideswipe
         return rate * settings.step * self.is_caught(float(self.other.arrives_in), delay)
 
     def is_cutting_in(self) -> float:

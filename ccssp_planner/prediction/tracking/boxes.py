@@ -7,28 +7,31 @@ import cmath
 import math
 
 from ccssp_planner.compiled import leaf
+from ccssp_planner.prediction.ramps import ramp
 from ccssp_planner.prediction.tracking import noise
 from ccssp_planner.prediction.tracking.records import POSITION, SPEED, Record
 
 QUARTER_TURN = math.pi / 2
 TURN_RATE = 0.3  # [rad/s] standard deviation
 GROWS_IN, SHRINKS_IN = 0.4, 2.0  # [s] a box is seen in part more often than it is seen too large
+# With so much noise a heading says nothing, as when it is that of a standing thing's velocity.
+SAYS_NOTHING = (0.2, 0.4)  # [rad] standard deviation
 HEADING_ERROR = 0.15  # [rad] a box this close to its lane's heading counts as aligned
 STRAIGHTENS = (3.0, 7.0)  # [m/s] from a speed at which a box stays turned, to one where it does not
 
 
 @leaf
-def reported_box(report: Record, near: float) -> tuple[float, float, float]:
-    """Its heading from the lane's, length and width. A box is the same after a quarter turn, so
-    this is the description whose heading is nearest to `near`."""
-    if math.isnan(report.heading):
-        return 0.0, report.length, report.width
-    turn = report.heading - report.lane_heading
-    quarters = round((turn - near) / QUARTER_TURN)
-    heading = turn - quarters * QUARTER_TURN
-    if quarters % 2:
-        return heading, report.width, report.length
-    return heading, report.length, report.width
+def _reported_box(track: Record, report: Record) -> tuple[float, float, float]:
+    """Its heading from the lane's, its length and its width, in the terms nearest to the track's.
+
+    A box is the same after a half turn, and after a quarter turn that swaps its sides.
+    """
+    turn = 0.0 if math.isnan(report.heading) else report.heading - report.lane_heading
+    quarters = round((turn - track.heading) / QUARTER_TURN)
+    is_swapped = (report.length - report.width) * (track.length - track.width) < 0
+    if quarters % 2 and is_swapped:
+        return turn - quarters * QUARTER_TURN, report.width, report.length
+    return turn - round((turn - track.heading) / math.pi) * math.pi, report.length, report.width
 
 
 @leaf
@@ -46,7 +49,7 @@ def placed_by(track: Record, report: Record) -> tuple[complex, complex]:
     For each axis of the box, a face is +1 for the rear or right one, -1 for the other, and 0 for
     a box that has changed about its centre. It is the one that best fits the expected position.
     """
-    centre, (_, length, width) = from_anchor(track, report), reported_box(report, track.heading)
+    centre, (_, length, width) = from_anchor(track, report), _reported_box(track, report)
     if length == track.length and width == track.width:
         return centre, 0j
     turn = cmath.rect(1.0, track.heading)
@@ -69,7 +72,7 @@ def _to_centre(track: Record, faces: complex, length: float, width: float) -> co
 
 @leaf
 def begin(track: Record, report: Record) -> None:
-    track.heading, track.length, track.width = reported_box(report, 0.0)
+    track.heading, track.length, track.width = _reported_box(track, report)
     track.reported_heading = track.heading
     track.usual_length, track.usual_width = track.length, track.width
     _anchor(track, report, 0j)
@@ -78,11 +81,12 @@ def begin(track: Record, report: Record) -> None:
 @leaf
 def update(track: Record, report: Record, faces: complex, dt: float, has_split: bool) -> None:
     """The box always holds the report. What it had beyond that fades, unless it `has_split` off."""
-    heading, length, width = reported_box(report, track.heading)
+    heading, length, width = _reported_box(track, report)
     noise.observe(track.heading_noise, heading - track.reported_heading, dt)
     variance, error = track.heading_variance + (TURN_RATE * dt) ** 2, track.heading_noise.stddev**2
     gain = variance / (variance + error) if error else 1.0
     track.heading += gain * (heading - track.heading)
+    track.heading *= 1 - ramp(track.heading_noise.stddev, SAYS_NOTHING)
     track.heading_variance, track.reported_heading = (1 - gain) * variance, heading
     track.usual_length = length if has_split else _usual(track.usual_length, length, dt)
     track.usual_width = width if has_split else _usual(track.usual_width, width, dt)
@@ -133,7 +137,7 @@ def extent(track: Record) -> tuple[float, float]:
         return track.length, track.width
     quarters = round(track.heading / QUARTER_TURN)
     turn, speed = track.heading - quarters * QUARTER_TURN, track.s.state[SPEED]
-    rolling = min(max((abs(speed) - STRAIGHTENS[0]) / (STRAIGHTENS[1] - STRAIGHTENS[0]), 0.0), 1.0)
+    rolling = ramp(abs(speed), STRAIGHTENS)
     course = math.atan(track.d.state[SPEED] / speed) if rolling else 0.0
     angle = max(abs(turn) - rolling * max(math.copysign(1.0, turn) * course, 0.0), 0.0)
     angle = min(angle, 2 * max(angle - HEADING_ERROR, 0.0)) + quarters * QUARTER_TURN

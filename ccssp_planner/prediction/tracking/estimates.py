@@ -4,13 +4,11 @@ import math
 
 import numpy as np
 
-from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import kernel, leaf
+from ccssp_planner.prediction.ramps import ramp
 from ccssp_planner.prediction.tracking import boxes, existence, noise, trends
-from ccssp_planner.prediction.tracking.records import POSITION, SPEED, Record, Records
-from ccssp_planner.prediction.traffic import Traffic
+from ccssp_planner.prediction.tracking.records import ESTIMATE, POSITION, SPEED, Record, Records
 
-COLUMNS = len(Traffic._fields) - 1
 LATERAL_SHARE = 0.5  # of a lasting position error, since sensors know bearing better than range
 WANDERS_FOR = 0.2  # [s] for which a stray acceleration lasts, and so makes an error of speed
 
@@ -21,51 +19,40 @@ POSITION_ERROR = (0.3, 1.0)  # [m]
 
 
 @kernel
-def estimates(tracks: Records, time: float, dropout_time: float) -> Floats:
-    """[column, track] Traffic's numbers, in the order of its fields."""
-    table, usual = np.empty((COLUMNS, len(tracks))), _usual_roughness(tracks)
+def estimates(tracks: Records, time: float, dropout_time: float) -> Records:
+    """The class and the signal are left at 0, since they are the Vehicle's to give."""
+    found, usual_roughness = np.zeros(len(tracks), ESTIMATE), _usual_roughness(tracks)
     for index in range(len(tracks)):
-        track = tracks[index]
-        along, across, centre = track.s, track.d, boxes.centre_of(track)
-        length, width = boxes.extent(track)
-        # What it may have done sideways since its last report is left to the hypotheses.
-        lateral_stddev = math.sqrt(
-            across.seen_variance + (LATERAL_SHARE * track.lasting_error) ** 2
-        )
-        lateral_speed_stddev = math.sqrt(
-            across.covariance[SPEED, SPEED] + (WANDERS_FOR * across.stray) ** 2
-        )
-        clean, noisy = _quality(track, usual)
-        row = (
-            centre.real,
-            centre.imag,
-            along.state[SPEED],
-            across.state[SPEED],
-            trends.acceleration(along),
-            along.mean_acceleration,
-            across.mean_acceleration,
-            track.drifts[0],
-            track.drifts[1],
-            track.drifts[2],
-            clean,
-            noisy,
-            length,
-            width,
-            math.sqrt(along.covariance[POSITION, POSITION] + track.lasting_error**2),
-            lateral_stddev,
-            math.sqrt(along.covariance[SPEED, SPEED]),
-            lateral_speed_stddev,
-            track.reported_existence * existence.probability(track, dropout_time),
-            1.0 if existence.may_be_a_ghost(track) else 0.0,
-            time - track.seen if track.misses and not track.is_hidden else 0.0,
-            track.seen - track.born,
-            track.follows_lanes,
-            0.0,
-            0.0,
-        )
-        for column in range(COLUMNS):
-            table[column, index] = row[column]
-    return table
+        track, out = tracks[index], found[index]
+        _motion(track, out)
+        out.length, out.width = boxes.extent(track)
+        out.clean, out.noisy = _quality(track, usual_roughness)
+        out.existence = track.reported_existence * existence.probability(track, dropout_time)
+        out.is_sudden, out.follows_lanes = existence.may_be_a_ghost(track), track.follows_lanes
+        out.missing_for = time - track.seen if track.misses and not track.is_hidden else 0.0
+        out.tracked_for = track.seen - track.born
+    return found
+
+
+@leaf
+def _motion(track: Record, out: Record) -> None:
+    along, across, centre = track.s, track.d, boxes.centre_of(track)
+    wanders, lasting = WANDERS_FOR * across.stray, LATERAL_SHARE * track.lasting_error
+    out.station = centre.real
+    out.lateral = centre.imag
+    out.speed = along.state[SPEED]
+    out.lateral_speed = across.state[SPEED]
+    out.acceleration = trends.acceleration(along)
+    out.mean_acceleration = along.mean_acceleration
+    out.lateral_acceleration = across.mean_acceleration
+    out.drift = track.drifts[0]
+    out.slow_drift = track.drifts[1]
+    out.lasting_drift = track.drifts[2]
+    out.position_stddev = math.sqrt(along.covariance[POSITION, POSITION] + track.lasting_error**2)
+    # What it may have done sideways since its last report is left to the hypotheses.
+    out.lateral_stddev = math.sqrt(across.seen_variance + lasting**2)
+    out.speed_stddev = math.sqrt(along.covariance[SPEED, SPEED])
+    out.lateral_speed_stddev = math.sqrt(across.covariance[SPEED, SPEED] + wanders**2)
 
 
 @leaf
@@ -90,15 +77,9 @@ def _quality(track: Record, usual_roughness: float) -> tuple[float, float]:
     """Traffic's `clean` and `noisy`. No track is taken to be smoother than the usual one."""
     speed_error = max(math.sqrt(track.d.covariance[SPEED, SPEED]), track.lasting_speed_error)
     position_error = math.sqrt(track.d.seen_variance + track.lasting_error**2)
-    is_precise = min(_below(speed_error, SPEED_ERROR), _below(position_error, POSITION_ERROR))
+    is_vague = max(ramp(speed_error, SPEED_ERROR), ramp(position_error, POSITION_ERROR))
     if math.isnan(usual_roughness):
-        return 0.0, 1 - is_precise
+        return 0.0, is_vague
     own = _roughness(track)
-    clean = min(_below(own if own > usual_roughness else usual_roughness, ROUGHNESS), is_precise)
-    return clean, 1 - clean
-
-
-@leaf
-def _below(value: float, limits: tuple[float, float]) -> float:
-    """1 up to the first limit, and 0 from the second."""
-    return min(max((limits[1] - value) / (limits[1] - limits[0]), 0.0), 1.0)
+    noisy = max(ramp(own if own > usual_roughness else usual_roughness, ROUGHNESS), is_vague)
+    return 1 - noisy, noisy

@@ -1,5 +1,6 @@
 """One track through one frame: begun, moved on, or corrected by a report."""
 
+import cmath
 import math
 from typing import NamedTuple
 
@@ -41,7 +42,7 @@ def usual_noise(tracks: Records, is_across: bool) -> UsualNoise:
             position, speed = position + axis.position_noise.stddev, speed + axis.speed_noise.stddev
             stray, count = stray + axis.stray, count + 1
     if not count:
-        return UsualNoise(math.nan, math.nan, trends.FIRST_STRAY)
+        return UsualNoise(math.nan, math.nan, 0.0 if is_across else trends.FIRST_STRAY)
     return UsualNoise(position / count, speed / count, stray / count)
 
 
@@ -114,7 +115,12 @@ def update(track: Record, report: Record, time: float, has_split: bool) -> None:
     along, across = _measurements(track, report, centre)
     kalman.update(track.s, along, dt, _drifting_off(track.s, dt), ALONG)
     kalman.update(track.d, across, dt, _drifting_off(track.d, dt), ACROSS)
+    length, width = track.length, track.width
     boxes.update(track, report, faces, dt, has_split)
+    # In a noisy track, the face that seemed to stay as the box changed may be the wrong one.
+    change = complex(track.length - length, track.width - width) * cmath.rect(0.5, track.heading)
+    track.s.covariance[POSITION, POSITION] += min(abs(change.real), along.position_noise) ** 2
+    track.d.covariance[POSITION, POSITION] += min(abs(change.imag), across.position_noise) ** 2
     trends.update(track, time, centre.imag)
     _note(track, report, time)
 

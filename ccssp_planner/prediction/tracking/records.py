@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ccssp_planner.prediction.traffic import Traffic
+
 Record = Any  # one entry of Records, whose fields are attributes
 Records = NDArray[np.record]
 
@@ -23,6 +25,7 @@ GIVEN = (
     *("position_stddev", "speed_stddev", "existence", "follows_lanes"),
 )
 REPORT = _layout(*GIVEN, "s", "d", "speed", "lateral_speed", "lane_heading")
+ESTIMATE = _layout(*Traffic._fields[1:])
 
 # The white noise that has been seen in one quantity.
 NOISE = _layout(

@@ -70,7 +70,8 @@ def update_tracks(
 
 def _traffic(tracks: Tracks, dropout_time: float) -> Traffic:
     vehicles = tracks.vehicles[: tracks.likely]
-    table = estimates(tracks.records[: tracks.likely], tracks.time, float(dropout_time))
+    found = estimates(tracks.records[: tracks.likely], tracks.time, float(dropout_time))
+    table = found.view(float).reshape(-1, len(Traffic._fields) - 1).T.copy()
     traffic = Traffic(tuple([one.id for one in vehicles]), *table)
     for index, one in enumerate(vehicles):
         if one.object_class != UNKNOWN or one.turn_signal != UNKNOWN:

@@ -8,6 +8,7 @@ in two frames running, and once it has changed the speed by more than a tracker'
 import math
 
 from ccssp_planner.compiled import leaf
+from ccssp_planner.prediction.ramps import beyond, ramp
 from ccssp_planner.prediction.tracking import kalman
 from ccssp_planner.prediction.tracking.kalman import ACROSS, ALONG, Dynamics
 from ccssp_planner.prediction.tracking.records import ACCELERATION, POSITION, SPEED, Record
@@ -15,8 +16,9 @@ from ccssp_planner.prediction.tracking.records import ACCELERATION, POSITION, SP
 ACCELERATION_TIME = 0.6  # [s] time constants
 DRIFT_TIMES = (1.5, 8.0, 25.0)
 STRAY_TIME = 10.0
-FIRST_STRAY, FIRST_WEIGHS = 1.0, 0.3  # [m/s^2] without other tracks to go by, and for so many [s]
+FIRST_STRAY, FIRST_WEIGHS = 0.7, 0.3  # [m/s^2] without other tracks to go by, and for so many [s]
 STRAY_GROWS = (3.0, 0.1)  # a sample counts up to so many times the mean, plus so many m/s^2
+WANDERS_IN = 4.0  # frames
 STANDS_OUT = 4.0  # times the mean stray
 BEYOND_A_STEP = (1.2, 2.4)  # [m/s^2] of the running mean
 MOST_ACCELERATION = 10.0  # [m/s^2] what tyres allow
@@ -48,7 +50,11 @@ def _follow(axis: Record, dt: float, age: float, dynamics: Dynamics) -> None:
     if dt > 0:
         constant = math.sqrt(max(ACCELERATION_TIME**2 - kalman.lag(axis, dt, dynamics) ** 2, 1e-4))
         axis.mean_acceleration -= math.expm1(-dt / constant) * (now - axis.mean_acceleration)
-        stray = min(abs(now - axis.mean_acceleration), STRAY_GROWS[0] * axis.stray + STRAY_GROWS[1])
+        # One that has moved away from the mean, and stays there, is not wandering.
+        stray = min(
+            abs(now - axis.mean_acceleration), WANDERS_IN * abs(now - axis.accelerations[0])
+        )
+        stray = min(stray, STRAY_GROWS[0] * axis.stray + STRAY_GROWS[1])
         axis.stray += min(dt / min(age + FIRST_WEIGHS, STRAY_TIME), 1.0) * (stray - axis.stray)
         axis.accelerations[1] = axis.accelerations[0]
     axis.accelerations[0] = now
@@ -60,12 +66,8 @@ def acceleration(axis: Record) -> float:
     now, before = axis.accelerations[0], axis.accelerations[1]
     least, most = min(now, before), max(now, before)
     mean = axis.mean_acceleration
-    rest = min(max(mean, least), most) - mean
-    clear = math.sqrt(max(rest**2 - (STANDS_OUT * axis.stray) ** 2, 0.0))
-    if rest * mean >= 0:
-        low, high = BEYOND_A_STEP
-        clear *= min(max((abs(mean) - low) / (high - low), 0.0), 1.0)
-    return float(mean + math.copysign(clear, rest))
+    rest = beyond(min(max(mean, least), most) - mean, STANDS_OUT * axis.stray)
+    return float(mean + rest * (ramp(abs(mean), BEYOND_A_STEP) if rest * mean >= 0 else 1.0))
 
 
 @leaf
