@@ -48,7 +48,7 @@ def score(observed: Observed, model: DriverModel) -> dict[str, Any]:
 
 def crossing_chances(samples: Samples, future: Forecast) -> Floats:
     """[sample, side] of being over the line at QUESTION, for a forecast in steps of a second."""
-    carries_on = samples.evidence.carries_on[:, np.newaxis]
+    carries_on = future.carries_on[:, np.newaxis]
     by_chain = over_the_line(future.state[:, QUESTION])
     return (1 - carries_on) * by_chain + carries_on * _crosses_if_steady(samples)
 

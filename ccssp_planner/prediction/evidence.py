@@ -20,6 +20,7 @@ from ccssp_planner.world.scene import Vehicle
 KEEPS_LANE, CHANGES_LEFT, CHANGES_RIGHT, CARRIES_ON = range(4)  # the hypotheses
 SIDES = np.array([1, -1], dtype=np.int32)  # left, right: the sign of their lateral direction
 OWN_AND_SIDES = np.array([0, *SIDES], dtype=np.int32)
+SETTLES_WITHIN = 1.0  # [m] beyond a lane's centre
 
 
 class Evidence(NamedTuple):
@@ -30,7 +31,8 @@ class Evidence(NamedTuple):
     told: Floats  # [vehicle, side] probability of a change by another predictor; NaN without one
     unbraked: Floats  # see braking_not_done
     signals: Floats  # [vehicle, side] 1 if it signals that way
-    carries_on: Floats  # [vehicle] the probability that it heeds no lane, and goes on as it moves
+    leaves_lanes: Floats  # [vehicle] the probability, by its course or its class
+    settling: Floats  # [vehicle] [m/s^2] sideways that it needs, to end up in the next lane
     steps_out: Floats  # [vehicle, side] that it is on foot, if there is a lane on that side
     leaders: Floats  # see leaders_of
     to_end: Floats  # [vehicle] [m] of its lane
@@ -74,7 +76,7 @@ def _evidence(traffic: Traffic, places: Places, stations: Floats, speeds: Floats
     count, near = len(traffic.station), find_neighbours(stations, places.lane)
     goals, is_beside = _goals(traffic.lateral, places)
     able, signals, steps_out = np.zeros((3, count, 2))
-    carries_on = np.empty(count)
+    leaves_lanes, settling = np.zeros((2, count))
     for one in range(count):
         kind, length, width = traffic.object_class[one], traffic.length[one], traffic.width[one]
         speed = beyond_noise(traffic.speed[one], traffic.speed_stddev[one])
@@ -88,12 +90,12 @@ def _evidence(traffic: Traffic, places: Places, stations: Floats, speeds: Floats
             if is_beside[one, side]:
                 steps_out[one, side] = on_foot * (1 - road_users.walks_away(-sign * sideways))
             signals[one, side] = traffic.turn_signal[one] == sign
-        carries_on[one] = 1.0 if pace and not follows_lanes else 0.0
+        leaves_lanes[one] = 1.0 if pace and not follows_lanes else 0.0
         if follows_lanes and sideways:
-            carries_on[one] = _leaves_the_lanes(
+            leaves_lanes[one], settling[one] = _leaves_the_lanes(
                 traffic, one, sideways, goals[one, OWN], places, drives
             )
-    leaders = leaders_of(traffic, near, carries_on)
+    leaders = leaders_of(traffic, near, leaves_lanes)
     return Evidence(
         features=features_of(traffic, places, near, (stations, speeds), goals, able),
         clean=traffic.clean,
@@ -102,7 +104,8 @@ def _evidence(traffic: Traffic, places: Places, stations: Floats, speeds: Floats
         told=np.full((count, 2), np.nan),
         unbraked=braking_not_done(traffic, leaders),
         signals=signals,
-        carries_on=carries_on,
+        leaves_lanes=leaves_lanes,
+        settling=settling,
         steps_out=steps_out,
         leaders=leaders,
         to_end=places.to_end,
@@ -128,10 +131,10 @@ def _goals(laterals: Floats, places: Places) -> tuple[Floats, Flags]:
 @leaf
 def _leaves_the_lanes(
     traffic: Traffic, one: int, sideways: float, centre: float, places: Places, drives: bool
-) -> float:
-    """For a vehicle that moves `sideways`, in the lane of that `centre`.
+) -> tuple[float, float]:
+    """The Evidence's `leaves_lanes` and `settling`, for one that moves `sideways`.
 
-    Unless it `drives` in lanes, it has no other way to move sideways.
+    `centre` is its lane's. Unless it `drives` in lanes, it has no other way to move sideways.
     """
     sign, lane, lateral = 1 if sideways > 0 else -1, places.lane[one], traffic.lateral[one]
     room = places.lines[1] - places.lines[0]  # to where a next lane would be
@@ -141,5 +144,6 @@ def _leaves_the_lanes(
     drifted = min(sign * (lateral - centre), moved) * traffic.clean[one]
     size = min(traffic.length[one], traffic.width[one])
     is_real = road_users.is_no_glitch(moved, abs(sideways), size, traffic.tracked_for[one])
-    leaves = road_users.leaves_the_lanes(traffic.speed[one], abs(sideways), room, drifted)
-    return is_real * (leaves if drives else 1.0)
+    leaves = road_users.leaves_the_lanes(traffic.speed[one], abs(sideways), drifted)
+    settling = sideways**2 / (2 * (room + SETTLES_WITHIN))
+    return is_real * (leaves if drives else 1.0), is_real * settling

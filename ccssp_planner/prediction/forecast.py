@@ -18,6 +18,7 @@ from ccssp_planner.prediction.evidence import (
 from ccssp_planner.prediction.intention import CHANGING, chain
 from ccssp_planner.prediction.motion import Motion, motion
 from ccssp_planner.prediction.ramps import beyond_noise
+from ccssp_planner.prediction.road_users import overshoots
 from ccssp_planner.prediction.traffic import Traffic
 
 HYPOTHESES = 4
@@ -37,7 +38,8 @@ class Forecast(NamedTuple):
     motion: Motion  # [row, step] along the road, from now
     lateral: Floats  # [vehicle, hypothesis, step] [m]
     crossing_speed: Floats  # [vehicle] [m/s] of a lane change
-    # The driver's chain, given that the vehicle does not simply carry on
+    carries_on: Floats  # [vehicle] the probability that it heeds no lane, and goes on as it moves
+    # The driver's chain, given that it does not
     state: Floats  # [vehicle, step, state] probabilities
     transition: Floats  # [vehicle, state, next state]
 
@@ -46,12 +48,24 @@ def forecast(
     traffic: Traffic, evidence: Evidence, model: DriverModel, step: float, steps: int
 ) -> Forecast:
     state, transition = chain(evidence, model, step, steps)
-    vehicle, hypothesis = _rows(state, evidence.carries_on)
+    usual = float(model.crossing_speed)
+    carries_on = _carries_on(evidence.leaves_lanes, evidence.settling, usual)
+    vehicle, hypothesis = _rows(state, carries_on)
     times: Floats = np.arange(steps + 1.0, dtype=np.float64) * step
     columns = traffic.without_ids()
     along = motion(columns, evidence.leaders, (vehicle, hypothesis), model, times)
-    lateral, crossing_speed = _across(columns, evidence.goals, float(model.crossing_speed), times)
-    return Forecast(vehicle, hypothesis, along, lateral, crossing_speed, state, transition)
+    lateral, crossing_speed = _across(columns, evidence.goals, usual, times)
+    return Forecast(
+        vehicle, hypothesis, along, lateral, crossing_speed, carries_on, state, transition
+    )
+
+
+@kernel
+def _carries_on(leaves_lanes: Floats, settling: Floats, crossing_speed: float) -> Floats:
+    found = leaves_lanes.copy()
+    for one, needed in enumerate(settling):
+        found[one] = max(found[one], overshoots(needed, crossing_speed))
+    return found
 
 
 @kernel

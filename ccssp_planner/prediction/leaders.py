@@ -15,7 +15,7 @@ GAP, LEADER_SPEED, LEADER_ACCELERATION = range(3)
 
 
 @kernel
-def leaders_of(traffic: Traffic, near: Neighbours, carries_on: Floats) -> Floats:
+def leaders_of(traffic: Traffic, near: Neighbours, leaves_lanes: Floats) -> Floats:
     """[vehicle, (own lane, left, right), leader, (GAP, ...)] nearest first, or an infinite gap.
 
     The ego ends a platoon, since what it will do is yet to be decided.
@@ -29,7 +29,7 @@ def leaders_of(traffic: Traffic, near: Neighbours, carries_on: Floats) -> Floats
             leader = near.ahead[follower, OWN if place else lane]
             if leader == NOBODY or leader >= count or traffic.speed[leader] < WRONG_WAY:
                 break
-            if traffic.existence[leader] < 0.5 or (place and carries_on[follower] > 0.5):
+            if traffic.existence[leader] < 0.5 or (place and leaves_lanes[follower] > 0.5):
                 break
             apart = traffic.station[leader] - traffic.station[follower]
             gap = apart - (traffic.length[leader] + traffic.length[follower]) / 2

@@ -18,8 +18,8 @@ UNLABELLED_PEOPLE = 0.02  # of the small things that stand by a road
 # Motion stops looking like lane following between the first of each pair and the second.
 STEEPEST = 0.45  # [m] sideways for each metre driven, as when pulling out from rest
 BEYOND_STEEPEST = (0.1, 0.4)  # [m/s]
-SETTLING = (3.0, 5.0)  # [m/s^2] sideways, that it would take to end up in the next lane
-SETTLES_WITHIN = 1.0  # [m] beyond that lane's centre
+SETTLING = (3.0, 5.0)  # [m/s^2] sideways, among drivers who change lane at
+USUAL_CROSSING = 1.3  # [m/s]
 SLOW_DRIFT = (0.1, 0.2)  # [m/s] away from its lane's centre,
 DRIFTED = (0.4, 0.7)  # [m] for so far,
 BRISK = (0.5, 0.8)  # [m/s] and yet too slowly for a lane change
@@ -50,15 +50,23 @@ def on_foot(object_class: float, size: float, speed: float, follows_lanes: float
 
 
 @kernel
-def leaves_the_lanes(speed: float, sideways: float, room: float, drifted: float) -> float:
+def leaves_the_lanes(speed: float, sideways: float, drifted: float) -> float:
     """The probability that it carries on as it moves, whatever the lanes are.
 
-    It moves `sideways` [m/s] with `room` to the next lane [m], and has `drifted` so far that way.
+    It moves `sideways` [m/s] and has `drifted` so far that way [m].
     """
     is_steep = ramp(sideways - STEEPEST * abs(speed), BEYOND_STEEPEST)
-    overshoots = ramp(sideways**2 / (2 * (room + SETTLES_WITHIN)), SETTLING)
     drifts = ramp(sideways, SLOW_DRIFT) * ramp(drifted, DRIFTED) * (1 - ramp(sideways, BRISK))
-    return max(is_steep, overshoots, DRIFT_AT_MOST * drifts * ramp(speed, DRIVING))
+    return max(is_steep, DRIFT_AT_MOST * drifts * ramp(speed, DRIVING))
+
+
+@kernel
+def overshoots(settling: float, crossing_speed: float) -> float:
+    """The same probability, for one that needs `settling` [m/s^2] to end up in the next lane.
+
+    Drivers who change lane at a higher `crossing_speed` also settle harder.
+    """
+    return ramp(settling / max(crossing_speed / USUAL_CROSSING, 1.0) ** 2, SETTLING)
 
 
 @kernel

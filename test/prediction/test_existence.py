@@ -79,6 +79,11 @@ def test_a_moving_track_that_vanishes_grows_less_certain_until_it_is_lost():
     assert (kept[19].station[0], kept[19].missing_for[0]) == pytest.approx((49, 2), abs=0.01)
 
 
+def test_a_crawling_one_is_not_thought_to_have_gone_backwards():
+    last = follow(lambda time: [car("a", 20 + 1.5 * time, 0, 1.5)] * (time < 1), 7)[-1]
+    assert last.station[0] - 3 * last.position_stddev[0] > 21.3
+
+
 def test_a_standing_one_is_kept_for_longer_than_it_takes_to_stop_for_it():
     found = follow(lambda time: [car("a", 100, 0, 0)] * (time < 1), 25)
     assert (found[120].ids, found[-1].ids) == (("a",), ())

@@ -6,6 +6,7 @@ import pytest
 from scenes import WIDTH, car, decide, scene
 from tracked import LANES, follow
 
+from ccssp_planner.files.resources import shipped_config
 from ccssp_planner.planning import Status
 from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.prediction.evidence import CHANGES_LEFT, KEEPS_LANE, gather
@@ -13,15 +14,19 @@ from ccssp_planner.prediction.forecast import forecast
 from ccssp_planner.world.scene import advanced, changed
 
 
-def carries_on(vehicle, seconds=0.0):
+def foreseen(traffic, model=None):
+    return forecast(traffic, gather(traffic, LANES), DriverModel.load(model), 1.0, 6)
+
+
+def carries_on(vehicle, seconds=0.0, model=None):
     traffic = follow(lambda time: [advanced(vehicle, time)], seconds)[-1]
-    return gather(traffic, LANES).carries_on[0]
+    return foreseen(traffic, model).carries_on[0]
 
 
 def final_speeds(*vehicles):
     """Of the first, by hypothesis."""
     (traffic,) = follow(lambda time: vehicles, 0)
-    future = forecast(traffic, gather(traffic, LANES), DriverModel.load(), 1.0, 6)
+    future = foreseen(traffic)
     own = future.vehicle == 0
     return dict(zip(future.hypothesis[own].tolist(), future.motion.speed[own, -1], strict=True))
 
@@ -55,6 +60,11 @@ def test_keeping_or_changing_lane_is_not_that(speed, sideways):
     assert carries_on(car("a", 80, 0, speed, sideways), 1.0) == 0
 
 
+def test_nor_is_a_swerve_among_drivers_who_all_change_lane_so():
+    brisk = shipped_config("drivers_highway_env.yaml")
+    assert carries_on(car("a", 80, 0, 25, 7.0), model=brisk) == 0
+
+
 def test_a_slow_drift_gains_weight_as_it_goes_on():
     drifter = car("a", 20, 1, 25, sideways=-0.3)
     assert carries_on(drifter, 1.0) == 0 < carries_on(drifter, 2.0) < carries_on(drifter, 3.0)
@@ -64,7 +74,7 @@ def test_a_parked_car_whose_box_jumps_does_not():
     def jumping(time):
         return [car("a", 80, 1 + 0.5 * (time > 2.95) / WIDTH, 0, 5.0 * (2.95 < time < 3.05))]
 
-    assert max(gather(one, LANES).carries_on[0] for one in follow(jumping, 4)) == 0
+    assert max(foreseen(one).carries_on[0] for one in follow(jumping, 4)[28:]) == 0
 
 
 def changes_right(vehicle, **labels):

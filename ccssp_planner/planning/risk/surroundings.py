@@ -63,12 +63,12 @@ def surroundings(
     future = forecast(everything, evidence, model, config.step, config.steps)
     own = relative_to(ego, everything, evidence, future, ahead, is_wall, model, config, signalling)
     in_path = np.abs(everything.lateral - ego.lateral) < own.reach_across
-    obstacles = _by_hypothesis(own, future, evidence.carries_on)
+    obstacles = _by_hypothesis(own, future)
     kept = _within_reach(obstacles, ego, road, config)
     owners = future.vehicle[kept]
     obstacles = Obstacles._make(array.take(kept, axis=0) for array in obstacles)
     shown = kept[: np.count_nonzero(kept < len(traffic.ids))]
-    likeliest, lane_changes = _summary(future, evidence.carries_on, shown, kept, road)
+    likeliest, lane_changes = _summary(future, shown, kept, road)
     is_missing = (traffic.missing_for > 0) & (traffic.lateral > road.lines[0])
     is_missing &= traffic.lateral < road.lines[-1]
     return Surroundings(
@@ -81,9 +81,9 @@ def surroundings(
     )
 
 
-def _by_hypothesis(own: Obstacles, future: Forecast, carries_on: Floats) -> Obstacles:
+def _by_hypothesis(own: Obstacles, future: Forecast) -> Obstacles:
     """Copy what is known of each vehicle to its further rows, and share its paths out."""
-    rows = future.vehicle
+    rows, carries_on = future.vehicle, future.carries_on
     if len(rows) == len(carries_on):
         return own
     obstacles = Obstacles._make(
@@ -106,14 +106,14 @@ def _by_hypothesis(own: Obstacles, future: Forecast, carries_on: Floats) -> Obst
 
 
 def _summary(
-    future: Forecast, carries_on: Floats, shown: Indices, kept: Indices, road: Carriageway
+    future: Forecast, shown: Indices, kept: Indices, road: Carriageway
 ) -> tuple[Indices, Floats]:
     """The Surroundings' `likeliest` and `lane_changes`, for the vehicles `shown`."""
     final, likeliest = future.state[shown, -1], np.arange(len(shown), dtype=np.int32)
     lane_changes = final[:, CHANGING] + final[:, CHANGED]
     for row in np.flatnonzero(future.hypothesis[kept] == CARRIES_ON).tolist():
         vehicle = future.vehicle[kept[row]]
-        one, weight = shown.searchsorted(vehicle), carries_on[vehicle]
+        one, weight = shown.searchsorted(vehicle), future.carries_on[vehicle]
         first, last = road.lane_at(future.lateral[vehicle, CARRIES_ON, (0, -1)])
         enters = last > first < road.lanes - 1, last < first > 0
         lane_changes[one] += weight * (np.array(enters) - lane_changes[one])

@@ -10,6 +10,7 @@ from ccssp_planner.prediction.tracking import boxes, existence, noise, trends
 from ccssp_planner.prediction.tracking.records import ESTIMATE, POSITION, SPEED, Record, Records
 
 LATERAL_SHARE = 0.5  # of a lasting position error, since sensors know bearing better than range
+NOT_BACKWARDS = 3.0  # standard deviations, at least, between an unseen track and its last report
 WANDERS_FOR = 0.2  # [s] for which a stray acceleration lasts, and so makes an error of speed
 
 # A track is clean up to the first of each pair, and noisy from the second.
@@ -48,7 +49,10 @@ def _motion(track: Record, out: Record) -> None:
     out.drift = track.drifts[0]
     out.slow_drift = track.drifts[1]
     out.lasting_drift = track.drifts[2]
-    out.position_stddev = math.sqrt(along.covariance[POSITION, POSITION] + track.lasting_error**2)
+    variance = along.covariance[POSITION, POSITION]
+    if track.misses:  # it has not gone backwards, whatever a normal error would allow
+        variance = min(variance, along.seen_variance + (along.state[POSITION] / NOT_BACKWARDS) ** 2)
+    out.position_stddev = math.sqrt(variance + track.lasting_error**2)
     # What it may have done sideways since its last report is left to the hypotheses.
     out.lateral_stddev = math.sqrt(across.seen_variance + lasting**2)
     out.speed_stddev = math.sqrt(along.covariance[SPEED, SPEED])
