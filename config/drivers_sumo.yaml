@@ -1,5 +1,5 @@
 # A driver model, written by ccssp fit.
-version: 2
+version: 3
 source: "The traffic of ccssp sim sumo --mistakes 1, seeds 0 to 23"
 
 # Rates are for one driver, one side and one hour with the chance. Edit any of them.
@@ -14,6 +14,8 @@ surprises:
                                  #   the prior, since 0 events in 0.017 h are too few
   sideswipe_rate: 0.003          # [1/h] moves into a vehicle alongside
                                  #   the prior, since 0 events in 3.8 h are too few
+  step_out_rate: 1               # [1/h] someone on foot steps into the lane; not fitted
+                                 #   the prior, since tracks do not show it
   obstacle_rate: 0.01            # [1/km] something stands in the lane; not fitted
                                  #   the prior, since tracks do not show it
   give_way_share: 0.4869         # of drivers drop back for a car that moves in close
@@ -35,6 +37,7 @@ return_rate: 0.06191             # [1/s] deviating -> keeping
 change_rate: 0.05441             # [1/s] deviating -> changing
 finish_rate: 0.9855              # [1/s] changing -> in the new lane
 crossing_speed: 0.9253           # [m/s] sideways during a change, unless seen to be faster
+signal_odds: 30                  # times the odds of a change, for one who signals it; assumed
 acceleration_fade: 0.5468        # [s] time constant with which an acceleration fades
 follow_rate: 0.1874              # [1/s] at which a driver takes on a near leader's speed
 follow_reach: 55.76              # [m] over which that fades

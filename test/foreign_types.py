@@ -60,6 +60,8 @@ def carla_object(new, number, vehicle):
 def tracks_as(tracks_type, new, header, scene, **options):
     if tracks_type == "ccssp":
         return messages.tracks_message(new, header, scene)
+    if tracks_type == "ccssp_classified":
+        return messages.classified_tracks_message(new, header, scene)
     if tracks_type == "carla":
         objects = [carla_object(new, *pair) for pair in enumerate((scene.ego, *scene.agents))]
         return new("derived_object_msgs/msg/ObjectArray", header=header, objects=objects)

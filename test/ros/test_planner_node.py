@@ -1,3 +1,4 @@
+import dataclasses
 import math
 import signal
 import subprocess
@@ -147,3 +148,17 @@ def test_a_bad_parameter_fails_at_start_up_and_is_named(ros, parameter, words):
     assert result.returncode == 2
     assert words in result.stderr
     assert "Traceback" not in result.stderr
+
+
+def test_a_class_reaches_the_planner_in_our_classified_tracks(probe):
+    probe.tracks = probe.publisher("labelled", "ccssp_planner/msg/ClassifiedTrackArray")
+    probe.tracks_message = messages.classified_tracks_message
+    predictions = probe.listen("predictions", "ccssp_planner/msg/PredictionArray")
+    barrier = dataclasses.replace(car("barrier", 40, 1, 0), object_class="static")
+    with probe.planner("tracks_type:=ccssp_classified", "tracks_topic:=labelled"):
+        probe.show(scene(barrier, car("parked", 70, 1, 0), speed=0))
+        found = probe.until(lambda: predictions and predictions[-1].predictions)
+    assert {one.id: one.right_probability > 0 for one in found} == {
+        "barrier": False,
+        "parked": True,
+    }
