@@ -10,6 +10,7 @@ from ccssp_planner.planning.ego.longitudinal import BRAKE
 from ccssp_planner.planning.ego.rules import EMERGENCY, slowing_policy
 from ccssp_planner.planning.explain.attribution import risk_by_obstacle
 from ccssp_planner.planning.model import HighwayModel
+from ccssp_planner.planning.risk.road_ends import EDGES
 from ccssp_planner.ssp.decomposition.pricing import Pass, cheapest_choice
 from ccssp_planner.ssp.evaluation import first_action_totals
 from ccssp_planner.ssp.methods import run_method
@@ -82,7 +83,7 @@ def choose(model: HighwayModel, allowed: Flags, method: str, effort: Effort) -> 
     if safest.risk <= bound:  # the search ran out of time or passes
         sensible = (priced(bound / price) for price in BOUND_WORTH if bound)
         return next((one for one in sensible if one.risk <= bound), safest)
-    if safest.risk > EMERGENCY and not _threat_is_behind(model, safest.policy):
+    if safest.risk > EMERGENCY and _braking_may_help(model, safest.policy):
         braking = evaluated(slowing_policy(model, BRAKE))
         if braking.risk <= AS_RISKY * safest.risk:  # for the lowest impact speed
             return braking
@@ -99,9 +100,11 @@ def _with_best_start(policy: Indices, totals: Floats, allowed: Flags, bounds: Fl
     return policy
 
 
-def _threat_is_behind(model: HighwayModel, policy: Indices) -> bool:
-    obstacles, shares = model.surroundings.obstacles, risk_by_obstacle(model, policy)
-    worst = shares.argmax()  # the last share is that of what is out of sight
-    return bool(
-        worst < len(shares) - 1 and obstacles.position[worst, 0] < -obstacles.reach_along[worst] / 2
-    )
+def _braking_may_help(model: HighwayModel, policy: Indices) -> bool:
+    """Not against what comes from behind, nor against the doubt about where the road's edge is."""
+    around, shares = model.surroundings, risk_by_obstacle(model, policy)
+    worst = shares.argmax()
+    if worst == len(shares) - 1:  # the share of what is out of sight
+        return True
+    is_behind = around.obstacles.position[worst, 0] < -around.obstacles.reach_along[worst] / 2
+    return not is_behind and around.names[worst] not in EDGES

@@ -123,6 +123,6 @@ class Driving:
         others = model.surroundings.obstacles
         in_lane = np.abs(others.lateral[:, STAYING, -1] - goal) < others.reach_across
         in_lane &= others.takes[:, STAYING]
-        stands = (np.abs(others.speed[:, -1]) < STANDING) & (others.existence > 0.5)
+        stands = (np.abs(others.speed[:, -1]) < STANDING) & (others.presence > 0.5)
         bumpers = (others.position[:, -1] - others.reach_along)[in_lane & stands]
         return float(bumpers[bumpers > end].min(initial=math.inf)) - self._config.standstill_gap

@@ -86,7 +86,7 @@ def blind_braking(
     Whoever was braking goes on to a stop. Once the blindness `is_lasting`, so may everyone, and a
     slower neighbour may cut in.
     """
-    (vehicles, braking), located = believed(memory.tracks), road.locate([ego])
+    (vehicles, braking), located = believed(memory.tracks, road), road.locate([ego])
     driven = math.dist((ego.x, ego.y), memory.planned_from)  # [m] since anyone was seen
     gap, speeds, room_aside = _ahead_of(ego, vehicles, road)  # as they were then
     age = min(time - memory.tracks.time, 2 * REMEMBERED)

@@ -325,7 +325,7 @@ def load_kernels() -> None:
     load_solver_kernels()
     ego, parked = Vehicle("ego", 0, 0, 25, 0, 5, 2), Vehicle("parked", 12, 0, 0, 0, 5, 2)
     beside, behind = Vehicle("beside", 20, 3.7, 25, 0, 5, 2), Vehicle("behind", -30, 0, 25, 0, 5, 2)
-    planner = Planner(Road.straight())
+    planner = Planner(Road.straight(), PlannerConfig(sensor_range=50))  # too short, so it counts
     for time in (0.0, 0.01):
         planner.plan(Scene(time, ego, (parked, beside, behind)))
     for time in (0.02, 0.03):  # a frame that lacks two of them, and the same frame again

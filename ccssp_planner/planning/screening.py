@@ -41,6 +41,8 @@ def screen(agents: Iterable[Vehicle]) -> Screened:
     """A vehicle whose position is known is always kept."""
     result, ids = Screened([], [], []), set[str]()
     for agent in agents:
+        if not isinstance(agent.id, str):  # such as a tracker's own number
+            agent = dataclasses.replace(agent, id=str(agent.id))
         if cause := defect(agent):
             repairs = _repairs(agent)
             is_unset = all(getattr(agent, name) == 0 or name not in ESSENTIALS for name in repairs)

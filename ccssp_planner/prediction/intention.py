@@ -17,6 +17,7 @@ DEVIATING = (1, 4)
 CHANGING = (2, 5)
 CHANGED = (3, 6)
 STATES = 7
+MOVES_OVER = np.eye(STATES)[:, CHANGING] + np.eye(STATES)[:, CHANGED]  # [state, side] 1 or 0
 
 # A fit can make a brisk cut-in from the "wrong" side look too unlikely to react to. These weights,
 # for the constant, the offset and the lateral speed, give 1% at 0.5 m/s from a lane's centre and
@@ -39,7 +40,10 @@ class Rates(NamedTuple):
 
 def chain(evidence: Evidence, model: DriverModel, step: float, steps: int) -> tuple[Floats, Floats]:
     """The probabilities [vehicle, step, state] from now on, and [vehicle, state, next state]."""
-    scores = log_odds(evidence.features.clip(*model.limits), evidence.clean, model.weights)
+    least, most = model.limits
+    scores = log_odds(
+        np.minimum(np.maximum(evidence.features, least), most), evidence.clean, model.weights
+    )
     _revise(scores, evidence, math.log(model.signal_odds))
     rates = Rates._make(float(getattr(model, name)) for name in Rates._fields)
     return run_chain(scores, evidence, rates, step, steps)

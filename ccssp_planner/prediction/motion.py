@@ -2,6 +2,7 @@
 
 import functools
 import math
+import operator
 from typing import NamedTuple
 
 import numpy as np
@@ -62,6 +63,9 @@ class Platoon(NamedTuple):
     gaps: Floats  # [m] to the next, at the start
 
 
+_following_of = operator.attrgetter(*Following._fields)
+
+
 def motion(
     traffic: Traffic,
     leaders: Floats,
@@ -72,7 +76,7 @@ def motion(
     """For `rows` of a vehicle and a hypothesis. Each follows the leaders of the lane it ends in."""
     scale = np.interp(np.abs(traffic.speed), SPEEDS, model.spread)
     scale += model.spread_per_acceleration * np.abs(traffic.acceleration)
-    following = Following._make(float(getattr(model, name)) for name in Following._fields)
+    following = Following._make(map(float, _following_of(model)))
     growth = times**model.spread_growth
     return _motion(traffic.without_ids(), leaders, rows, following, scale, times, growth)
 

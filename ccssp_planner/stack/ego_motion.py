@@ -13,9 +13,11 @@ from ccssp_planner.stack.poses import Pose, PoseHistory, Quaternion
 from ccssp_planner.stack.sightings import Sighting, placed
 from ccssp_planner.stack.transforms import Link, Transforms
 from ccssp_planner.world import Vehicle
+from ccssp_planner.world.scene import changed
 
 SPEED_BASE = 0.15  # [s] over which a velocity is taken from the change in position
 LEAST_SPEED_BASE = 0.01  # [s]
+PLACEHOLDER = 10.0  # [m] a larger standard deviation of the pose stands for "not estimated"
 GRADE_TIME = 1.0  # [s] over which the grade is taken from the change in height,
 LEAST_RUN = 2.0  # [m] if the ego has gone that far
 
@@ -39,6 +41,11 @@ class EgoMotion:
         self._velocity, self._yaw_rate = complex(twist.linear.x, twist.linear.y), twist.angular.z
         reading = read_odometry(message, config)
         reading = reading._replace(stamp=reading.stamp or now)
+        if (ego := reading.vehicles[0]).position_stddev > PLACEHOLDER:
+            self._notices.assume(
+                "the odometry's covariance is too large to be meant, and is ignored"
+            )
+            reading = reading._replace(vehicles=(changed(ego, position_stddev=0.0),))
         own = Pose.of(pose.position, pose.orientation)
         return self._on_the_map(reading, own, config.road_frame, config)
 

@@ -12,8 +12,8 @@ from ccssp_planner.fitting.samples import AHEAD, Observed, collect
 from ccssp_planner.fitting.scoring import score
 from ccssp_planner.fitting.surprise_counts import Tally
 from ccssp_planner.prediction.driver_model import DriverModel
+from ccssp_planner.prediction.forecast import forecast
 from ccssp_planner.prediction.intention import chain, over_the_line
-from ccssp_planner.prediction.motion import motion
 from ccssp_planner.world import Road, Vehicle
 from ccssp_planner.world.formats.commonroad_file import read_commonroad
 from ccssp_planner.world.recording import Recording
@@ -114,11 +114,15 @@ def test_a_saved_model_reads_back(samples, fitted, tmp_path):
     loaded = DriverModel.load(tmp_path / "m.yaml")
     assert loaded.source == 'a: "b"\n# c'
     assert loaded.odds["offset"] == pytest.approx(fitted.odds["offset"], abs=1e-3)
-    assert motion(samples.traffic, samples.evidence.leaders, loaded, AHEAD).spread == pytest.approx(
-        motion(samples.traffic, samples.evidence.leaders, fitted, AHEAD).spread, rel=2e-3
+    read, written = (
+        forecast(samples.traffic, samples.evidence, model, 1.0, 6).motion.spread[
+            : len(samples.track)
+        ]
+        for model in (loaded, fitted)
     )
-    (tmp_path / "m.yaml").write_text("version: 3\nnew_key: 1")
-    with pytest.raises(InputError, match="this release reads 1 and 2, not 3"):
+    assert read == pytest.approx(written, rel=2e-3)
+    (tmp_path / "m.yaml").write_text("version: 4\nnew_key: 1")
+    with pytest.raises(InputError, match="this release reads 1 to 3, not 4"):
         DriverModel.load(tmp_path / "m.yaml")
 
 

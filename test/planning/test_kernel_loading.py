@@ -19,7 +19,7 @@ def loaded():
 load_kernels()
 before = loaded()
 settings = [{}, dict(risk_bound=0.002, cost_collision=0, harsh_limit=1), dict(branching_drivers=0),
-            dict(beliefs_from_paths=True, preferred_lane=0, desired_speed=20)]
+            dict(beliefs_from_paths=True, preferred_lane=0, desired_speed=20, sensor_range=40)]
 for road in Road.straight(1), Road.straight(3), Road.load("config/sumo_road.yaml"):
     for chosen in settings:
         planner = Planner(road, PlannerConfig(**chosen))

@@ -78,9 +78,14 @@ def test_an_error_that_the_pose_and_the_tracks_share_is_no_closeness(pose, side)
 
 def test_a_pose_that_is_far_out_counts_against_the_road():
     decision = decide(Scene(0, changed(car("ego", 0, 0, 25), position_stddev=1.5)))
-    assert decision.status is Status.OVER_BUDGET
+    assert (decision.status, decision.acceleration > -2) == (Status.OVER_BUDGET, True)
     assert decision.risk_sources[0].id == "right edge of the road"
     assert "the ego's pose declares" in decision.warnings[0]
+
+
+def test_but_it_does_not_keep_the_ego_from_braking_for_a_car():
+    ego = changed(car("ego", 0, 0, 25), position_stddev=3.0)
+    assert decide(Scene(0, ego, (car("a", 40, 0, 0),)), lanes=1).maneuver is Maneuver.BRAKE
 
 
 def test_a_leader_that_drops_out_is_still_there_and_the_decision_says_so():
@@ -149,6 +154,10 @@ def test_two_tracks_with_one_id_both_count_in_whichever_order():
             round(150 + 2.5 * tick),
         ]
         assert decision.maneuver is Maneuver.BRAKE
+
+
+def test_an_id_may_be_a_number():
+    assert decide(scene(car(7, 60, 0, 0))).risk_sources[0].id == "7"
 
 
 def test_a_thousand_new_tracks_in_every_frame_neither_pile_up_nor_hide_a_real_one():

@@ -1,11 +1,17 @@
 """Which tracks are believed, and which report continues which."""
 
+import cmath
+import math
+
 import pytest
 from scenes import car
-from tracked import follow
+from tracked import LANES, follow
 
+from ccssp_planner.prediction.tracking.tracks import Tracks, believed, update_tracks
 from ccssp_planner.stack.adapters import Reading
 from ccssp_planner.stack.inputs import Input
+from ccssp_planner.world import Vehicle
+from ccssp_planner.world.formats.scene_file import parse_road
 from ccssp_planner.world.scene import changed
 
 
@@ -71,12 +77,12 @@ def test_a_part_that_splits_off_is_believed_and_is_forgotten_when_it_joins_again
 
 
 def test_a_moving_track_that_vanishes_grows_less_certain_until_it_is_lost():
-    found = follow(lambda time: [car("a", 20 + 10 * time, 0, 10)] * (time < 1), 12)
-    kept = [one for one in found[10:] if one.ids]
+    found = follow(lambda time: [car("a", 20 + 10 * time, 0, 10)] * (time < 2.5), 14)
+    kept = [one for one in found[25:] if one.ids]
     stddevs = [one.position_stddev[0] for one in kept]
     assert stddevs == sorted(set(stddevs))
     assert 50 < len(kept) < 90
-    assert (kept[19].station[0], kept[19].missing_for[0]) == pytest.approx((49, 2), abs=0.01)
+    assert (kept[19].station[0], kept[19].missing_for[0]) == pytest.approx((64, 2), abs=0.01)
 
 
 def test_a_crawling_one_is_not_thought_to_have_gone_backwards():
@@ -85,7 +91,7 @@ def test_a_crawling_one_is_not_thought_to_have_gone_backwards():
 
 
 def test_a_standing_one_is_kept_for_longer_than_it_takes_to_stop_for_it():
-    found = follow(lambda time: [car("a", 100, 0, 0)] * (time < 1), 25)
+    found = follow(lambda time: [car("a", 100, 0, 0)] * (time < 2.5), 25)
     assert (found[120].ids, found[-1].ids) == (("a",), ())
 
 
@@ -93,6 +99,66 @@ def test_one_that_is_hidden_is_kept_but_is_not_missing():
     van, hidden = car("van", 30, 0, 0), car("a", 60, 0, 0)
     last = frames(*[[van, hidden]] * 10, *[[van]] * 10)[-1]
     assert (last.ids, last.missing_for.tolist()) == (("van", "a"), [0, 0])
+
+
+def test_a_flicker_that_ends_is_soon_forgotten():
+    found = frames([], *[[car("a", 100, 0, 0)], []] * 6, *[[]] * 110)
+    assert (found[20].ids, found[-1].ids) == (("a",), ())
+
+
+@pytest.mark.parametrize(
+    "glitch",
+    [lambda own: [changed(own, vx=0)], lambda own: [own, changed(own, id="ghost", vx=0, length=1)]],
+    ids=["its speed is 0", "a ghost stands in it"],
+)
+def test_one_bad_frame_of_a_leader_leaves_nothing_behind(glitch):
+    def reported(time):
+        leader = car("a", 50 + 25 * time, 0, 25)
+        return glitch(leader) if time == 2 else [leader]
+
+    last = follow(reported, 2.1)[-1]
+    assert (last.ids, last.speed[0]) == (("a",), pytest.approx(25, abs=0.1))
+
+
+def test_a_report_from_the_next_lane_does_not_take_a_vague_track_over():
+    one, other = (changed(car(n, 100, "ab".index(n), 0), position_stddev=0.9) for n in "ab")
+    last = frames(*[[other] if tick % 5 else [one] for tick in range(29)])[-1]
+    assert sorted(last.lateral.round(1)) == [0, 3.7]
+
+
+def passing_over(other):
+    """The ids that are left after other(time) has been where an unseen standing car is."""
+    return follow(lambda time: [car("a", 100, 0, 0)] * (time < 2) + other(time), 4)[-1].ids
+
+
+def test_an_unseen_track_goes_when_a_vehicle_drives_through_its_place():
+    assert passing_over(lambda time: [car("b", 40 + 20 * time, 0, 20)]) == ("b",)
+
+
+def test_but_not_for_a_ghost_there_or_for_a_box_that_swells_over_it():
+    assert passing_over(lambda time: [car("ghost", 100, 0, 20)] * (time == 3)) == ("a",)
+    swelling = passing_over(
+        lambda time: [car("b", 40 + 20 * time, 1, 20, width=9 if time == 3 else 2)]
+    )
+    assert swelling == ("b", "a")
+
+
+def test_a_second_frame_of_the_same_time_replaces_the_first():
+    tracks, _ = update_tracks(Tracks(), 0.0, [car("a", 60, 0, 0)], LANES, 2.0)
+    assert update_tracks(tracks, 0.0, [], LANES, 2.0)[1].ids == ()
+
+
+def test_an_unseen_leader_follows_a_bend():
+    turn = [[250 * math.sin(k / 50), 250 - 250 * math.cos(k / 50)] for k in range(60)]
+    road = parse_road({"speed_limit": 25, "lanes": [{"width": 3.7, "centerline": turn}]})
+    lanes, tracks = road.carriageways[0], Tracks()
+    for tick in range(70):
+        forward = cmath.rect(1, (20 + 1.4 * tick) / 250)
+        place, velocity = 250j - 250j * forward, 14 * forward
+        leader = Vehicle("a", place.real, place.imag, velocity.real, velocity.imag, 5, 2)
+        tracks, _ = update_tracks(tracks, tick / 10, [leader] * (tick < 30), lanes, 2.0)
+    (found,), _ = believed(tracks, lanes)
+    assert (found.x, found.y) == pytest.approx((leader.x, leader.y), abs=0.5)
 
 
 def test_without_a_track_memory_nothing_is_kept():

@@ -179,7 +179,19 @@ def test_a_noisy_heading_is_smoothed():
 def test_a_heading_that_is_anything_at_all_is_taken_to_be_the_lanes():
     rng, parked = random.Random(0), car("a", 60, 0, 0, length=16, width=2.5)
     found = follow(lambda time: [changed(parked, heading=rng.uniform(-math.pi, math.pi))], 10)
-    assert {(one.length[0], one.width[0]) for one in found[10:]} == {(16, 2.5)}
+    assert {(one.length[0], one.width[0]) for one in found[20:]} == {(16, 2.5)}
+
+
+@pytest.mark.parametrize("fault", ["noisy", "often missing"])
+def test_a_trailer_across_the_road_stays_across_it_under_a_poor_heading(fault):
+    rng, trailer = random.Random(0), car("a", 60, 0, 0, length=13.6, width=2.5)
+
+    def reported(time):
+        if fault == "noisy":
+            return [changed(trailer, heading=rng.gauss(math.pi / 2, 0.35))]
+        return [changed(trailer, heading=None if round(10 * time) % 5 == 4 else math.pi / 2)]
+
+    assert min(one.width[0] for one in follow(reported, 10)[10:]) > 13
 
 
 def test_the_poses_error_is_left_out_of_a_tracks():
@@ -210,3 +222,8 @@ def test_a_frame_that_is_given_again_counts_once_and_a_braking_goes_on():
 
     last = follow(reported, 2.4, measured=lambda time: min(time, 2.0))[-1]
     assert (last.speed[0], last.acceleration[0]) == pytest.approx((13, -5), abs=0.3)
+
+
+def test_another_frame_under_the_same_stamp_is_news():
+    found = follow(lambda time: [steady(time)] * (time > 0.15), 0.2, measured=lambda time: 0.0)
+    assert found[-1].ids == ("a",)

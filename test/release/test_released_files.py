@@ -85,8 +85,11 @@ def test_where_a_braking_vehicle_was_to_stop_becomes_its_braking():
     first = stored["memory"]["tracks"]["vehicles"][0]
     place = {"time": 0.4, "id": first["id"], "x": first["x"] + 40, "y": first["y"]}
     stored["memory"]["stopping_places"] = [place]
-    memory = saved_memory.parse_memory(stored["memory"], cycle_file.road_of(stored["road"], SECOND))
-    assert believed(memory.tracks)[1][0] == pytest.approx(first["vx"] ** 2 / (2 * 40))
+    road = cycle_file.road_of(stored["road"], SECOND)
+    tracks = saved_memory.parse_memory(stored["memory"], road).tracks
+    assert believed(tracks, road.carriageways[0])[1][0] == pytest.approx(
+        first["vx"] ** 2 / (2 * 40)
+    )
 
 
 def test_a_recorded_bag_replays_and_compares_with_its_expected_file():

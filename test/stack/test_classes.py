@@ -81,6 +81,11 @@ def test_tracks_that_are_placed_by_the_pose_get_its_error_too(frame, stddev):
     assert seen.agents[0].position_stddev == pytest.approx(stddev)
 
 
+def test_a_covariance_that_is_a_placeholder_is_not_taken_at_its_word():
+    decision, seen = step(messages.classified_tracks_message(new, header(), scene()), 1000.0)
+    assert (seen.ego.position_stddev, decision.status.name) == (0, "OK")
+
+
 SIGNALLING = """
 road: {lanes: 2, speed_limit: 25}
 seconds: 2

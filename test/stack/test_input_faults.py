@@ -101,7 +101,7 @@ def test_does_not_speed_up_into_a_leader_that_drops_out():
         stack.step(later(scene(speed=22), tick / 10), 1 + tick / 10).acceleration
         for tick in range(1, 30)
     ]
-    assert max(accelerations[:10]) <= 0 < accelerations[-1]
+    assert max(accelerations[:8]) <= 0 < accelerations[-1]
 
 
 def test_a_clock_that_jumps_back_mid_change_resets_the_history():

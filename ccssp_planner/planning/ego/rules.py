@@ -106,7 +106,7 @@ def _is_emergency(model: HighwayModel) -> bool:
 def _cuts_off(model: HighwayModel, given_way: bool, config: PlannerConfig) -> Flags:
     """[action] whether it starts a change that asks too much of a driver behind in the new lane."""
     others, asked = model.surroundings.obstacles, model.asked
-    counts = (others.existence > 0.5) & (others.position[:, 0] < others.reach_along)
+    counts = (others.presence > 0.5) & (others.position[:, 0] < others.reach_along)
     counts &= others.takes[:, STAYING]
     if asked:
         counts[asked.plain if given_way else asked.giving_way] = False

@@ -52,7 +52,7 @@ def with_giving_way(
     copies.speed[:] = np.maximum(copies.speed - lost, 0.0)
     copies.forewarned[0] = max(copies.forewarned[0], step)
 
-    joined = Obstacles._make(map(np.concatenate, zip(others, copies, strict=True)))
+    joined = Obstacles._make(np.concatenate([others[k], copy]) for k, copy in enumerate(copies))
     names = (*around.names, *(around.names[one] for one in platoon))
     places = len(around.names) + np.arange(len(platoon), dtype=np.int32)
     shows_at = min(max(math.ceil(request.shows_in / step), 1), config.steps)

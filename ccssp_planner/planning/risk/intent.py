@@ -7,7 +7,7 @@ import numpy as np
 from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.prediction.intention import CHANGED, CHANGING
+from ccssp_planner.prediction.intention import MOVES_OVER
 from ccssp_planner.prediction.surprises import CRITICAL_BRAKING, CRITICAL_DELAY, Surprises
 
 LEAST_ACCEPTANCE = 1e-3  # so that plain evidence still wins
@@ -35,8 +35,7 @@ def setting_off_unawares(state: Floats, config: PlannerConfig) -> Floats:
     They see no short gap there, so they go at their ordinary rate, which the chain's `state` gives.
     An ego that moves over slowly sees them in time, and turns back.
     """
-    moved = state[:, :, CHANGING] + state[:, :, CHANGED]
-    rate = (moved[:, -1] - moved[:, 0]) / (config.steps * config.step)
+    rate = (state[:, -1] - state[:, 0]) @ MOVES_OVER / (config.steps * config.step)
     duration = config.lane_change_duration
     return rate * duration / 2 * np.interp(duration, TOO_QUICK_TO_TURN_BACK, (1.0, 0.0))
 

@@ -65,6 +65,7 @@ class Obstacles(NamedTuple):
     sway: Floats  # [m] standard deviation of the room at the side
     standoff: Floats  # [m] to keep to it, on top of the usual gap
     existence: Floats  # times the probability that it does, or does not, simply carry on
+    presence: Floats  # the track's own existence, if this hypothesis is a likely one; or else 0
     committed: Floats  # [obstacle, side] see intent.belief
     suspected: Floats
     arrives_in: Floats  # [s] from setting off until it is in the ego's path
@@ -117,7 +118,7 @@ def relative_to(
     suspected += is_ego_elsewhere * intent.setting_off_unawares(future.state, config)
     short_of_centre = np.outer(evidence.goals[:, 0] - traffic.lateral, (1, -1))
     arrived = np.interp(short_of_centre, STILL_ARRIVING, (1.0, 0.0))
-    responding = np.clip(-traffic.acceleration / RESPONDING, 0.0, 1.0)
+    responding = np.interp(-traffic.acceleration, (0.0, RESPONDING), (0.0, 1.0))
     pull_out = config.acceleration * config.step * config.lane_change_duration  # [m] from rest
     deferred = deference(ego, traffic, evidence.to_end, config)
     return Obstacles(
@@ -127,7 +128,7 @@ def relative_to(
         speed=future.motion.speed,
         spread=spread,
         wander=wander,
-        lateral=future.lateral[:, :CARRIES_ON],
+        lateral=future.lateral[:, :CARRIES_ON].copy(),
         goal=goal,
         able=evidence.able + evidence.steps_out > 0,
         steps_out=evidence.steps_out.max(axis=1) * model.surprises.step_out_rate / 3600,
@@ -138,6 +139,7 @@ def relative_to(
         sway=sway,
         standoff=np.where(is_wall, PULL_OUTS * pull_out, 0.0),
         existence=traffic.existence,
+        presence=traffic.existence,
         committed=committed * arrived,
         suspected=suspected * arrived,
         arrives_in=STEERS_IN + room.clip(*USUAL_ROOM) / crossing,

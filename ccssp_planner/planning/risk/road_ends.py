@@ -9,6 +9,7 @@ from ccssp_planner.world.carriageway import Carriageway
 
 WIDTH = 1.8  # [m] of each
 RUN_OFF = 1.5  # [m] beyond the outermost line, where something is taken to stand
+EDGES = ("right edge of the road", "left edge of the road")
 
 Wall = tuple[str, float, float, float]  # its name, where it begins and ends, and its lateral centre
 
@@ -53,8 +54,8 @@ def _edges(ego: Ego, road: Carriageway, reach: float) -> list[Wall]:
         return []
     beyond, along = RUN_OFF + WIDTH / 2, (ego.station - reach, ego.station + reach)
     return [
-        ("right edge of the road", *along, float(road.lines[0]) - beyond),
-        ("left edge of the road", *along, float(road.lines[-1]) + beyond),
+        (EDGES[0], *along, float(road.lines[0]) - beyond),
+        (EDGES[1], *along, float(road.lines[-1]) + beyond),
     ]
 
 

@@ -15,10 +15,12 @@ from ccssp_planner.planning.risk.road_ends import walls_around
 from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.prediction.evidence import CARRIES_ON, Evidence, gather, with_destinations
 from ccssp_planner.prediction.forecast import Forecast, forecast
-from ccssp_planner.prediction.intention import CHANGED, CHANGING, KEEPING
+from ccssp_planner.prediction.intention import KEEPING, MOVES_OVER
 from ccssp_planner.prediction.traffic import Traffic
 from ccssp_planner.world import Vehicle
 from ccssp_planner.world.carriageway import Carriageway
+
+LIKELY = 0.3  # of a hypothesis
 
 
 class Surroundings(NamedTuple):
@@ -69,14 +71,17 @@ def surroundings(
     obstacles = Obstacles._make(array.take(kept, axis=0) for array in obstacles)
     shown = kept[: np.count_nonzero(kept < len(traffic.ids))]
     likeliest, lane_changes = _summary(future, shown, kept, road)
-    is_missing = (traffic.missing_for > 0) & (traffic.lateral > road.lines[0])
-    is_missing &= traffic.lateral < road.lines[-1]
+    missing = [
+        traffic.ids[one]
+        for one in shown[traffic.missing_for[shown] > 0].tolist()
+        if road.lines[0] < traffic.lateral[one] < road.lines[-1]
+    ]
     return Surroundings(
-        names=tuple(everything.ids[index] for index in owners.tolist()),
+        names=tuple(map(everything.ids.__getitem__, owners.tolist())),
         obstacles=obstacles._replace(owner=kept.searchsorted(owners).astype(np.int32)),
         likeliest=likeliest,
         lane_changes=lane_changes,
-        missing=tuple(traffic.ids[index] for index in shown[is_missing[shown]].tolist()),
+        missing=tuple(missing),
         has_sudden_leader=bool((in_path & (ahead > 0) & (everything.is_sudden > 0)).any()),
     )
 
@@ -101,7 +106,9 @@ def _by_hypothesis(own: Obstacles, future: Forecast) -> Obstacles:
         obstacles.committed[row] = obstacles.suspected[row] = obstacles.state[row] = 0.0
         obstacles.state[row, :, KEEPING] = 1.0
     is_carrying_on = future.hypothesis == CARRIES_ON
-    obstacles.existence[:] *= np.where(is_carrying_on, carries_on[rows], 1 - carries_on[rows])
+    share = np.where(is_carrying_on, carries_on[rows], 1 - carries_on[rows])
+    obstacles.existence[:] *= share
+    obstacles.presence[share < LIKELY] = 0.0
     return obstacles
 
 
@@ -109,8 +116,8 @@ def _summary(
     future: Forecast, shown: Indices, kept: Indices, road: Carriageway
 ) -> tuple[Indices, Floats]:
     """The Surroundings' `likeliest` and `lane_changes`, for the vehicles `shown`."""
-    final, likeliest = future.state[shown, -1], np.arange(len(shown), dtype=np.int32)
-    lane_changes = final[:, CHANGING] + final[:, CHANGED]
+    likeliest = np.arange(len(shown), dtype=np.int32)
+    lane_changes = (future.state[:, -1] @ MOVES_OVER).take(shown, axis=0)
     for row in np.flatnonzero(future.hypothesis[kept] == CARRIES_ON).tolist():
         vehicle = future.vehicle[kept[row]]
         one, weight = shown.searchsorted(vehicle), future.carries_on[vehicle]

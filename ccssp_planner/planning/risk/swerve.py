@@ -44,7 +44,7 @@ def _is_threatened(
 ) -> bool:
     for one, paths in enumerate(obstacles.lateral):
         reach, speeds = obstacles.reach_along[one], obstacles.speed[one]
-        if obstacles.existence[one] < SURELY_REAL or obstacles.position[one, 0] < -reach / 2:
+        if obstacles.presence[one] < SURELY_REAL or obstacles.position[one, 0] < -reach / 2:
             continue
         slows_at, down_to = max(speeds[0] - speeds[1], 0.0) / step, speeds.min()
         if obstacles.stopping[one] > 0:

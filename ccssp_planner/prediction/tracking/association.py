@@ -15,6 +15,8 @@ UNDECLARED_POSITION, UNDECLARED_SPEED, UNDECLARED_TIMING = 0.5, 1.5, 0.05  # [m]
 # A misfit is a squared Mahalanobis distance over position and velocity, so 4 on average.
 NEW_ID = 8.0  # what a change of id adds to it
 FITS = 20.0  # the most for a report of another id
+SPEED_GLITCH = 40.0  # the most that a speed adds, since one may be anything for a frame
+SAME_LANE = 2.0  # [m] apart at most, for a report of another id, unless the boxes overlap sideways
 FITS_ITS_ID = 150.0  # beyond that, the id has been given to something else
 
 
@@ -32,7 +34,8 @@ def associate(tracks: Records, reports: Records, by_id: Indices) -> Indices:
             has_id = by_id[report] == track
             if not is_taken[track] and (has_id or _is_near(tracks[track], reports[report])):
                 own = misfit(tracks[track], reports[report])
-                if own < (FITS_ITS_ID if has_id else FITS):
+                fits = own < FITS and _is_in_line(tracks[track], reports[report])
+                if fits or (has_id and own < FITS_ITS_ID):
                     vagueness = math.log(1 + tracks[track].s.covariance[POSITION, POSITION])
                     pairs.append((own + vagueness + (0.0 if has_id else NEW_ID), report, track))
     for _, report, track in sorted(pairs):
@@ -57,7 +60,13 @@ def _misfit(axis: Record, position: float, speed: float, report: Record, timing:
     speed_error = max(report.speed_stddev, axis.speed_noise.stddev, UNDECLARED_SPEED)
     slip = min(abs(speed - axis.state[SPEED]), abs(speed - axis.reported_speed))
     by_speed = slip**2 / (axis.covariance[SPEED, SPEED] + speed_error**2)
-    return float((position - axis.state[POSITION]) ** 2 / variance + by_speed)
+    return float((position - axis.state[POSITION]) ** 2 / variance + min(by_speed, SPEED_GLITCH))
+
+
+@leaf
+def _is_in_line(track: Record, report: Record) -> bool:
+    aside = boxes.placed_by(track, report)[0].imag - track.d.state[POSITION]
+    return bool(abs(aside) < max((track.width + report.width) / 2, SAME_LANE))
 
 
 @leaf

@@ -14,8 +14,8 @@ from ccssp_planner.prediction.tracking.records import POSITION, SPEED, Record
 QUARTER_TURN = math.pi / 2
 TURN_RATE = 0.3  # [rad/s] standard deviation
 GROWS_IN, SHRINKS_IN = 0.4, 2.0  # [s] a box is seen in part more often than it is seen too large
-# With so much noise a heading says nothing, as when it is that of a standing thing's velocity.
-SAYS_NOTHING = (0.2, 0.4)  # [rad] standard deviation
+SWOLLEN = 1.2  # times its usual area
+LEAST_STEADINESS = 0.4  # or else a heading says nothing, like that of a standing thing's velocity
 HEADING_ERROR = 0.15  # [rad] a box this close to its lane's heading counts as aligned
 STRAIGHTENS = (3.0, 7.0)  # [m/s] from a speed at which a box stays turned, to one where it does not
 
@@ -73,7 +73,7 @@ def _to_centre(track: Record, faces: complex, length: float, width: float) -> co
 @leaf
 def begin(track: Record, report: Record) -> None:
     track.heading, track.length, track.width = _reported_box(track, report)
-    track.reported_heading = track.heading
+    track.reported_heading, track.steadiness = track.heading, 1.0
     track.usual_length, track.usual_width = track.length, track.width
     _anchor(track, report, 0j)
 
@@ -82,11 +82,12 @@ def begin(track: Record, report: Record) -> None:
 def update(track: Record, report: Record, faces: complex, dt: float, has_split: bool) -> None:
     """The box always holds the report. What it had beyond that fades, unless it `has_split` off."""
     heading, length, width = _reported_box(track, report)
-    noise.observe(track.heading_noise, heading - track.reported_heading, dt)
+    turned = (heading - track.reported_heading + QUARTER_TURN) % math.pi - QUARTER_TURN
+    noise.observe(track.heading_noise, turned, dt, 0.0)
     variance, error = track.heading_variance + (TURN_RATE * dt) ** 2, track.heading_noise.stddev**2
-    gain = variance / (variance + error) if error else 1.0
-    track.heading += gain * (heading - track.heading)
-    track.heading *= 1 - ramp(track.heading_noise.stddev, SAYS_NOTHING)
+    gain = max(variance / (variance + error), 1 / track.hits) if error else 1.0
+    mean = (1 - gain) * track.steadiness + gain * cmath.rect(1.0, 2 * (heading - track.heading))
+    track.heading, track.steadiness = track.heading + cmath.phase(mean) / 2, abs(mean)
     track.heading_variance, track.reported_heading = (1 - gain) * variance, heading
     track.usual_length = length if has_split else _usual(track.usual_length, length, dt)
     track.usual_width = width if has_split else _usual(track.usual_width, width, dt)
@@ -133,7 +134,7 @@ def extent(track: Record) -> tuple[float, float]:
 
     A vehicle that points the way it drives is changing lane, and straightens up as it arrives.
     """
-    if abs(track.heading) <= HEADING_ERROR:
+    if abs(track.heading) <= HEADING_ERROR or track.steadiness < LEAST_STEADINESS:
         return track.length, track.width
     quarters = round(track.heading / QUARTER_TURN)
     turn, speed = track.heading - quarters * QUARTER_TURN, track.s.state[SPEED]
@@ -143,3 +144,9 @@ def extent(track: Record) -> tuple[float, float]:
     angle = min(angle, 2 * max(angle - HEADING_ERROR, 0.0)) + quarters * QUARTER_TURN
     cos, sin = abs(math.cos(angle)), abs(math.sin(angle))
     return track.length * cos + track.width * sin, track.length * sin + track.width * cos
+
+
+@leaf
+def is_swollen(track: Record) -> bool:
+    """Whether its box is much larger than usual, as when it has just taken in another."""
+    return bool(track.length * track.width > SWOLLEN * track.usual_length * track.usual_width)

@@ -63,7 +63,7 @@ def _motion(track: Record, out: Record) -> None:
 def _roughness(track: Record) -> float:
     """NaN until it has shown."""
     own = track.d.speed_noise
-    return own.stddev / track.period if noise.is_known(own) else math.nan
+    return own.stddev / track.period if own.reports >= noise.FIRST_OF_ONE else math.nan
 
 
 @leaf

@@ -15,17 +15,18 @@ from ccssp_planner.prediction.tracking.records import POSITION, SPEED, Record, R
 PLAIN_VIEW = 130.0  # [m]
 HIDES = 1.0  # [m] by which a line of sight may miss a box that still hides what is beyond
 ODDS_IN_PLAIN_VIEW, ODDS_OUT_OF_VIEW = 0.1, 9.0  # of a new track
-ODDS_AT_FIRST_LOOK = 100.0  # of one in our first frame, which the tracker may have had for long
 MOST_ODDS = 3000.0  # since some false tracks do last
 GHOST_LASTS = 0.1  # [s] on average
-COINCIDENCE = (1e-3, 0.1)  # that a new ghost fits a dead one's track: with its id, and without
+COINCIDENCE = (0.02, 0.1)  # that a new ghost fits a dead one's track: with its id, and without
 DROPOUT_CHANCE = 0.03  # in each frame, at least
+SHORTEST_DROPOUT = 0.1  # [s] on average, for a track that is no older
 HIDDEN_COUNTS = 0.25  # a second of silence out of view, against one in plain view
 CERTAIN = 0.9  # a track that is so likely counts in full
 
 LIKELY = 0.5  # a track without a report is planned for while it is at least so likely
 MAY_RETURN_WITHIN = 1.5  # [s] for which a less likely one is kept in mind
 LOST = 10.0  # [m] standard deviation, at which a track no longer says where its thing is
+ESTABLISHED = 5  # hits
 MOVES_ALIKE = 1.5  # [m/s] apart
 
 
@@ -53,39 +54,53 @@ def miss(track: Record, elapsed: float, is_hidden: bool) -> None:
 
 @leaf
 def probability(track: Record, dropout_time: float) -> float:
-    """By hits and misses. A dropout outlasts t with the chance (1 + t / dropout_time)^-2."""
+    """By hits and misses. A dropout outlasts t with the chance (1 + t / mean)^-2.
+
+    That mean is `dropout_time`, or the time for which the track has lasted, if that is less.
+    """
     odds = track.odds
     if track.misses:
-        lasts = (dropout_time / (dropout_time + track.silence)) ** 2 if dropout_time else 0.0
-        odds *= max(track.dropouts / track.hits, DROPOUT_CHANCE) * lasts
+        odds *= max(track.dropouts / track.hits, DROPOUT_CHANCE)
+        mean = min(dropout_time, max(track.seen - track.born, SHORTEST_DROPOUT))
+        lasts = (mean / (mean + track.silence)) ** 2 if mean else 0.0
+        odds = min(odds, MOST_ODDS * DROPOUT_CHANCE) * lasts
     return float(min(odds / (1 + odds) / CERTAIN, 1.0))
 
 
 @leaf
 def may_be_a_ghost(track: Record) -> bool:
     """Whether it is likelier one than not, or is new and rests on a single frame."""
-    return bool(track.odds < 1 or (track.hits == 1 and track.odds < ODDS_AT_FIRST_LOOK))
+    return bool(track.odds < 1 or (track.hits == 1 and track.odds < MOST_ODDS))
 
 
 @leaf
-def is_lost(track: Record) -> bool:
-    return not track.s.covariance[POSITION, POSITION] < LOST**2
+def is_likely(unseen: Record, dropout_time: float) -> bool:
+    is_lost = not unseen.s.covariance[POSITION, POSITION] < LOST**2
+    return probability(unseen, dropout_time) >= LIKELY and not is_lost
+
+
+@leaf
+def move_alike(one: Record, other: Record) -> bool:
+    along, across = (
+        one.s.state[SPEED] - other.s.state[SPEED],
+        one.d.state[SPEED] - other.d.state[SPEED],
+    )
+    error = math.sqrt(one.s.covariance[SPEED, SPEED] + other.s.covariance[SPEED, SPEED])
+    return bool(math.hypot(along, across) < MOVES_ALIKE + 2 * error)
 
 
 @leaf
 def is_accounted_for(unseen: Record, seen: Records) -> bool:
-    """Whether a track without a report is where another has one, and so has joined it or has gone.
+    """Whether a track without a report is where an established one is: it has joined that, or gone.
 
-    But one that vanished into a box that moves otherwise is a thing of its own in a box of two.
+    But in a box that has swollen to take it in, and moves otherwise, it is a thing of its own.
     """
-    place, has_merged = boxes.centre_of(unseen), unseen.misses == 1 or unseen.is_merged > 0
+    place, was_merged = boxes.centre_of(unseen), unseen.is_merged > 0
     unseen.is_merged = 0.0
     for index in range(len(seen)):
         other = seen[index]
-        if boxes.holds(other, place - boxes.centre_of(other)):
-            along = unseen.s.state[SPEED] - other.s.state[SPEED]
-            across = unseen.d.state[SPEED] - other.d.state[SPEED]
-            if not has_merged or math.hypot(along, across) < MOVES_ALIKE:
+        if other.hits >= ESTABLISHED and boxes.holds(other, place - boxes.centre_of(other)):
+            if move_alike(unseen, other) or not (was_merged or boxes.is_swollen(other)):
                 return True
             unseen.is_merged = 1.0
     return False

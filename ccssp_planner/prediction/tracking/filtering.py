@@ -18,6 +18,7 @@ from ccssp_planner.prediction.tracking.records import (
 # What is expected of a speed that is declared to be unknown: the ego's, or else a slow road's.
 LEAST_FLOW, FLOW_STDDEV = 15.0, 15.0  # [m/s]
 LATERAL_SPEED_STDDEV = 2.0  # [m/s] likewise, around 0
+FIRM_ACCELERATION = 2.5  # [m/s^2] between slow frames, what that explains is not taken for noise
 UNSEEN_AFTER = 0.5  # [s] without a report, from when it is taken to keep its lane or its place
 STEEPEST = 0.4  # of its speed; one that moves sideways any faster is crossing, and carries on
 STANDING = (1.0, 2.0)  # [m/s] the most speed, and standard deviation, of one at rest
@@ -127,8 +128,9 @@ def update(track: Record, report: Record, time: float, has_split: bool) -> None:
 
 @leaf
 def _observe_noise(axis: Record, position: float, speed: float, dt: float) -> None:
-    noise.observe(axis.position_noise, position - (axis.reported_speed + speed) / 2 * dt, dt)
-    noise.observe(axis.speed_noise, speed - axis.reported_speed, dt)
+    unexplained = position - (axis.reported_speed + speed) / 2 * dt
+    noise.observe(axis.position_noise, unexplained, dt, FIRM_ACCELERATION * dt**2)
+    noise.observe(axis.speed_noise, speed - axis.reported_speed, dt, 0.0)
 
 
 @leaf

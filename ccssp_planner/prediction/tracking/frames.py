@@ -113,14 +113,19 @@ def _weigh_new(
 ) -> None:
     """A part that has split off from a thing is as real as that was."""
     if not has_looked:
-        existence.begin(track, existence.ODDS_AT_FIRST_LOOK)
+        existence.begin(track, existence.MOST_ODDS)  # the tracker may have had it for long
     elif existence.is_in_plain_view(boxes.centre_of(track), ego, reports, own):
         existence.begin(track, existence.ODDS_IN_PLAIN_VIEW)
     else:
         existence.begin(track, existence.ODDS_OUT_OF_VIEW)
     for index in range(len(earlier)):
-        if not earlier[index].misses and _is_inside(earlier[index], reports[own]):
-            track.odds = max(track.odds, earlier[index].odds)
+        whole = earlier[index]
+        if (
+            not whole.misses
+            and _is_inside(whole, reports[own])
+            and existence.move_alike(track, whole)
+        ):
+            track.odds = max(track.odds, whole.odds)
 
 
 @kernel
@@ -136,10 +141,11 @@ def weigh_unseen(
         place = boxes.centre_of(track)
         is_hidden = not existence.is_in_plain_view(place, ego, reports, NONE)
         existence.miss(track, times[1] - times[0], is_hidden)
-        is_likely = existence.probability(track, dropout_time) >= existence.LIKELY
+        is_likely = existence.is_likely(track, dropout_time)
         is_recent = times[1] - track.seen <= existence.MAY_RETURN_WITHIN
         from_ego = complex(ego.s, ego.d) - place
-        is_gone = existence.is_lost(track) or boxes.holds(track, from_ego)
+        is_replaced = track.seen == times[1]  # by another frame of the same time
+        is_gone = is_replaced or boxes.holds(track, from_ego)
         is_gone = is_gone or existence.is_accounted_for(track, tracks[: len(reports)])
         if (is_likely or is_recent) and not is_gone:
             kept.append((not is_likely, 0.0 if math.isnan(ego.s) else abs(from_ego), index))

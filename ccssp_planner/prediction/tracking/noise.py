@@ -8,6 +8,7 @@ differences that are two frames apart. Until there are two, one has to do.
 import math
 
 from ccssp_planner.compiled import leaf
+from ccssp_planner.prediction.ramps import beyond
 from ccssp_planner.prediction.tracking.records import Record
 
 # For white noise of unit standard deviation, the mean size of one, and of the smaller of two
@@ -29,9 +30,12 @@ def begin(noise: Record, usual: float) -> None:
 
 
 @leaf
-def observe(noise: Record, change: float, elapsed: float) -> None:
-    """Take in a report, by the `change` in the quantity since the one before."""
-    kink = abs(change - noise.change) if noise.reports else 0.0
+def observe(noise: Record, change: float, elapsed: float, real: float) -> None:
+    """Take in a report, by the `change` in the quantity since the one before.
+
+    A second difference as large as `real` may be true motion.
+    """
+    kink = beyond(abs(change - noise.change), real) if noise.reports else 0.0
     noise.reports += 1
     if noise.reports >= FIRST_OF_ONE:
         sample = min(kink, noise.kinks[1]) / SMALLER_OF_TWO if is_known(noise) else kink / ONE

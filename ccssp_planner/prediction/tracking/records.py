@@ -71,6 +71,7 @@ TRACK = _layout(
     # The box
     "heading",  # [rad] from the lane's
     "heading_variance",
+    "steadiness",  # the length of the mean of e^(2 j heading), from 0 for a random one to 1
     "reported_heading",
     ("heading_noise", NOISE),
     "length",  # [m] along that heading
@@ -85,5 +86,5 @@ TRACK = _layout(
     "misses",  # frames since the last report
     "silence",  # [s] since then, of which those spent hidden count for less
     "is_hidden",  # 1 if it was, in the last of those frames
-    "is_merged",  # 1 if it has been inside another track's box in all of them
+    "is_merged",  # 1 if it was inside a box that had swollen to take it in
 )

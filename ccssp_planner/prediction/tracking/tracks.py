@@ -1,6 +1,5 @@
 """What is remembered of every road user from one cycle to the next, and each cycle's update."""
 
-import cmath
 import itertools
 import math
 import operator
@@ -15,19 +14,19 @@ from ccssp_planner.prediction.tracking.association import NONE
 from ccssp_planner.prediction.tracking.estimates import estimates
 from ccssp_planner.prediction.tracking.records import (
     GIVEN,
-    POSITION,
     REPORT,
-    SPEED,
     TRACK,
     Records,
 )
 from ccssp_planner.prediction.traffic import CLASS_CODES, SIGNAL_SIDES, Traffic
 from ccssp_planner.world.carriageway import Carriageway
-from ccssp_planner.world.scene import UNKNOWN, Vehicle, changed
+from ccssp_planner.world.scene import UNKNOWN, Vehicle, advanced, changed
 
 REMEMBERED = 30.0  # [s] without a frame, after which all is forgotten
+SAME_PLACE = 0.01  # [m]
 NOBODY = Vehicle("", 0, 0, 0, 0, 1, 1)
 
+_place = operator.attrgetter("x", "y")
 _given = operator.attrgetter(*GIVEN)
 
 
@@ -52,13 +51,17 @@ def update_tracks(
     ego: Vehicle | None = None,
     measured: float | None = None,
 ) -> tuple[Tracks, Traffic]:
-    """Take in a frame. One that was `measured` when the last one was is no news.
+    """Take in a frame. The last one again, `measured` when that was, is no news.
 
     Without an `ego` to have seen them from, no track is taken to be in plain view.
     """
     if not 0 <= time - tracks.time <= REMEMBERED:
         tracks = Tracks()
-    if measured is not None and measured == tracks.measured:
+    if (
+        measured is not None
+        and measured == tracks.measured
+        and _is_the_same(tracks, reported, time)
+    ):
         records = frames.moved_on(tracks.records, time, time - tracks.time)
         _locate_anchors(records, road)
         tracks = tracks._replace(records=records, time=time, ego=ego)
@@ -66,6 +69,16 @@ def update_tracks(
         tracks = _with_frame(tracks, time, reported, road, dropout_time, ego)
         tracks = tracks._replace(measured=measured)
     return tracks, _traffic(tracks, dropout_time)
+
+
+def _is_the_same(tracks: Tracks, reported: Sequence[Vehicle], time: float) -> bool:
+    """Whether these are the last frame's reports, moved on to that time."""
+    seen = tracks.records["seen"][tracks.records["misses"] == 0].tolist()
+    return len(seen) == len(reported) and all(
+        (old.id, old.vx, old.vy) == (new.id, new.vx, new.vy)
+        and math.dist(_place(advanced(old, time - then)), _place(new)) < SAME_PLACE
+        for old, then, new in zip(tracks.vehicles, seen, reported, strict=False)
+    )
 
 
 def _traffic(tracks: Tracks, dropout_time: float) -> Traffic:
@@ -80,14 +93,19 @@ def _traffic(tracks: Tracks, dropout_time: float) -> Traffic:
     return traffic
 
 
-def believed(tracks: Tracks) -> tuple[list[Vehicle], Floats]:
+def believed(tracks: Tracks, road: Carriageway) -> tuple[list[Vehicle], Floats]:
     """The likely ones on the map, as filtered, and how hard each brakes [m/s^2]."""
-    vehicles, records = [], tracks.records[: tracks.likely].view(TRACK)
-    for vehicle, track in zip(tracks.vehicles, records, strict=False):
-        state = (track.s.state + 1j * track.d.state) * cmath.rect(1.0, track.lane_heading)
-        x, y = track.x + state[POSITION].real, track.y + state[POSITION].imag
-        vehicles.append(changed(vehicle, x=x, y=y, vx=state[SPEED].real, vy=state[SPEED].imag))
-    return vehicles, -_traffic(tracks, 0.0).acceleration
+    records = tracks.records.copy()
+    _locate_anchors(records, road)
+    traffic = _traffic(tracks._replace(records=records), 0.0)
+    places = road.to_map(traffic.station, traffic.lateral).tolist()
+    forward = np.exp(1j * road.line.heading(traffic.station))
+    velocities = ((traffic.speed + 1j * traffic.lateral_speed) * forward).tolist()
+    vehicles = [
+        changed(vehicle, x=x, y=y, vx=velocity.real, vy=velocity.imag)
+        for vehicle, (x, y), velocity in zip(tracks.vehicles, places, velocities, strict=False)
+    ]
+    return vehicles, -traffic.acceleration
 
 
 def _with_frame(
