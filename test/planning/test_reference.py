@@ -18,16 +18,20 @@ def test_the_needed_gap_is_what_driving_both_cars_gives():
         assert needed_gap(*case) == pytest.approx(reference.gap_lost(*case), abs=1e-3), case
 
 
-@pytest.mark.parametrize("seed", [0, 2, 4, 5, 6, 7])
-def test_the_kernels_give_the_references_risk(monkeypatch, seed):
-    _, model, _ = solved(monkeypatch, random_scene(seed, 8), sensor_range=90)
+def assert_they_agree(model, seed, actions_a_layer):
     rng, risk = np.random.default_rng(seed), model.graph.risk[0]
     starts = model.lattice.action_start[model.lattice.layer_start]
-    actions = rng.integers(starts[:-1], starts[1:], (5, len(starts) - 1)).ravel()
+    actions = rng.integers(starts[:-1], starts[1:], (actions_a_layer, len(starts) - 1)).ravel()
     modes = rng.integers(len(risk), size=len(actions))
     plain = [reference.action_risk(model, *pair) for pair in zip(modes, actions, strict=True)]
     assert max(plain) > 1e-5
     assert risk[modes, actions].tolist() == pytest.approx(plain, rel=2e-3, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", [0, 2, 4, 5, 6, 7])
+def test_the_kernels_give_the_references_risk(monkeypatch, seed):
+    _, model, _ = solved(monkeypatch, random_scene(seed, 8), sensor_range=90)
+    assert_they_agree(model, seed, 5)
 
 
 def test_they_agree_on_a_leader_who_is_seen_to_brake(monkeypatch):
@@ -59,10 +63,4 @@ def test_they_agree_on_hypotheses_with_motions_of_their_own(monkeypatch):
     _, model, _ = solved(monkeypatch, scene(changing, van, crossing, person), 2)
     names = model.surroundings.names
     assert (names.count("changing"), names.count("crossing")) == (2, 2)
-    rng, risk = np.random.default_rng(0), model.graph.risk[0]
-    starts = model.lattice.action_start[model.lattice.layer_start]
-    actions = rng.integers(starts[:-1], starts[1:], (8, len(starts) - 1)).ravel()
-    modes = rng.integers(len(risk), size=len(actions))
-    plain = [reference.action_risk(model, *pair) for pair in zip(modes, actions, strict=True)]
-    assert max(plain) > 1e-5
-    assert risk[modes, actions].tolist() == pytest.approx(plain, rel=2e-3, abs=1e-6)
+    assert_they_agree(model, 0, 8)

@@ -53,6 +53,7 @@ def test_what_does_not_move_like_a_lane_follower_carries_on(vehicle):
     assert carries_on(vehicle) > 0.9
     (prediction,) = decide(scene(vehicle)).predictions
     assert prediction.y[2] == pytest.approx(vehicle.y + 2 * vehicle.vy, abs=0.1)
+    assert not prediction.branching
 
 
 @pytest.mark.parametrize(("speed", "sideways"), [(25, 0.0), (25, 1.2), (25, 2.5), (2, 0.8)])

@@ -67,7 +67,7 @@ def _importance(obstacles: Obstacles, stride: float, goal: float, headway: float
     """
     importance = np.zeros((len(obstacles.state), 2))
     for one, state in enumerate(obstacles.state):
-        if obstacles.owner[one] != one:
+        if obstacles.owner[one] != one or not obstacles.presence[one]:
             continue
         for step in range(len(state)):
             ahead = obstacles.position[one, step] - stride * step
