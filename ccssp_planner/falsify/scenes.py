@@ -97,13 +97,13 @@ def _road_fault(setup: Setup, ego: Boxes) -> str:
     return "the ego starts too fast for the road ahead" if is_too_fast else ""
 
 
-def rounded(value: Any, digits: int = 2) -> Any:
+def rounded(value: Any) -> Any:
     """So that a file shows the very numbers that were driven."""
     if isinstance(value, Mapping):
-        return {key: v if key == "config" else rounded(v, digits) for key, v in value.items()}
+        return {key: v if key == "config" else rounded(v) for key, v in value.items()}
     if isinstance(value, list):
-        return [rounded(item, digits) for item in value]
+        return [rounded(item) for item in value]
     if isinstance(value, float):
-        short = round(float(value), digits)
+        short = round(float(value), 2)
         return int(short) if short.is_integer() else short
     return value

@@ -4,7 +4,7 @@ import dataclasses
 import functools
 import logging
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -258,9 +258,9 @@ def read_settings(path: PathLike) -> dict[str, Any]:
     return values
 
 
-def known_settings(values: Mapping[str, Any], names: Sequence[str] = ()) -> dict[str, Any]:
-    """Those of a node's values in `names`, by default the planner's. The rest must be ROS's."""
-    names = names or [name for name, _, _ in parameters()]
+def known_settings(values: Mapping[str, Any]) -> dict[str, Any]:
+    """The planner's among a node's values. The rest must be ROS's."""
+    names = [name for name, _, _ in parameters()]
     for key in values:
         if key not in names and key.split(".")[0] not in ROS_OWN_KEYS:
             raise unknown("parameter", key, names)

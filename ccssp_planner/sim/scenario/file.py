@@ -26,6 +26,7 @@ from ccssp_planner.sim.car import CarModel
 from ccssp_planner.sim.scenario.layout import scenario_road
 from ccssp_planner.sim.scenario.outcome import MEASURES
 from ccssp_planner.sim.scenario.perception_file import (
+    FAR,
     parse_faults,
     parse_pose,
     parse_sight,
@@ -37,7 +38,6 @@ from ccssp_planner.world.formats.scene_file import parse_label
 from ccssp_planner.world.scene import LABELS
 
 MOST_VEHICLES = 2000
-FAR = 1e6  # [m]
 SPEEDS = (-70.0, 70.0)  # [m/s]
 RANGES = {
     **dict.fromkeys(("time", "after", "from", "until"), (0.0, 3600.0)),

@@ -105,6 +105,8 @@ def _is_on(time: float, period: float) -> bool:
 
 
 def _merged(reports: list[Report], faults_of: dict[str, Faults]) -> list[Report]:
+    if not any(faults.merges for faults in faults_of.values()):
+        return reports
     for one, other in itertools.permutations(reports, 2):
         within = max(faults_of[name].merges for name in one.sources)
         if within and not set(one.sources) & set(other.sources):
