@@ -18,7 +18,7 @@ UNLABELLED_PEOPLE = 0.02  # of the small things that stand by a road
 # Motion stops looking like lane following between the first of each pair and the second.
 STEEPEST = 0.45  # [m] sideways for each metre driven, as when pulling out from rest
 BEYOND_STEEPEST = (0.1, 0.4)  # [m/s]
-SETTLING = (3.0, 5.0)  # [m/s^2] sideways, among drivers who change lane at
+SETTLING = (4.5, 6.5)  # [m/s^2] sideways, among drivers who change lane at
 USUAL_CROSSING = 1.3  # [m/s]
 SLOW_DRIFT = (0.1, 0.2)  # [m/s] away from its lane's centre,
 DRIFTED = (0.4, 0.7)  # [m] for so far,

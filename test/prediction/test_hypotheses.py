@@ -45,7 +45,7 @@ def test_a_driver_who_changes_lane_follows_that_lanes_leader():
         changed(car("truck", 80, -3, 0, 5.0, length=22, width=2.5), heading=math.pi / 2),
         car("deer", 80, -2, 0, 3.0, length=0.5, width=1.4),
         car("stroller", 80, 1, 1.5, -0.5, length=0.8, width=0.4),
-        car("skidding", 80, 0, 25, 7.0),
+        car("skidding", 80, 0, 25, 8.0),
     ],
     ids=lambda vehicle: vehicle.id,
 )
@@ -63,7 +63,7 @@ def test_keeping_or_changing_lane_is_not_that(speed, sideways):
 
 def test_nor_is_a_swerve_among_drivers_who_all_change_lane_so():
     brisk = shipped_config("drivers_highway_env.yaml")
-    assert carries_on(car("a", 80, 0, 25, 7.0), model=brisk) == 0
+    assert carries_on(car("a", 80, 0, 25, 8.0), model=brisk) == 0
 
 
 def test_a_slow_drift_gains_weight_as_it_goes_on():

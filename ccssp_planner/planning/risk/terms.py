@@ -29,7 +29,7 @@ CROWDING_FOLLOWER = next(_numbers)
 IN_BLIND_SPOT = next(_numbers)
 TERMS = next(_numbers)
 
-NOTICES_BRAKING = 0.3  # [s] until the tracks show that a leader brakes in earnest
+NOTICES_BRAKING = 0.25  # [s] until the tracks show that a leader brakes in earnest
 NOTICES_CUT_IN = 0.5  # [s] from when a driver sets off
 SEVERITY_SPREAD = 0.15  # of the gap that a class of braking takes, between the class's members
 TIMING_SPREAD = 0.4  # [s] of when a cut-in is noticed, and of when it arrives
