@@ -32,6 +32,7 @@ def save_drive(setup: "Setup", drafts: Drafts, shown_from: float = -math.inf) ->
     from ccssp_planner.sim.episode import Episode
 
     episode, frames = Episode(setup), []
+    has_classes = bool(setup.script and setup.script.has_classes)
     with ExitStack() as stack:
         if drafts.bag:
             from ccssp_planner.replay.recorder import recording
@@ -42,9 +43,7 @@ def save_drive(setup: "Setup", drafts: Drafts, shown_from: float = -math.inf) ->
                 frames.append(frame)
             if drafts.bag:
                 now = round(frame.scene.time * 1e9)
-                recorder.add_scene(
-                    now, frame.scene, bool(setup.script and setup.script.has_classes)
-                )
+                recorder.add_scene(now, frame.scene, has_classes)
                 recorder.add_decision(now, "map", frame.decision, frame.scene, episode.planner)
     if drafts.report:
         report = Report()

@@ -29,7 +29,7 @@ def test_a_track_that_appears_in_plain_view_is_believed_as_it_lasts():
 def test_one_that_comes_from_afar_or_from_behind_another_is_believed_at_once():
     van = car("van", 30, 1, 0)
     last = frames([van], [van, car("far", 200, 0, 0), car("hidden", 60, 2, 0)])[-1]
-    assert last.existence == pytest.approx([1, 1, 1])
+    assert last.existence.tolist() == [1, 1, 1]
 
 
 @pytest.mark.parametrize("every", [2, 3, 5])
@@ -82,6 +82,7 @@ def test_a_moving_track_that_vanishes_grows_less_certain_until_it_is_lost():
     stddevs = [one.position_stddev[0] for one in kept]
     assert stddevs == sorted(set(stddevs))
     assert 50 < len(kept) < 90
+    assert kept[7].speed_stddev[0] > 0.3
     assert (kept[19].station[0], kept[19].missing_for[0]) == pytest.approx((64, 2), abs=0.01)
 
 

@@ -70,11 +70,9 @@ def risk_sources(model: HighwayModel, policy: Indices, risk: float) -> tuple[Ris
         if own < LEAST_RISK:
             break
         if obstacle < len(names):
-            surprise = SURPRISES[int(shares.by_term[obstacle].argmax())]
+            term = int(shares.by_term[obstacle].argmax())
             is_on_foot = model.surroundings.obstacles.steps_out[obstacle] > 0
-            surprise = (
-                STEPS_OUT if is_on_foot and surprise == SURPRISES[terms.CUTS_IN] else surprise
-            )
+            surprise = STEPS_OUT if is_on_foot and term == terms.CUTS_IN else SURPRISES[term]
             sources.append(RiskSource(names[obstacle], own, surprise))
         else:
             sources.append(RiskSource(UNSEEN, own, UNSEEN_SURPRISE))

@@ -43,6 +43,12 @@ def from_anchor(track: Record, report: Record) -> complex:
 
 
 @leaf
+def expected(track: Record) -> complex:
+    """Where the filter has the centre, from the anchor."""
+    return complex(track.s.state[POSITION], track.d.state[POSITION])
+
+
+@leaf
 def placed_by(track: Record, report: Record) -> tuple[complex, complex]:
     """Where the report puts the centre of the track's box, and the faces that the two share.
 
@@ -53,7 +59,7 @@ def placed_by(track: Record, report: Record) -> tuple[complex, complex]:
     if length == track.length and width == track.width:
         return centre, 0j
     turn = cmath.rect(1.0, track.heading)
-    off = (complex(track.s.state[POSITION], track.d.state[POSITION]) - centre) / turn
+    off = (expected(track) - centre) / turn
     faces = complex(_face(off.real, track.length - length), _face(off.imag, track.width - width))
     return centre + _to_centre(track, faces, length, width), faces
 
@@ -116,7 +122,7 @@ def _anchor(track: Record, report: Record, shift: complex) -> None:
 @leaf
 def centre_of(track: Record) -> complex:
     """[m] in lane coordinates, as it is estimated now."""
-    return complex(track.station + track.s.state[POSITION], track.lateral + track.d.state[POSITION])
+    return complex(track.station, track.lateral) + expected(track)
 
 
 @leaf

@@ -9,11 +9,11 @@ from ccssp_planner.arrays import Indices
 from ccssp_planner.compiled import kernel, leaf
 from ccssp_planner.prediction.tracking import boxes, existence, filtering
 from ccssp_planner.prediction.tracking.association import NONE, associate
-from ccssp_planner.prediction.tracking.records import POSITION, Record, Records
+from ccssp_planner.prediction.tracking.records import Record, Records
+from ccssp_planner.world.scene import MAX_SPEED
 
 # A tracker that reports a box knows where it is. A larger error says only that none was estimated.
 UNKNOWN_POSITION = 3.0  # [m]
-UNKNOWN_SPEED = 150.0  # [m/s]
 LEAST_JUMP = 0.1  # [m] of the ego's pose
 SPLITS_BY = 0.3  # [m] that a box must shrink, for a part to have split off
 MOST_UNSEEN = 200  # tracks without a report; the nearest are kept
@@ -70,7 +70,7 @@ def _make_relative(reports: Records, ego: Record) -> None:
         report = reports[index]
         own = math.sqrt(max(report.position_stddev**2 - ego.position_stddev**2, 0.0))
         report.position_stddev = min(own, UNKNOWN_POSITION)
-        report.speed_stddev = min(report.speed_stddev, UNKNOWN_SPEED)
+        report.speed_stddev = min(report.speed_stddev, MAX_SPEED)
 
 
 @leaf
@@ -80,7 +80,7 @@ def _is_shared(jump: complex, tracks: Records, reports: Records, by_id: Indices)
     for one, index in enumerate(by_id):
         if index != NONE:
             track, report = tracks[index], reports[one]
-            expected = complex(track.s.state[POSITION], track.d.state[POSITION])
+            expected = boxes.expected(track)
             off = (boxes.placed_by(track, report)[0] - expected) * cmath.rect(
                 1.0, report.lane_heading
             )
@@ -90,7 +90,7 @@ def _is_shared(jump: complex, tracks: Records, reports: Records, by_id: Indices)
 
 @leaf
 def _is_inside(track: Record, report: Record) -> bool:
-    expected = complex(track.s.state[POSITION], track.d.state[POSITION])
+    expected = boxes.expected(track)
     reach = abs(expected) + track.length + track.width
     if abs(report.x - track.x) > reach or abs(report.y - track.y) > reach:
         return False
