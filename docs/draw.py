@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from ccssp_planner.planning import PlannerConfig
-from ccssp_planner.planning.ego.commitment import Phase
-from ccssp_planner.planning.ego.longitudinal import END, FINISH, MAINTAIN, START
+from ccssp_planner.planning.lattice.commitment import Phase
+from ccssp_planner.planning.lattice.longitudinal import END, FINISH, MAINTAIN, START
 from ccssp_planner.sim.episode import Episode
 from ccssp_planner.sim.scenario.file import read_scenario
 from ccssp_planner.sim.scenario.running import staged

@@ -11,7 +11,7 @@ import numpy as np
 
 from ccssp_planner.bench import validator
 from ccssp_planner.planning import Maneuver, Planner, Status, Trajectory
-from ccssp_planner.planning.ego.response import firm_braking
+from ccssp_planner.planning.lattice.response import firm_braking
 from ccssp_planner.sim.episode import Episode
 from ccssp_planner.sim.frames import Frame
 from ccssp_planner.sim.scenario.file import parse_scenario

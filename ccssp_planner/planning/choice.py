@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ccssp_planner.arrays import Flags, Floats, Indices
-from ccssp_planner.planning.ego.longitudinal import BRAKE
-from ccssp_planner.planning.ego.rules import EMERGENCY, slowing_policy
 from ccssp_planner.planning.explain.attribution import risk_by_obstacle
+from ccssp_planner.planning.lattice.longitudinal import BRAKE
 from ccssp_planner.planning.model import HighwayModel
 from ccssp_planner.planning.risk.road_ends import EDGES
+from ccssp_planner.planning.rules import EMERGENCY, slowing_policy
 from ccssp_planner.ssp.decomposition.pricing import Pass, cheapest_choice
 from ccssp_planner.ssp.evaluation import first_action_totals
 from ccssp_planner.ssp.methods import run_method

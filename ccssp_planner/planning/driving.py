@@ -21,10 +21,10 @@ from ccssp_planner.motion.motion import (
 from ccssp_planner.motion.speed_profile import Pedals, SpeedPlan
 from ccssp_planner.motion.steering import Lateral
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.planning.ego.commitment import Commitment
-from ccssp_planner.planning.ego.longitudinal import END
-from ccssp_planner.planning.ego.response import firm_braking
-from ccssp_planner.planning.ego.sweeps import sideways_limits
+from ccssp_planner.planning.lattice.commitment import Commitment
+from ccssp_planner.planning.lattice.courses import sideways_limits
+from ccssp_planner.planning.lattice.longitudinal import END
+from ccssp_planner.planning.lattice.response import firm_braking
 from ccssp_planner.planning.model import HighwayModel
 from ccssp_planner.planning.risk.obstacles import STAYING
 from ccssp_planner.world.carriageway import Carriageway

@@ -3,9 +3,9 @@
 from ccssp_planner.planning.choice import Choice
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.decision import Status
-from ccssp_planner.planning.ego.longitudinal import Moves
-from ccssp_planner.planning.ego.response import ramped
-from ccssp_planner.planning.ego.state import Ego
+from ccssp_planner.planning.lattice.ego import Ego
+from ccssp_planner.planning.lattice.longitudinal import Moves
+from ccssp_planner.planning.lattice.response import ramped
 from ccssp_planner.planning.screening import Screened
 
 

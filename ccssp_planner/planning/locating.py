@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from ccssp_planner.motion.steering import Lateral
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.planning.ego.response import delivered, still_pending
-from ccssp_planner.planning.ego.state import Ego
+from ccssp_planner.planning.lattice.ego import Ego
+from ccssp_planner.planning.lattice.response import delivered, still_pending
 from ccssp_planner.planning.memory import Memory
-from ccssp_planner.planning.navigation import Directions, Goal, carriageway_for, directions
+from ccssp_planner.planning.route.navigation import Directions, Goal, carriageway_for, directions
 from ccssp_planner.world import Road, Vehicle
 from ccssp_planner.world.carriageway import Carriageway
 from ccssp_planner.world.road import VERGE

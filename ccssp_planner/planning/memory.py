@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from ccssp_planner.motion.motion import Motion
 from ccssp_planner.planning.decision import LANE_UNKNOWN
-from ccssp_planner.planning.ego.commitment import Commitment
-from ccssp_planner.planning.ego.state import Commands
-from ccssp_planner.planning.merging import Negotiation
-from ccssp_planner.planning.navigation import Place, Trip
+from ccssp_planner.planning.lattice.commitment import Commitment
+from ccssp_planner.planning.lattice.ego import Commands
 from ccssp_planner.planning.risk.account import Account
+from ccssp_planner.planning.route.merging import Negotiation
+from ccssp_planner.planning.route.navigation import Place, Trip
 from ccssp_planner.prediction.tracking.tracks import Tracks
 
 

@@ -7,13 +7,13 @@ import numpy as np
 from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import kernel, larger
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.planning.ego.costs import own_costs, risk_prices
-from ccssp_planner.planning.ego.cruising import cruising_speed
-from ccssp_planner.planning.ego.lateral import Shifts
-from ccssp_planner.planning.ego.lattice import Lattice, combine
-from ccssp_planner.planning.ego.longitudinal import Moves, longitudinal_moves
-from ccssp_planner.planning.ego.response import Nodes, driven_nodes
-from ccssp_planner.planning.ego.state import Ego
+from ccssp_planner.planning.cost.own import own_costs, risk_prices
+from ccssp_planner.planning.lattice.cruising import cruising_speed
+from ccssp_planner.planning.lattice.ego import Ego
+from ccssp_planner.planning.lattice.lateral import Shifts
+from ccssp_planner.planning.lattice.longitudinal import Moves, longitudinal_moves
+from ccssp_planner.planning.lattice.product import Lattice, combine
+from ccssp_planner.planning.lattice.response import Nodes, driven_nodes
 from ccssp_planner.planning.risk import hazard
 from ccssp_planner.planning.risk.across import Views, term_weights
 from ccssp_planner.planning.risk.branching import MODES, Watched, branching_drivers, observe, row_of

@@ -15,32 +15,32 @@ from ccssp_planner.motion.continuation import afresh, reckoned, start_from
 from ccssp_planner.motion.motion import Start
 from ccssp_planner.planning.choice import Choice, choose, price_guesses
 from ccssp_planner.planning.config import PlannerConfig
+from ccssp_planner.planning.cost.lanes import lane_costs
 from ccssp_planner.planning.decision import SIGNALS, Decision, Status
 from ccssp_planner.planning.driving import Driving
-from ccssp_planner.planning.ego.keeping_to_route import leeway_of
-from ccssp_planner.planning.ego.lanes import lane_costs
-from ccssp_planner.planning.ego.lateral import NO_ESCAPE, Openings, lateral_shifts
-from ccssp_planner.planning.ego.longitudinal import END
-from ccssp_planner.planning.ego.rules import allowed_actions, with_prudent_start
-from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.explain import explanation
 from ccssp_planner.planning.explain.alternatives import alternatives
 from ccssp_planner.planning.explain.attribution import risk_sources
 from ccssp_planner.planning.explain.paths import likely_paths
 from ccssp_planner.planning.fallback import blind_braking, fallback, is_minimum_risk, needed_braking
 from ccssp_planner.planning.first_step import status_of, targets
+from ccssp_planner.planning.lattice.ego import Ego
+from ccssp_planner.planning.lattice.lateral import NO_ESCAPE, Openings, lateral_shifts
+from ccssp_planner.planning.lattice.longitudinal import END
 from ccssp_planner.planning.locating import Observed, ego_of, observe
 from ccssp_planner.planning.memory import Memory
-from ccssp_planner.planning.merging import Merge, Negotiation, plan_merge
 from ccssp_planner.planning.model import HighwayModel, build_model
-from ccssp_planner.planning.navigation import (
+from ccssp_planner.planning.risk.branching import mode_of
+from ccssp_planner.planning.risk.giving_way import with_giving_way
+from ccssp_planner.planning.risk.surroundings import surroundings
+from ccssp_planner.planning.route.mandatory_changes import leeway_of
+from ccssp_planner.planning.route.merging import Merge, Negotiation, plan_merge
+from ccssp_planner.planning.route.navigation import (
     Directions,
     Goal,
     trip_warnings,
 )
-from ccssp_planner.planning.risk.branching import mode_of
-from ccssp_planner.planning.risk.giving_way import with_giving_way
-from ccssp_planner.planning.risk.surroundings import surroundings
+from ccssp_planner.planning.rules import allowed_actions, with_prudent_start
 from ccssp_planner.planning.screening import ego_defect, missing_warning, pose_warning, screen
 from ccssp_planner.planning.situation import Situation, openings_in
 from ccssp_planner.prediction.driver_model import DriverModel

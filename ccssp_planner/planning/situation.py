@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.driving import Driving
-from ccssp_planner.planning.ego.commitment import Commitment
-from ccssp_planner.planning.ego.lateral import Openings
-from ccssp_planner.planning.ego.state import Ego
-from ccssp_planner.planning.merging import Merge
+from ccssp_planner.planning.lattice.commitment import Commitment
+from ccssp_planner.planning.lattice.ego import Ego
+from ccssp_planner.planning.lattice.lateral import Openings
 from ccssp_planner.planning.risk.surroundings import Surroundings
 from ccssp_planner.planning.risk.swerve import is_threatened
+from ccssp_planner.planning.route.merging import Merge
 from ccssp_planner.planning.screening import Screened
 from ccssp_planner.world import Scene
 

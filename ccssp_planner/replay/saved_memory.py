@@ -10,12 +10,12 @@ from ccssp_planner.files.documents import integer, number
 from ccssp_planner.motion.motion import COLUMNS, TIME, Motion
 from ccssp_planner.motion.speed_profile import Profile
 from ccssp_planner.planning.decision import LANE_UNKNOWN, plain
-from ccssp_planner.planning.ego.commitment import Commitment, Phase
-from ccssp_planner.planning.ego.state import Commands
+from ccssp_planner.planning.lattice.commitment import Commitment, Phase
+from ccssp_planner.planning.lattice.ego import Commands
 from ccssp_planner.planning.memory import Memory
-from ccssp_planner.planning.merging import Negotiation
-from ccssp_planner.planning.navigation import Trip
 from ccssp_planner.planning.risk.account import Account
+from ccssp_planner.planning.route.merging import Negotiation
+from ccssp_planner.planning.route.navigation import Trip
 from ccssp_planner.replay.saved_tracks import HUGE, parse_tracks, records_entry
 from ccssp_planner.world import Road
 

@@ -6,7 +6,7 @@ from conftest import ROOT
 from scenes import car, decide, random_scene, scene, solved
 
 from ccssp_planner.planning import Maneuver, Planner, PlannerConfig, Status, TurnSignal
-from ccssp_planner.planning.ego.longitudinal import END
+from ccssp_planner.planning.lattice.longitudinal import END
 from ccssp_planner.world import Road, Scene
 
 SLOWS = (Maneuver.SLOW_DOWN, Maneuver.BRAKE)

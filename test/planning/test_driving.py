@@ -8,7 +8,7 @@ from driving import PERIOD, Driver, drive
 from scenes import WIDTH
 
 from ccssp_planner.planning import Maneuver, PlannerConfig, TurnSignal
-from ccssp_planner.planning.ego.longitudinal import SPEED_TOLERANCE
+from ccssp_planner.planning.lattice.longitudinal import SPEED_TOLERANCE
 from ccssp_planner.world import Road
 from ccssp_planner.world.formats.scene_file import parse_road
 

@@ -7,8 +7,8 @@ import numpy as np
 from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.compiled import kernel, leaf
 from ccssp_planner.planning.decision import RiskSource
-from ccssp_planner.planning.ego.longitudinal import Moves
-from ccssp_planner.planning.ego.response import Nodes
+from ccssp_planner.planning.lattice.longitudinal import Moves
+from ccssp_planner.planning.lattice.response import Nodes
 from ccssp_planner.planning.model import HighwayModel
 from ccssp_planner.planning.risk import terms
 from ccssp_planner.planning.risk.across import Views

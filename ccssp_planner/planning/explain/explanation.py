@@ -9,11 +9,11 @@ from ccssp_planner.planning.decision import (
     PlanBranch,
     Prediction,
 )
-from ccssp_planner.planning.ego import longitudinal
-from ccssp_planner.planning.ego.longitudinal import END
-from ccssp_planner.planning.ego.state import Ego
 from ccssp_planner.planning.explain.paths import Paths, forks
 from ccssp_planner.planning.explain.wording import condition_of, joined
+from ccssp_planner.planning.lattice import longitudinal
+from ccssp_planner.planning.lattice.ego import Ego
+from ccssp_planner.planning.lattice.longitudinal import END
 from ccssp_planner.planning.model import HighwayModel
 from ccssp_planner.planning.risk.branching import ANSWER, LEFT, RIGHT, mode_of
 from ccssp_planner.planning.risk.obstacles import STAYING

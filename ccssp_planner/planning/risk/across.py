@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.compiled import kernel, leaf
-from ccssp_planner.planning.ego.lateral import Shifts
+from ccssp_planner.planning.lattice.lateral import Shifts
 from ccssp_planner.planning.risk import terms
 from ccssp_planner.planning.risk.escape import chance
 from ccssp_planner.planning.risk.obstacles import STAYING, Obstacles

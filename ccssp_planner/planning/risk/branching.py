@@ -8,7 +8,7 @@ import numpy as np
 from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import inlined, kernel
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.planning.ego.state import Ego
+from ccssp_planner.planning.lattice.ego import Ego
 from ccssp_planner.planning.risk.across import Views
 from ccssp_planner.planning.risk.giving_way import Asked
 from ccssp_planner.planning.risk.obstacles import STAYING, Obstacles

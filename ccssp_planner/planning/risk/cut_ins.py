@@ -4,7 +4,7 @@ import numpy as np
 
 from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import leaf
-from ccssp_planner.planning.ego.response import Nodes
+from ccssp_planner.planning.lattice.response import Nodes
 from ccssp_planner.planning.risk import terms
 from ccssp_planner.planning.risk.encounter import Other
 from ccssp_planner.planning.risk.escape import chance

@@ -6,8 +6,8 @@ import numpy as np
 
 from ccssp_planner.arrays import Floats, Indices
 from ccssp_planner.compiled import kernel, leaf
-from ccssp_planner.planning.ego.longitudinal import Moves
-from ccssp_planner.planning.ego.response import Nodes
+from ccssp_planner.planning.lattice.longitudinal import Moves
+from ccssp_planner.planning.lattice.response import Nodes
 from ccssp_planner.planning.risk.obstacles import Obstacles
 from ccssp_planner.planning.risk.terms import Settings
 

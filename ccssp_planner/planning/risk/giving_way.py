@@ -7,9 +7,9 @@ import numpy as np
 
 from ccssp_planner.arrays import Indices
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.planning.merging import Request
 from ccssp_planner.planning.risk.obstacles import STAYING, Obstacles
 from ccssp_planner.planning.risk.surroundings import Surroundings
+from ccssp_planner.planning.route.merging import Request
 
 SLOWS_AT = 1.5  # [m/s^2]
 DROPS_BACK = 2.0  # [m/s] slower than the ego is now

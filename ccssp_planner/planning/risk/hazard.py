@@ -9,8 +9,8 @@ import numpy as np
 
 from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.compiled import kernel, larger, leaf
-from ccssp_planner.planning.ego.longitudinal import Moves
-from ccssp_planner.planning.ego.response import Nodes
+from ccssp_planner.planning.lattice.longitudinal import Moves
+from ccssp_planner.planning.lattice.response import Nodes
 from ccssp_planner.planning.risk.across import Views
 from ccssp_planner.planning.risk.along import terms_along
 from ccssp_planner.planning.risk.encounter import step_of

@@ -8,8 +8,8 @@ import numpy as np
 
 from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import kernel, leaf
-from ccssp_planner.planning.ego.longitudinal import Moves
-from ccssp_planner.planning.ego.response import Nodes
+from ccssp_planner.planning.lattice.longitudinal import Moves
+from ccssp_planner.planning.lattice.response import Nodes
 from ccssp_planner.planning.risk import terms
 from ccssp_planner.planning.risk.encounter import Other, Step
 from ccssp_planner.planning.risk.escape import NEVER, chance, needed_gap

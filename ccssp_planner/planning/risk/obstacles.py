@@ -8,8 +8,8 @@ import numpy as np
 from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.planning.ego.courtesy import deference
-from ccssp_planner.planning.ego.state import Ego
+from ccssp_planner.planning.cost.courtesy import deference
+from ccssp_planner.planning.lattice.ego import Ego
 from ccssp_planner.planning.risk import intent
 from ccssp_planner.planning.risk.escape import chance
 from ccssp_planner.prediction.driver_model import DriverModel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ccssp_planner.planning.ego.state import Ego
+from ccssp_planner.planning.lattice.ego import Ego
 from ccssp_planner.planning.risk.escape import NEVER
 from ccssp_planner.prediction.traffic import CLASS_CODES, Traffic
 from ccssp_planner.world.carriageway import Carriageway

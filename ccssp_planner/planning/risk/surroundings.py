@@ -8,7 +8,7 @@ import numpy as np
 from ccssp_planner.arrays import Floats, Indices
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.planning.ego.state import Ego
+from ccssp_planner.planning.lattice.ego import Ego
 from ccssp_planner.planning.risk.escape import NEVER
 from ccssp_planner.planning.risk.obstacles import LOOKAHEAD, STAYING, Obstacles, relative_to
 from ccssp_planner.planning.risk.road_ends import walls_around

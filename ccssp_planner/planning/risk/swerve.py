@@ -11,7 +11,7 @@ from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import kernel
 from ccssp_planner.motion.speed_profile import TICK
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.planning.ego.state import Ego
+from ccssp_planner.planning.lattice.ego import Ego
 from ccssp_planner.planning.risk.escape import chance, needed_gap
 from ccssp_planner.planning.risk.obstacles import STAYING, Obstacles
 

@@ -7,8 +7,8 @@ import numpy as np
 from ccssp_planner.arrays import Flags, Floats
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.planning.ego.courtesy import PASSING_SIDES, may_be_passed_on_either_side
-from ccssp_planner.planning.ego.state import Ego
+from ccssp_planner.planning.cost.courtesy import PASSING_SIDES, may_be_passed_on_either_side
+from ccssp_planner.planning.lattice.ego import Ego
 from ccssp_planner.prediction.traffic import Traffic
 from ccssp_planner.world.carriageway import Carriageway
 from ccssp_planner.world.leeway import Leeway

@@ -9,9 +9,8 @@ import numpy as np
 from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.motion.speed_profile import TICK
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.planning.ego.commitment import Commitment, Phase
-from ccssp_planner.planning.ego.state import Ego
-from ccssp_planner.planning.ego.sweeps import (
+from ccssp_planner.planning.lattice.commitment import Commitment, Phase
+from ccssp_planner.planning.lattice.courses import (
     Outset,
     Sweep,
     Timing,
@@ -20,6 +19,7 @@ from ccssp_planner.planning.ego.sweeps import (
     sideways_limits,
     steered_to,
 )
+from ccssp_planner.planning.lattice.ego import Ego
 
 DITHERING = 1.5  # staying put with the signal on costs this many lane changes a horizon
 CLEAR = 2.4  # [m] aside, until when an escape brakes fully

@@ -6,10 +6,9 @@ from numpy.typing import NDArray
 from ccssp_planner.arrays import Flags, Indices
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.planning.ego.keeping_to_route import CLEARS_LINE
-from ccssp_planner.planning.ego.lateral import NO_ESCAPE, Shifts
-from ccssp_planner.planning.ego.lattice import Lattice
-from ccssp_planner.planning.ego.longitudinal import (
+from ccssp_planner.planning.lattice.ego import Ego
+from ccssp_planner.planning.lattice.lateral import NO_ESCAPE, Shifts
+from ccssp_planner.planning.lattice.longitudinal import (
     BRAKE,
     END,
     FINISH,
@@ -18,10 +17,11 @@ from ccssp_planner.planning.ego.longitudinal import (
     START,
     Moves,
 )
-from ccssp_planner.planning.ego.state import Ego
+from ccssp_planner.planning.lattice.product import Lattice
 from ccssp_planner.planning.model import HighwayModel
 from ccssp_planner.planning.risk.branching import GIVES_WAY, MODES
 from ccssp_planner.planning.risk.obstacles import STAYING, Obstacles
+from ccssp_planner.planning.route.mandatory_changes import CLEARS_LINE
 from ccssp_planner.ssp.decomposition.flows import follow
 from ccssp_planner.world.carriageway import Carriageway
 

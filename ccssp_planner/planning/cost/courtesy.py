@@ -7,7 +7,7 @@ import numpy as np
 from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.planning.ego.state import Ego
+from ccssp_planner.planning.lattice.ego import Ego
 from ccssp_planner.prediction.traffic import Traffic
 
 PASSING_SIDES = {"any": 0, "left": 1, "right": -1}

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.planning.navigation import Directions, Place
+from ccssp_planner.planning.route.navigation import Directions, Place
 from ccssp_planner.world.carriageway import Carriageway
 from ccssp_planner.world.leeway import CHANGE_TAKES, Leeway, leeway_from, leeway_to_lane_ends
 from ccssp_planner.world.route import Chance, Way

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.planning.ego.longitudinal import SPEED_TOLERANCE
-from ccssp_planner.planning.ego.state import Ego
+from ccssp_planner.planning.lattice.ego import Ego
+from ccssp_planner.planning.lattice.longitudinal import SPEED_TOLERANCE
 from ccssp_planner.planning.risk.obstacles import STAYING, Obstacles
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.planning.ego.longitudinal import BRAKE, END, FINISH, Moves
-from ccssp_planner.planning.ego.state import Commands, Ego
+from ccssp_planner.planning.lattice.ego import Commands, Ego
+from ccssp_planner.planning.lattice.longitudinal import BRAKE, END, FINISH, Moves
 
 
 class Nodes(NamedTuple):

@@ -6,8 +6,8 @@ import numpy as np
 
 from ccssp_planner.arrays import Indices
 from ccssp_planner.compiled import kernel
-from ccssp_planner.planning.ego.lateral import Shifts
-from ccssp_planner.planning.ego.longitudinal import FINISH, SLOW_FIRMLY, Moves
+from ccssp_planner.planning.lattice.lateral import Shifts
+from ccssp_planner.planning.lattice.longitudinal import FINISH, SLOW_FIRMLY, Moves
 
 LEAST_ROLL = 0.45  # [m/s] a car that ends a step slower than this does not move sideways in it
 

@@ -5,11 +5,11 @@ import numpy as np
 from ccssp_planner.arrays import Floats, Indices
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.planning.ego.lateral import Shifts
-from ccssp_planner.planning.ego.lattice import Lattice
-from ccssp_planner.planning.ego.longitudinal import END, FINISH, SPEED_TOLERANCE, Moves
-from ccssp_planner.planning.ego.response import is_releasing
-from ccssp_planner.planning.ego.state import Ego
+from ccssp_planner.planning.lattice.ego import Ego
+from ccssp_planner.planning.lattice.lateral import Shifts
+from ccssp_planner.planning.lattice.longitudinal import END, FINISH, SPEED_TOLERANCE, Moves
+from ccssp_planner.planning.lattice.product import Lattice
+from ccssp_planner.planning.lattice.response import is_releasing
 from ccssp_planner.planning.risk.crowding import LOOKAHEAD_WEIGHT, recovery, short_gap
 from ccssp_planner.planning.risk.obstacles import LOOKAHEAD, Obstacles
 

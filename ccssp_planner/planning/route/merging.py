@@ -11,8 +11,8 @@ import numpy as np
 
 from ccssp_planner.arrays import Floats, Indices
 from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.planning.ego.keeping_to_route import LEAST_SHARE
-from ccssp_planner.planning.ego.state import Ego
+from ccssp_planner.planning.lattice.ego import Ego
+from ccssp_planner.planning.route.mandatory_changes import LEAST_SHARE
 from ccssp_planner.prediction.surprises import Surprises
 from ccssp_planner.prediction.traffic import Traffic
 from ccssp_planner.world.carriageway import Carriageway

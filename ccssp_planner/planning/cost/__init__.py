@@ -1,0 +1,1 @@
+"""What an action costs. Costs only choose among the policies that meet the bound."""

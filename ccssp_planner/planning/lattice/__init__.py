@@ -1,0 +1,1 @@
+"""What the ego can do, and what it has committed to."""

@@ -1,0 +1,1 @@
+"""Where the ego is going, and the lane changes that this demands."""
