@@ -98,3 +98,48 @@ support:
   speed: [-0.735, 0.000]
   slow_leader: [-2.753, 1.309]
   faster_lane: [-1.276, 3.869]
+
+# Each of these is assumed, and none is fitted. Edit any of them.
+assumptions:
+  unlisted_rate: 1e-05           # [1/h] collisions of any kind that the model lacks
+  notice_braking: 0.25           # [s] until the tracks show a hard braking
+  notice_sideways: 0.5           # [s] until they show that someone is coming over
+  severity_spread: 0.15          # of the gap that a hazard takes, among those of its class
+  stopping_spread: 0.01          # of the gap that the ego's own braking takes
+  timing_spread: 0.1             # [s] of when two paths join or part, at least
+  given_up_share: 0.01           # of the ego's lane changes do not get it clear of what it leaves
+  escape_share: 0.7              # of the escapes that look open beforehand are so when needed
+  sigma_d: 0.05                  # [m] standard deviation of the room at the side, at rest
+  sigma_d_per_speed: 0.003       # [s] what each m/s of the ego's speed adds to that
+  sigma_d_swerving: 0.15         # [m] the ego's further error in an escape
+  steering_delay: 0.3            # [s] that a driver loses in building up a lateral speed
+  arrival_spread: 0.4            # [s] of when someone who comes over is in the ego's path
+  pull_out_speed: 0.75           # [m/s] sideways, of a driver who pulls out of a queue
+  walking_speed: 1.4             # [m/s] of someone who steps into the lane
+  keeping_factor: 0.7            # times the rates of cutting in, for one who holds their lane
+  drifting_factor: 6.0           # the same for one who drifts that way
+  lane_end_factor: 3.0           # more times those rates, where a driver's lane ends
+  lane_end_reach: 100.0          # [m] over which that fades
+  least_acceptance: 0.001        # the least by which a bad gap scales the odds of a change
+  pressing_speed: 1.0            # [m/s] sideways, from which a driver is not minding the gap
+  arriving_within: 1.0           # [m] a driver so far short of a lane's centre is arriving there
+  turning_back_time: 3.0         # [s] a quicker lane change cannot be turned back in time
+  sure_belief: 0.8               # from which a hypothesis binds the whole plan; below 0.5, one step
+  no_gap_share: 0.01             # of later lane changes go on although the ego closes their gap
+  persisting_share: 0.005        # of road users go on just as they move, against their forecast
+  persisting_time: 2.5           # [s] for which they do
+  lane_keeping_spread: 0.35      # [m] beyond which a vague track still holds its lane
+  hard_braking: 3.0              # [m/s^2] from which a braking that is seen may go on to a stop
+  stop_share: 0.4                # of those do, at least
+  emergency_braking: 7.0         # [m/s^2] of a follower who has responded
+  response_spread: 0.25          # standard deviation of the logarithm of response_time
+  heedless_spread: 0.55          # the same for one who comes up fast, and may not be looking
+  heedless_speed: 8.0            # [m/s] the closing speed from which that holds
+  signal_warning: 0.5            # [s] that a follower gains from the ego's turn signal
+  late_swerve_share: 0.02        # of drivers go round what stands in their lane at the last moment
+  late_swerve_lead: 1.5          # [s] from it, when they uncover it
+  range_spread: 0.05             # of the sight, at which something is first seen
+  unseen_traffic: 0.03           # that a vehicle is coming up just out of sight, in an empty lane
+  unseen_speeding: 1.1           # its speed, as a share of the limit
+  verge: 0.4                     # [m] beyond the outermost line, up to which the ego is on the road
+  run_off: 1.5                   # [m] beyond that line, where something is taken to stand

@@ -36,10 +36,16 @@
     comfortable_jerk: 2.5
     # The most sideways acceleration that it takes a bend with. [m/s^2]
     bend_acceleration: 2.8
-    # Sideways, in an escape, on top of full braking. 0: it never swerves. [m/s^2]
+    # Sideways, in an escape. 0: it never swerves; for a car that follows only target_lane. [m/s^2]
     swerve_acceleration: 4.0
+    # The coefficient of friction: about 1 dry, 0.6 wet and 0.3 on snow. It caps those above.
+    grip: 1.0
     # How far ahead something at rest is surely tracked. [m]
     sensor_range: 200.0
+    # How far behind a vehicle is surely tracked. Negative: 150 m, or sensor_range if less. [m]
+    rear_range: -1.0
+    # How far beside the road the sensors see. On the inside of a bend, that limits the sight. [m]
+    side_range: 3.0
     # How long the car takes to move over. [s]
     lane_change_duration: 4.0
     # How long the turn signal leads a lane change. [s]
@@ -58,7 +64,7 @@
     cost_speed_up: 0.4
     # A second of SLOW_DOWN; four times this at twice the rate. [cost]
     cost_slow_down: 1.0
-    # A second of BRAKE. [cost]
+    # A second of BRAKE, on top of a horizon of cost_headway. [cost]
     cost_brake: 60.0
     # Each m/s^2 between the last command and the first step. [cost]
     cost_jerk: 0.1
@@ -73,13 +79,13 @@
     # A second of keeping pace in a neighbour's blind spot. [cost]
     cost_blind_spot: 2.5
     # A second with no gap at all; it falls with the square of the shortfall. [cost]
-    cost_headway: 40.0
+    cost_headway: 30.0
     # A second for each lane away from preferred_lane. [cost]
     cost_other_lane: 2.0
     # A second in a lane at its very end; it grows from 30 s of driving before. [cost]
     cost_lane_end: 15.0
     # A certain collision now; less later on. It keeps risk from being taken for little gain. [cost]
-    cost_collision: 1000.0
+    cost_collision: 10000.0
     # How far to plan ahead. [s]
     horizon: 6.0
     # Time between decisions within a plan. [s]
@@ -94,6 +100,8 @@
     gap: 0.01
     # The solver stops after this many passes over the graph, so that results repeat.
     max_passes: 5
+    # Check each trajectory against the raw boxes, the road's edges and the tyres.
+    monitor: true
     # File from ccssp fit. Empty: the one fitted to US-101.
     driver_model: ""
     # False assumes that everyone keeps their lane, to show what prediction buys.

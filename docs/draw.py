@@ -28,12 +28,14 @@ STEERED = Setup(steered=True)
 def lattice(axes: Axes) -> None:
     """Distances are from a car that holds its speed, or else every line would look the same."""
     scene, model, _, decision = cut_in()
-    moves, speed = model.moves, scene.ego.vx
-    layers = np.repeat(np.arange(len(moves.layer_start) - 1), np.diff(moves.layer_start))
+    lon_actions, speed = model.choices.lon, scene.ego.vx
+    layers = np.repeat(
+        np.arange(len(lon_actions.layer_start) - 1), np.diff(lon_actions.layer_start)
+    )
     times = np.column_stack([layers, layers + 1])
-    gained = moves.position[:, [START, END]] - speed * times
-    lines = np.stack([times, gained], axis=-1)[moves.command != FINISH]
-    axes.add_collection(LineCollection(lines, colors=GREY, linewidths=0.5, label="a move"))
+    gained = lon_actions.position[:, [START, END]] - speed * times
+    lines = np.stack([times, gained], axis=-1)[lon_actions.command != FINISH]
+    axes.add_collection(LineCollection(lines, colors=GREY, linewidths=0.5, label="an action"))
     steps = np.arange(len(decision.plan[0].x))
     for branch in decision.plan[1:]:
         axes.plot(steps, branch.x - speed * steps, color=GREEN, label="other branches")
@@ -53,8 +55,8 @@ def first_step_risk(other: Vehicle) -> float:
     """Of holding 25 m/s for one step."""
     ego = Vehicle("ego", 0, 0, 25, 0, 5, 2)
     model = worked(Road.straight(2), Scene(0, ego, (other,))).model
-    first = model.lattice.move[: model.lattice.action_start[1]]
-    holding = np.flatnonzero(model.moves.command[first] == MAINTAIN)[0]
+    first = model.choices.lattice.lon[: model.graph.action_start[1]]
+    holding = np.flatnonzero(model.choices.lon.command[first] == MAINTAIN)[0]
     return float(model.graph.risk[0, 0, holding])
 
 

@@ -7,12 +7,11 @@ from example_cycle import Worked, cut_in
 
 from ccssp_planner.planning import PlannerConfig
 from ccssp_planner.planning.decision import percent
-from ccssp_planner.planning.risk.escape import needed_gap
-from ccssp_planner.planning.risk.terms import NOTICES_CUT_IN, latency
+from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.prediction.intention import CHANGED, CHANGING, DEVIATING, KEEPING
 
 PAGE = Path(__file__).with_name("cycle.md")
-DRIFTER, RIGHT = 0, 1  # among the obstacles, and among the sides
+DRIFTER, RIGHT = 0, 1  # among the vehicles, and among the sides
 
 TEMPLATE = """\
 # One cycle, worked through
@@ -53,8 +52,8 @@ little more while the brakes build up.
 
 So a cut-in is harmless while the gap is much longer than that, and also once the ego is past. In
 between, it is a collision. The risk of a step is the rate at which drivers take so short a gap,
-times the chance that the ego is in that stretch. [model.md](model.md#the-terms-of-the-risk) lists
-every such term.
+times the chance that the ego is in that stretch and cannot steer clear.
+[model.md](model.md#hazards) lists every such hazard.
 
 ## 4. Solve
 
@@ -72,7 +71,7 @@ the best policy after it:
 |---|---|---|
 {branches}
 
-The policy is then evaluated exactly, and its risk of {risk} is what is published. Nearly all of it
+The policy is then evaluated exactly, and its risk of {risk} is what is published. Most of it
 is that the {source} {surprise}.
 
 ## 5. Commit
@@ -86,7 +85,8 @@ later it all begins again.
 
 def generated() -> str:
     (scene, model, _, decision), config = (cycle := cut_in()), PlannerConfig()
-    drifter, delay = scene.agents[DRIFTER], NOTICES_CUT_IN + latency(config)
+    drifter, notices = scene.agents[DRIFTER], DriverModel.load().assumptions.notice_sideways
+    closing, latency = 30 - drifter.vx, config.reaction_time + 0.5 / config.rate
     alternatives = sorted(decision.alternatives, key=lambda one: one.cost)
     return TEMPLATE.format(
         speed=scene.ego.vx,
@@ -95,15 +95,15 @@ def generated() -> str:
         horizon=config.horizon,
         beliefs=_beliefs(cycle),
         steps=config.steps,
-        nodes=model.lattice.layer_start[-1],
-        actions=len(model.lattice.move),
+        nodes=model.choices.lattice.layer_start[-1],
+        actions=len(model.choices.lattice.lon),
         drivers=len(model.drivers),
         modes=len(model.graph.value),
-        closing=30 - drifter.vx,
-        notices=NOTICES_CUT_IN,
-        latency=latency(config),
+        closing=closing,
+        notices=notices,
+        latency=latency,
         braking=config.full_braking,
-        lost=needed_gap(30.0, delay, config.full_braking, drifter.vx, 0.0, drifter.vx),
+        lost=closing * (notices + latency) + closing**2 / (2 * config.full_braking),
         bound=percent(config.risk_bound),
         alternatives="\n".join(
             f"| `{one.maneuver.name}` | {one.cost:.0f} | {one.risk:.3%} |" for one in alternatives
@@ -124,7 +124,7 @@ def generated() -> str:
 
 
 def _beliefs(cycle: Worked) -> str:
-    now_and_later = cycle.model.surroundings.obstacles.state[DRIFTER, [0, -1]].T
+    now_and_later = cycle.model.surroundings.chains[DRIFTER, [0, -1]].T
     rows = {
         "Keeps its lane": now_and_later[KEEPING],
         "Drifts to the right": now_and_later[DEVIATING[RIGHT]],

@@ -32,6 +32,7 @@ BENCHMARKS = {
     "exits": (bench_driving.exits, CAMPAIGN | {"runs", "config"}),
     "routes": (bench_driving.routes, CAMPAIGN | {"runs", "road"}),
     "tracks": (bench_driving.tracks, CAMPAIGN | {"runs"}),
+    "hazards": (bench_driving.hazards, CAMPAIGN | {"runs"}),
     "duals": (bench_runtime.duals, {"scenes", "runs", "seed"}),
     "map": (bench_runtime.large_map, {"km"}),
     "replay": (bench_runtime.replay, {"minutes"}),

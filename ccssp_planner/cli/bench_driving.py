@@ -1,4 +1,4 @@
-"""`ccssp bench merging`, `exits`, `routes` and `tracks`: many short drives, and how they end."""
+"""`ccssp bench merging`, `exits`, `routes`, `tracks` and `hazards`: many short drives."""
 
 import argparse
 from collections.abc import Callable, Sequence
@@ -7,7 +7,7 @@ from typing import Any
 from ccssp_planner.cli.console import bounded, show_figures
 from ccssp_planner.errors import InputError
 
-RUNS = {"merging": 200, "exits": 100, "routes": 100, "tracks": 2000}
+RUNS = {"merging": 200, "exits": 100, "routes": 100, "tracks": 2000, "hazards": 300}
 GIVE_WAY = 1 / 3
 
 
@@ -15,8 +15,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "--runs", type=bounded(int, 1, 1e6), metavar="N",
-        help="for merging and interrupts (default: 200), exits and routes (100), tracks (2000) "
-        "and duals (12)",
+        help="for merging and interrupts (default: 200), exits and routes (100), tracks (2000), "
+        "hazards (300) and duals (12)",
     )  # fmt: skip
     add(
         "--give-way", type=bounded(float, 0, 1), metavar="P",
@@ -55,6 +55,12 @@ def tracks(options: argparse.Namespace) -> None:
     from ccssp_planner.bench.tracks import drive_twice, summarize
 
     show_figures(options, summarize(_campaign(options, drive_twice, _seeds(options))))
+
+
+def hazards(options: argparse.Namespace) -> None:
+    from ccssp_planner.bench.hazards.forcing import situation, summarize
+
+    show_figures(options, summarize(_campaign(options, situation, _seeds(options))))
 
 
 def _seeds(options: argparse.Namespace) -> range:

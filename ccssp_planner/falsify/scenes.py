@@ -11,7 +11,8 @@ import numpy as np
 from ccssp_planner.errors import InputError
 from ccssp_planner.judges.boxes import Boxes, separation
 from ccssp_planner.planning import PlannerConfig
-from ccssp_planner.sim.car import GRAVITY, CarModel, Control
+from ccssp_planner.planning.grip import within_grip
+from ccssp_planner.sim.car import CarModel, Control
 from ccssp_planner.sim.judging.testimony import ground_of, table_of
 from ccssp_planner.sim.judging.trial import overlaps
 from ccssp_planner.sim.scenario.file import parse_scenario
@@ -21,8 +22,6 @@ from ccssp_planner.sim.simulator import Setup
 
 Scene = dict[str, Any]
 
-# The shares of poor grip that the planner is told it may use.
-GRIP_SHARES = {"full_braking": 0.8, "swerve_acceleration": 0.5, "bend_acceleration": 0.4}
 START_GAP = 0.2  # [m] between the ego and anything else
 EASY_BRAKING = 2.0  # [m/s^2] that must do for the bends and the lane's end ahead
 LOOKS_AHEAD = 500  # [m] for those
@@ -42,11 +41,11 @@ def completed(scene: Scene, judges: Collection[str]) -> Scene:
         third = round(config.reaction_time / 3, 3)
         car = {"delay": third, "lag": 2 * third, "jerk": config.jerk_limit}
     if grip := scene.get("grip"):
-        for name, share in GRIP_SHARES.items():
-            settings[name] = min(getattr(config, name), round(share * grip * GRAVITY, 1))
-        settings["acceleration"] = min(config.acceleration, settings["full_braking"] / 2)
+        settings["grip"] = min(config.grip, grip)
     if ahead := scene.get("sight", {}).get("ahead"):
         settings["sensor_range"] = min(config.sensor_range, ahead)
+    if (behind := scene.get("sight", {}).get("behind", math.inf)) < math.inf or ahead:
+        settings["rear_range"] = min(config.sight_behind, behind)
     told = {name: value for name, value in settings.items() if value != getattr(usual, name)}
     whole = scene | {"ego": scene["ego"] | {"steered": True}, "car": car, "config": told}
     return {key: v for key, v in whole.items() if v or v == 0} | {"outcome": {"judges": [*judges]}}
@@ -89,10 +88,11 @@ def _road_fault(setup: Setup, ego: Boxes) -> str:
     centre = ground.centres[lane, ahead.start]
     if ground.overhang(ego) > 0 or not abs(own.d - centre) < ground.widths[lane, ahead.start] / 2:
         return "the ego starts off the road"
-    in_bends = setup.config.bend_acceleration / np.maximum(np.abs(ground.curvature[ahead]), 1e-9)
+    config = within_grip(setup.config)
+    in_bends = config.bend_acceleration / np.maximum(np.abs(ground.curvature[ahead]), 1e-9)
     squared = np.where(np.isnan(ground.centres[lane, ahead]), 0.0, in_bends)
     room = np.maximum(np.arange(len(squared)) - speed - ego.length, 0.0)
-    braking = min(EASY_BRAKING, setup.config.acceleration)
+    braking = min(EASY_BRAKING, config.acceleration)
     is_too_fast = (speed**2 > squared + 2 * braking * room).any()
     return "the ego starts too fast for the road ahead" if is_too_fast else ""
 

@@ -11,6 +11,7 @@ from ccssp_planner.extras import needs
 from ccssp_planner.fitting.chain_fit import fit_chain, supported_ranges
 from ccssp_planner.fitting.samples import AHEAD, Observed, Samples, at_most
 from ccssp_planner.fitting.surprise_fit import fit_surprises
+from ccssp_planner.prediction.assumptions import Assumptions
 from ccssp_planner.prediction.driver_model import NUMBERS, PRIORS, SPEEDS, DriverModel
 from ccssp_planner.prediction.evidence import KEEPS_LANE, SIDES
 from ccssp_planner.prediction.features import FEATURES
@@ -50,6 +51,7 @@ def fit(observed: Observed, source: str) -> DriverModel:
         follow_up_to=float(np.percentile(np.abs(originals.traffic.speed), 99)),
         spread=(0.5,) * len(SPEEDS),
         crossing_speed=float(crossing_speed.clip(*NUMBERS["crossing_speed"][:2])),
+        assumptions=Assumptions(),
         **rates._asdict(),
         **FIRST_GUESS,
     )

@@ -23,14 +23,23 @@ class Pose(NamedTuple):
     curvature: float  # [1/m]
 
 
+class Leg(NamedTuple):
+    """From `begins` [s] on, the car heads for the centre of a lane, or for one side of it."""
+
+    begins: float
+    line: CentreLine
+    near: float  # [m] about how far along the line the car is now
+    limits: Sideways
+    offset: float = 0.0  # [m] to the left of the line
+
+
 @kernel
-def path_to_centre(
-    start: Pose, line: CentreLine, near: float, marks: Floats, profile: Profile, limits: Sideways
-) -> Path:
-    """At each of the `marks` [m] along the profile. `start` is at the first, `near` that far along
-    the line."""
-    along, state = in_lane(start, line, near)
-    steering = steer_to_centre(state, marks[0], profile, limits)
+def path_to_centre(start: Pose, leg: Leg, marks: Floats, profile: Profile) -> Path:
+    """At each of the `marks` [m] along the profile. `start` is at the first."""
+    line = leg.line
+    along, state = in_lane(start, line, leg.near + marks[0])
+    state = Lateral(state.offset - leg.offset, state.slope, state.bend)
+    steering = steer_to_centre(state, marks[0], profile, leg.limits)
     x, y, yaw, curvature = np.empty((4, len(marks)))
     centre = pose_on(line, along)
     whole_turns = math.tau * round((start.yaw - centre.yaw) / math.tau)
@@ -38,13 +47,14 @@ def path_to_centre(
         if index:
             step = mark - marks[index - 1]
             midway = lateral_at(steering, mark - step / 2)
-            along += step * _cosine(midway.slope) / _stretch(centre, midway.offset)
+            along += step * _cosine(midway.slope) / _stretch(centre, midway.offset + leg.offset)
             centre, state = pose_on(line, along), lateral_at(steering, mark)
-        x[index] = centre.x - state.offset * math.sin(centre.yaw)
-        y[index] = centre.y + state.offset * math.cos(centre.yaw)
+        offset = state.offset + leg.offset
+        x[index] = centre.x - offset * math.sin(centre.yaw)
+        y[index] = centre.y + offset * math.cos(centre.yaw)
         cosine = _cosine(state.slope)
         yaw[index] = centre.yaw + math.atan2(state.slope, cosine) + whole_turns
-        curvature[index] = state.bend / cosine + centre.curvature / _stretch(centre, state.offset)
+        curvature[index] = state.bend / cosine + centre.curvature / _stretch(centre, offset)
     return Path(x, y, yaw, curvature)
 
 

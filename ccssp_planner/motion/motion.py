@@ -9,12 +9,10 @@ import numpy as np
 
 from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import kernel
-from ccssp_planner.motion.lane_path import Pose, in_lane, path_to_centre, pose_on
+from ccssp_planner.motion.lane_path import Leg, Pose, in_lane, path_to_centre, pose_on
 from ccssp_planner.motion.speed_profile import TICK, Pedals, Profile, SpeedPlan, speed_profile
-from ccssp_planner.motion.steering import Sideways
 from ccssp_planner.motion.trajectory import Trajectory
 from ccssp_planner.world import Vehicle
-from ccssp_planner.world.centre_line import CentreLine
 
 # The columns of a trajectory's points, in the order of Trajectory's fields.
 TIME, X, Y, YAW, SPEED, ACCELERATION, CURVATURE = range(7)
@@ -48,15 +46,6 @@ class Start(NamedTuple):
         return Vehicle("ego", self.pose.x, self.pose.y, velocity.real, velocity.imag, length, width)
 
 
-class Leg(NamedTuple):
-    """From `begins` [s] on, the car heads for the centre of a lane."""
-
-    begins: float
-    line: CentreLine
-    near: float  # [m] about how far along the line the car is now
-    limits: Sideways
-
-
 class Motion(NamedTuple):
     """A trajectory with all that the next one needs in order to carry on from it."""
 
@@ -78,8 +67,7 @@ def build_motion(
     for leg in legs:
         first = int(points[:, TIME].searchsorted(leg.begins))
         if first < len(marks):
-            pose, near = Pose(*points[first, POSE].tolist()), leg.near + marks[first]
-            path = path_to_centre(pose, leg.line, near, marks[first:], profile, leg.limits)
+            path = path_to_centre(Pose(*points[first, POSE].tolist()), leg, marks[first:], profile)
             points[first:, POSE] = np.transpose(path)
     behind = (
         _joined(start.behind, points[0], pedals) if len(start.behind) else _led_up_to(points[0])

@@ -48,12 +48,12 @@ def speed_profile(
     distances, speeds, accelerations = np.zeros((3, MOST_TICKS))
     speeds[0], accelerations[0] = speed, acceleration
     offset = _unexplained(speed - plan.speeds[0], acceleration * pedals.reaction_time)
-    is_emergency = plan.accelerations[0] < -pedals.firm_braking - 1e-6
     hardest = max(pedals.firm_braking, -plan.accelerations.min())
     stands = speed <= 0 and plan.accelerations[0] <= 0
     tick = 0
     while tick + 1 < MOST_TICKS and distances[tick] < length and not (stands and acceleration == 0):
-        is_firm = is_emergency or acceleration < -pedals.firm_braking - 1e-6
+        begun = plan.accelerations[: int((tick * TICK + PREVIEW) / plan.step) + 1]
+        is_firm = min(begun.min(), acceleration) < -pedals.firm_braking - 1e-6
         jerk = pedals.emergency_jerk if is_firm else pedals.comfortable_jerk
         wanted = _wanted(tick * TICK, distances[tick], speed, offset, plan, jerk)
         wanted = min(max(wanted, -hardest), pedals.acceleration)

@@ -27,6 +27,12 @@ SETTLING_RATE = 2.5  # [1/s] of that law
 SETTLED = 1e-5  # in each of those units. At speed, a last step of 0.1 mm would be a jolt.
 MOST_CELLS = 600
 
+# Of a change that takes USUAL_DURATION. Another duration gives the same shape, faster or slower.
+USUAL_DURATION = 4.0  # [s]
+USUAL_LIMITS = (1.4, 1.25, 2.3)  # [m/s], [m/s^2], [m/s^3]
+TURNING_BACK = (1.4, 4.5)  # [m/s^2], [m/s^3] at least; with a bend's own, within Autoware's 7
+SWERVE_SPEED, SWERVE_JERK = 4.0, 5.2  # [m/s], [m/s^3] at most; likewise
+
 
 class Sideways(NamedTuple):
     """Limits on the motion across the lane, on top of what the lane's own bends ask for."""
@@ -36,6 +42,20 @@ class Sideways(NamedTuple):
     jerk: float  # [m/s^3]
     firm_acceleration: float  # the same two for turning back, while the car still heads away
     firm_jerk: float
+
+    @classmethod
+    def for_a_change(cls, duration: float) -> "Sideways":
+        """For a lane change that takes so long [s]."""
+        haste = USUAL_DURATION / duration
+        speed, acceleration, jerk = (limit * haste**n for n, limit in enumerate(USUAL_LIMITS, 1))
+        firm = max(acceleration, TURNING_BACK[0]), max(jerk, TURNING_BACK[1])
+        return cls(speed, acceleration, jerk, *firm)
+
+    def at_the_limit(self, acceleration: float, jerk: float) -> "Sideways":
+        """For an escape with that `acceleration`, in a car that can do that `jerk`."""
+        acceleration = max(acceleration, self.acceleration)
+        jerk = max(min(jerk, SWERVE_JERK), self.firm_jerk)
+        return Sideways(max(SWERVE_SPEED, self.speed), acceleration, jerk, acceleration, jerk)
 
 
 class Lateral(NamedTuple):

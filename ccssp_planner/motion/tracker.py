@@ -13,10 +13,13 @@ BANDWIDTH = 1.5  # [rad/s] with which an error to the side dies away
 DAMPING = 0.85
 LEARNING_RATE = 0.35  # [1/s] of the integral, which makes up for a car that understeers
 MOST_LEARNED = 1.5  # [m/s^2] sideways
-YAW_DAMPING = 0.5  # of the curvature that the car lacks; it steadies a car that brakes hard
+YAW_DAMPING = 0.5  # of the curvature that the car lacks
 SLIP_TIME = 0.009  # [s] for each m/s, that the tyres take to build up their slip
-# Braking loads the front tyres, so the same turn takes less steering, down to a share of it.
-LOAD_TRANSFER, LEAST_STEERING = 1.5e-4, 0.4  # [s^4/m^3]
+# Braking loads the front tyres, so that the car oversteers: by LOAD_TRANSFER times the braking and
+# the speed squared. A turn then takes that much less steering, and more feedback to stay stable.
+LOAD_TRANSFER = 1.45e-4  # [s^4/m^3]
+STEADYING = 2.7  # times the oversteer, that is added to each gain
+YAW_PREVIEW = 0.3  # [s] ahead, where the yaw rate is taken that this feedback aims for
 LEAST_PACE = 4.0  # [m/s] any slower, the gains by distance are those of this speed
 MOST_CORRECTION = 3.0  # [m/s^2] sideways
 SPEED_GAIN = 1.2  # [1/s]
@@ -112,12 +115,14 @@ class Tracker:
             self._learned = _clipped(self._learned, MOST_LEARNED)
         correction = BANDWIDTH * (BANDWIDTH * aside + 2 * DAMPING * pace * astray) + self._learned
         preview = speed * (self._steering_time + SLIP_TIME * speed)
-        curvature = np.interp(here + preview, distances, path.curvature)
-        curvature -= _clipped(correction, MOST_CORRECTION) / pace**2
+        understeer = LOAD_TRANSFER * acceleration * speed**2
+        oversteer = max(-understeer, 0.0)
+        curvature = np.interp(here + preview, distances, path.curvature) * max(1 + understeer, 0.0)
+        curvature -= _clipped(correction, MOST_CORRECTION) / pace**2 * (1 + STEADYING * oversteer)
         if speed > LEAST_PACE and car.yaw_rate:  # 0 is what odometry without one gives
-            lacking = np.interp(here, distances, path.curvature) - car.yaw_rate / speed
-            curvature += YAW_DAMPING * lacking
-        curvature *= max(1 + LOAD_TRANSFER * acceleration * speed**2, LEAST_STEERING)
+            now, soon = np.interp((here, here + YAW_PREVIEW * speed), distances, path.curvature)
+            turning = car.yaw_rate / speed
+            curvature += YAW_DAMPING * (now - turning) + STEADYING * oversteer * (soon - turning)
         return _clipped(math.atan(self._wheel_base * curvature), self._most_steering)
 
 

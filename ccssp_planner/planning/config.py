@@ -24,6 +24,7 @@ from ccssp_planner.planning.vehicle_info import car_parameters
 NODE_NAME = "ccssp_planner"
 ROS_OWN_KEYS = ("use_sim_time", "qos_overrides", "start_type_description_service")
 MAX_STEPS = 12
+USUAL_REAR_RANGE = 150.0  # [m]
 
 
 class Declaration(NamedTuple):
@@ -88,9 +89,15 @@ class PlannerConfig:
     bend_acceleration: float = _number(2.8, "m/s^2", 0.5, 20,
         "The most sideways acceleration that it takes a bend with.")
     swerve_acceleration: float = _number(4.0, "m/s^2", 0, 10,
-        "Sideways, in an escape, on top of full braking. 0: it never swerves.")
+        "Sideways, in an escape. 0: it never swerves; for a car that follows only target_lane.")
+    grip: float = _number(1.0, "", 0.1, 5,
+        "The coefficient of friction: about 1 dry, 0.6 wet and 0.3 on snow. It caps those above.")
     sensor_range: float = _number(200.0, "m", 10, 2000,
         "How far ahead something at rest is surely tracked.")
+    rear_range: float = _number(-1.0, "m", -1, 2000,
+        "How far behind a vehicle is surely tracked. Negative: 150 m, or sensor_range if less.")
+    side_range: float = _number(3.0, "m", 0, 2000,
+        "How far beside the road the sensors see. On the inside of a bend, that limits the sight.")
     lane_change_duration: float = _number(4.0, "s", 0.5, 8,
         "How long the car takes to move over.")
     signal_time: float = _number(1.0, "s", 0, 3,
@@ -106,19 +113,19 @@ class PlannerConfig:
     cost_maintain: float = _cost(0.0, "A second of MAINTAIN.")
     cost_speed_up: float = _cost(0.4, "A second of SPEED_UP.")
     cost_slow_down: float = _cost(1.0, "A second of SLOW_DOWN; four times this at twice the rate.")
-    cost_brake: float = _cost(60.0, "A second of BRAKE.")
+    cost_brake: float = _cost(60.0, "A second of BRAKE, on top of a horizon of cost_headway.")
     cost_jerk: float = _cost(0.1, "Each m/s^2 between the last command and the first step.")
     cost_left_lane: float = _cost(15.0, "A change to the left.")
     cost_right_lane: float = _cost(16.0, "A change to the right; dearer, to pass on the left.")
     cost_abort: float = _cost(80.0, "Turning back from a change.")
     cost_swerve: float = _cost(150.0, "Setting off on an escape.")
     cost_blind_spot: float = _cost(2.5, "A second of keeping pace in a neighbour's blind spot.")
-    cost_headway: float = _cost(40.0,
+    cost_headway: float = _cost(30.0,
         "A second with no gap at all; it falls with the square of the shortfall.")
     cost_other_lane: float = _cost(2.0, "A second for each lane away from preferred_lane.")
     cost_lane_end: float = _cost(15.0,
         "A second in a lane at its very end; it grows from 30 s of driving before.")
-    cost_collision: float = _cost(1000.0,
+    cost_collision: float = _cost(10000.0,
         "A certain collision now; less later on. It keeps risk from being taken for little gain.")
 
     horizon: float = _number(6.0, "s", 2, 12, "How far to plan ahead.")
@@ -134,6 +141,8 @@ class PlannerConfig:
         "The solver stops once its policy is proved this close to optimal.")
     max_passes: int = _number(5, "", 1, 100_000,
         "The solver stops after this many passes over the graph, so that results repeat.")
+    monitor: bool = _other(True,
+        "Check each trajectory against the raw boxes, the road's edges and the tyres.")
     driver_model: str = _other("",
         "File from ccssp fit. Empty: the one fitted to US-101.", is_path=True)
     predict_lane_changes: bool = _other(True,
@@ -222,6 +231,11 @@ class PlannerConfig:
     def road_frame(self) -> str:
         """The frame in which the road is looked for first."""
         return self.map_frame or "map"
+
+    @property
+    def sight_behind(self) -> float:
+        """[m]"""
+        return self.rear_range if self.rear_range >= 0 else min(self.sensor_range, USUAL_REAR_RANGE)
 
     @property
     def steps(self) -> int:

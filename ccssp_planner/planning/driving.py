@@ -7,9 +7,8 @@ import numpy as np
 
 from ccssp_planner.arrays import Floats, Indices
 from ccssp_planner.motion import Trajectory
-from ccssp_planner.motion.lane_path import in_lane
+from ccssp_planner.motion.lane_path import Leg, in_lane
 from ccssp_planner.motion.motion import (
-    Leg,
     Motion,
     Start,
     X,
@@ -26,7 +25,7 @@ from ccssp_planner.planning.lattice.courses import sideways_limits
 from ccssp_planner.planning.lattice.longitudinal import END
 from ccssp_planner.planning.lattice.response import firm_braking
 from ccssp_planner.planning.model import HighwayModel
-from ccssp_planner.planning.risk.obstacles import STAYING
+from ccssp_planner.planning.risk.weights import IN_COSTS
 from ccssp_planner.world.carriageway import Carriageway
 
 LIMIT_SPACING = 10  # [m] between the places ahead where the speed limit is heeded
@@ -48,7 +47,9 @@ class Driving:
         """How the start lies across that lane."""
         return in_lane(self._start.pose, self._road.centre_lines[lane], self._along(lane))[1]
 
-    def along_plan(self, model: HighwayModel, actions: Indices, commitment: Commitment) -> Motion:
+    def along_plan(
+        self, model: HighwayModel, actions: Indices, commitment: Commitment, offset: float
+    ) -> Motion:
         """A change that waits only for its signal's lead begins when that ends, not at a step."""
         wait = (
             commitment.wait(commitment.side, self._time, True, self._config)
@@ -56,25 +57,32 @@ class Driving:
             else 0.0
         )
         signal_wait = min(wait, self._config.signal_time)
-        moves, step = model.lattice.move[actions], self._config.step
-        lanes = model.shifts.lane[model.lattice.shift[actions]].tolist()
+        lon_actions, step = model.choices.lattice.lon[actions], self._config.step
+        lanes = model.choices.lat.lane[model.choices.lattice.lat[actions]].tolist()
         changes = [
             (signal_wait if index == math.ceil(signal_wait / step) else index * step, lane)
             for index, lane in enumerate(lanes)
             if index and lane != lanes[index - 1]
         ]
-        speeds = np.append(model.nodes.speed[0], model.moves.end_speed[moves])
-        end = model.moves.position[moves[-1], END]
+        speeds = np.append(model.choices.nodes.speed[0], model.choices.lon.end_speed[lon_actions])
+        end = model.choices.lon.position[lon_actions[-1], END]
         room = self._room(model, self._road.centres[lanes[-1]], end)
+        first = model.choices.lat.next_state[model.choices.lattice.lat[actions[0]]]
+        is_new = model.choices.states.since[first] < math.inf
+        legs = [
+            self._leg(0.0, lanes[0], model.choices.states.swerves[first], 0.0 if is_new else offset)
+        ]
+        legs += [self._leg(begins, lane) for begins, lane in changes]
         return self._built(
-            speeds, model.moves.acceleration[moves], room, [(0.0, lanes[0]), *changes], commitment
+            speeds, model.choices.lon.acceleration[lon_actions], room, lanes[-1], legs
         )
 
     def to_a_stop(self, lane: int, braking: float, commitment: Commitment) -> Motion:
         step, speed = self._config.step, self._start.speed
         steps = max(math.ceil(speed / braking / step), 1)
         speeds = np.maximum(speed - braking * step * np.arange(steps + 1), 0.0)
-        return self._built(speeds, np.full(steps, -braking), math.inf, [(0.0, lane)], commitment)
+        leg = self._leg(0.0, lane, self._time < commitment.swerves_until)
+        return self._built(speeds, np.full(steps, -braking), math.inf, lane, [leg])
 
     def trajectory(self, motion: Motion) -> Trajectory:
         points = published(motion)
@@ -88,12 +96,12 @@ class Driving:
         speeds: Floats,
         rates: Floats,
         room: float,
-        lanes: Sequence[tuple[float, int]],
-        commitment: Commitment,
+        lane: int,
+        legs: Sequence[Leg],
     ) -> Motion:
-        """`lanes` are those that it heads for, each with the time from which it does."""
-        config, road = self._config, self._road
-        plan = SpeedPlan(config.step, speeds, rates, self._limits(lanes[-1][1]), room)
+        """`lane` is the one that it ends in."""
+        config = self._config
+        plan = SpeedPlan(config.step, speeds, rates, self._limits(lane), room)
         pedals = Pedals(
             acceleration=config.acceleration,
             firm_braking=firm_braking(config),
@@ -101,12 +109,11 @@ class Driving:
             emergency_jerk=JERK_MARGIN * config.jerk_limit,
             reaction_time=config.reaction_time,
         )
-        limits = sideways_limits(config, self._time < commitment.swerves_until)
-        legs = [
-            Leg(begins, road.centre_lines[lane], self._along(lane), limits)
-            for begins, lane in lanes
-        ]
         return build_motion(self._time, self._start, plan, pedals, legs)
+
+    def _leg(self, begins: float, lane: int, swerves: bool = False, offset: float = 0.0) -> Leg:
+        limits = sideways_limits(self._config, swerves)
+        return Leg(float(begins), self._road.centre_lines[lane], self._along(lane), limits, offset)
 
     def _along(self, lane: int) -> float:
         return float(self._road.distance_along(lane, np.array(self._station)))
@@ -120,9 +127,11 @@ class Driving:
 
     def _room(self, model: HighwayModel, goal: float, end: float) -> float:
         """[m] to stop in, short of what will stand in that lane beyond the plan's `end`."""
-        others = model.surroundings.obstacles
-        in_lane = np.abs(others.lateral[:, STAYING, -1] - goal) < others.reach_across
-        in_lane &= others.takes[:, STAYING]
-        stands = (np.abs(others.speed[:, -1]) < STANDING) & (others.presence > 0.5)
-        bumpers = (others.position[:, -1] - others.reach_along)[in_lane & stands]
+        (bodies, others, weights, _), clock = model.threats, model.surroundings.clock
+        last = clock.steps * clock.per_step
+        in_lane = np.abs(others.d[:, last] - goal) < bodies.half_width[others.body]
+        stands = (np.abs(others.speed[:, last]) < STANDING) & (
+            weights.value[:, IN_COSTS, 0, 0] > 0.5
+        )
+        bumpers = (others.s[:, last] - bodies.half_length[others.body])[in_lane & stands]
         return float(bumpers[bumpers > end].min(initial=math.inf)) - self._config.standstill_gap

@@ -12,7 +12,6 @@ from ccssp_planner.arrays import Floats
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.decision import SIGNALS, Decision, Maneuver, Status
 from ccssp_planner.planning.memory import Memory
-from ccssp_planner.planning.risk.obstacles import SEEN_BRAKING
 from ccssp_planner.prediction.tracking.tracks import REMEMBERED, believed
 from ccssp_planner.world import Road, Vehicle
 from ccssp_planner.world.carriageway import Carriageway
@@ -20,6 +19,7 @@ from ccssp_planner.world.carriageway import Carriageway
 STOPS_SHORT = 2.0  # [m] of a leader
 SIDE_ROOM = 0.3  # [m]
 NEXT_LANE = 3.0  # [m] of room at the side, within which a vehicle is a neighbour
+SEEN_BRAKING = 1.5  # [m/s^2] any less may be noise
 MARGIN = 1.2  # on the braking that is needed
 UNSEEN_BRAKING = 2.0  # [m/s^2] with which traffic that stays unseen is assumed to stop
 MOST_ON_ASSUMPTION = 4.0  # [m/s^2] for that assumption's sake, with traffic unseen behind as well
@@ -93,7 +93,7 @@ def blind_braking(
     was_ahead = (age <= REMEMBERED) & (gap + driven > -ego.length)
     leads = was_ahead & (room_aside < SIDE_ROOM)
     closing, gap_now = np.maximum(speeds[0] - speeds[1:], 0.0), gap + speeds[1:] * age
-    stops = leads & (braking > SEEN_BRAKING[0])
+    stops = leads & (braking > SEEN_BRAKING)
     at_rest = gap[stops] + np.maximum(speeds[1:][stops], 0.0) ** 2 / (2 * braking[stops])
     needed = max(
         _to_shed(closing[leads], gap_now[leads], config), _to_shed(speeds[:1], at_rest, config)
@@ -128,10 +128,8 @@ def _ahead_of(
     """The gap from the ego's front to each rear [m], the speeds of the ego and then of the others,
     and the least room at the side within a second [m]."""
     located = road.locate([ego, *agents])
-    ahead, aside = (
-        located.station[1:] - located.station[0],
-        located.lateral[1:] - located.lateral[0],
-    )
+    ahead = located.station[1:] - located.station[0]
+    aside = located.lateral[1:] - located.lateral[0]
     sideways = located.lateral_speed[1:] - located.lateral_speed[0]
     length, width = np.array([(one.length, one.width) for one in agents]).reshape(-1, 2).T
     nearest = np.minimum(np.abs(aside), np.abs(aside + sideways))

@@ -15,6 +15,7 @@ from ccssp_planner.world.road import VERGE
 
 REVERSING = 1.0  # [m/s] backwards along the lane; any slower counts as at rest
 FACING_BACK = -0.5  # the cosine of the angle to the lane
+SPEED_DIGITS = 6  # so that rounding errors do not decide which paths of the lattice merge
 MOST_STDDEV = 3.0  # [m], [m/s] a larger error is no worse, and would only thin the risk out
 AS_NEAR = 0.3  # [m] by which two carriageways may disagree on where a lane is
 
@@ -72,18 +73,18 @@ def ego_of(
         road.allowed_speed(lane, memory.station, config.acceleration / 2, config.bend_acceleration)
         for lane in {memory.lane, memory.target_lane}
     )
+    desired = desired if config.desired_speed < 0 else min(desired, config.desired_speed)
     elapsed, last = time - memory.planned, None
     if 0 < elapsed <= _in_force(config):
         last = delivered(memory.acceleration, memory.acceleration_before, elapsed, config)
     commands = () if last is None else (*memory.pending, (elapsed, last))
-    nose = steering.slope * vehicle.length / 2
     return Ego(
         station=memory.station,
         lateral=position.lateral,
-        speed=max(position.speed, 0.0),
+        speed=round(max(position.speed, 0.0), SPEED_DIGITS),
         lateral_speed=position.lateral_speed,
         lateral_acceleration=steering.bend * position.speed**2,
-        nose_ahead=memory.commitment.credit(nose, time, position.lateral, road, config),
+        nose=_nose(vehicle, position),
         lane=memory.lane,
         length=float(vehicle.length),
         width=float(vehicle.width),
@@ -91,8 +92,14 @@ def ego_of(
         speed_stddev=min(float(vehicle.speed_stddev), MOST_STDDEV),
         last_acceleration=last,
         pending=still_pending(commands, config.reaction_time),
-        desired_speed=desired if config.desired_speed < 0 else min(desired, config.desired_speed),
+        desired_speed=round(desired, SPEED_DIGITS),
     )
+
+
+def _nose(vehicle: Vehicle, position: Position) -> float:
+    """[m] by which the front is to the left of the centre. A heading may be either way round."""
+    turn = 0.0 if vehicle.heading is None else vehicle.heading - position.heading
+    return math.copysign(1.0, math.cos(turn)) * math.sin(turn) * vehicle.length / 2
 
 
 def _position(vehicle: Vehicle, road: Carriageway) -> Position:

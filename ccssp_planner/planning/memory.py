@@ -32,6 +32,8 @@ class Memory(NamedTuple):
     price: float = 0.0  # what the whole risk bound was worth to that plan, in its costs
     negotiation: Negotiation = Negotiation()
     trip: Trip = Trip()
+    offset: float = 0.0  # [m] to the left of its lane's centre, that the ego keeps to
+    rejections: int = 0  # cycles in which the monitor has rejected a trajectory
     motion: Motion | None = None  # the last trajectory
 
     @property
@@ -40,4 +42,4 @@ class Memory(NamedTuple):
 
     @property
     def target_lane(self) -> int:
-        return self.lane if self.commitment.target is None else self.commitment.target
+        return self.commitment.lane_from(self.lane)

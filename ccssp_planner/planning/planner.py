@@ -5,34 +5,35 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from time import monotonic
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ccssp_planner.arrays import Flags
 from ccssp_planner.errors import InputError
+from ccssp_planner.monitor import objection
 from ccssp_planner.motion.continuation import afresh, reckoned, start_from
 from ccssp_planner.motion.motion import Start
-from ccssp_planner.planning.choice import Choice, choose, price_guesses
+from ccssp_planner.planning.choice import SERIOUS, Choice, choose, price_guesses
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.cost.lanes import lane_costs
+from ccssp_planner.planning.cost.room import edged_towards, room_around
 from ccssp_planner.planning.decision import SIGNALS, Decision, Status
 from ccssp_planner.planning.driving import Driving
 from ccssp_planner.planning.explain import explanation
 from ccssp_planner.planning.explain.alternatives import alternatives
 from ccssp_planner.planning.explain.attribution import risk_sources
-from ccssp_planner.planning.explain.paths import likely_paths
 from ccssp_planner.planning.fallback import blind_braking, fallback, is_minimum_risk, needed_braking
 from ccssp_planner.planning.first_step import status_of, targets
+from ccssp_planner.planning.grip import within_grip
 from ccssp_planner.planning.lattice.ego import Ego
-from ccssp_planner.planning.lattice.lateral import NO_ESCAPE, Openings, lateral_shifts
 from ccssp_planner.planning.lattice.longitudinal import END
 from ccssp_planner.planning.locating import Observed, ego_of, observe
 from ccssp_planner.planning.memory import Memory
 from ccssp_planner.planning.model import HighwayModel, build_model
+from ccssp_planner.planning.proposal import Proposal, propose
 from ccssp_planner.planning.risk.branching import mode_of
-from ccssp_planner.planning.risk.giving_way import with_giving_way
-from ccssp_planner.planning.risk.surroundings import surroundings
+from ccssp_planner.planning.risk.surroundings import surroundings, without_a_forecast
 from ccssp_planner.planning.route.mandatory_changes import leeway_of
 from ccssp_planner.planning.route.merging import Merge, Negotiation, plan_merge
 from ccssp_planner.planning.route.navigation import (
@@ -40,9 +41,9 @@ from ccssp_planner.planning.route.navigation import (
     Goal,
     trip_warnings,
 )
-from ccssp_planner.planning.rules import allowed_actions, with_prudent_start
+from ccssp_planner.planning.rules import allowed_actions, solid_line_warning
 from ccssp_planner.planning.screening import ego_defect, missing_warning, pose_warning, screen
-from ccssp_planner.planning.situation import Situation, openings_in
+from ccssp_planner.planning.situation import Situation
 from ccssp_planner.prediction.driver_model import DriverModel
 from ccssp_planner.prediction.tracking.tracks import update_tracks
 from ccssp_planner.ssp.methods import load_solver_kernels
@@ -51,7 +52,15 @@ from ccssp_planner.world import Road, Scene, Vehicle
 from ccssp_planner.world.carriageway import Carriageway
 
 HIGHS_TIME_LIMIT = 30.0  # [s] for the methods that max_passes does not bound
+MOST_RETRIES = 3  # after the monitor has rejected a trajectory
 MAP_ENDS = "the map ends within the horizon; the road is assumed to carry on straight"
+
+
+class Located(NamedTuple):
+    ego: Ego
+    driving: Driving
+    directions: Directions
+    config: PlannerConfig  # within the grip that the road's bends leave
 
 
 class Planner:
@@ -112,10 +121,17 @@ class Planner:
         located = self._locate(scene.time, scene.ego)
         if isinstance(located, Decision):
             return located
-        situation = self._predict(scene, *located)
+        situation, driving = self._predict(scene, located), located.driving
+        if unknown := without_a_forecast(situation.around):
+            self._remember(tracks=Memory().tracks)
+            reason = f"the forecast of {unknown[0]!r} is not a number, so the tracks start afresh"
+            return self.fall_back(scene.time, Status.INVALID_INPUT, reason, scene.ego, scene.agents)
         model, allowed = self._build(situation)
         choice, solve_time = self._solve(model, allowed, deadline)
-        return self._commit(situation, model, allowed, choice, solve_time)
+        proposal = propose(model, choice, situation, self.memory.commitment, driving)
+        if self.config.monitor:
+            proposal = self._monitor(proposal, situation, model, allowed, driving, deadline)
+        return self._commit(situation, model, allowed, proposal, solve_time, driving.warning)
 
     def fall_back(
         self,
@@ -129,7 +145,7 @@ class Planner:
 
         It brakes as hard as the `agents` demand, or else the vehicles that were last seen.
         """
-        config, start = self.config, None
+        config, start = within_grip(self.config), None
         if ego is not None and not ego_defect(time, ego):
             if not self._observe(time, ego).fault:
                 start = self._start(time, ego)
@@ -167,22 +183,25 @@ class Planner:
     def _remember(self, **changes: Any) -> None:
         self.memory = self.memory._replace(**changes)
 
-    def _locate(self, time: float, vehicle: Vehicle) -> tuple[Ego, Driving, Directions] | Decision:
+    def _locate(self, time: float, vehicle: Vehicle) -> Located | Decision:
         """The ego in lane coordinates and its trajectory's start, or else the fallback."""
         if cause := ego_defect(time, vehicle):
             return self.fall_back(time, Status.INVALID_INPUT, cause)
         seen = self._observe(time, vehicle)
         if seen.fault:
             return self.fall_back(time, Status.OFF_ROAD, seen.fault, vehicle)
-        config, road, memory = self.config, self.carriageway, self.memory
+        road, memory = self.carriageway, self.memory
         lateral, speed = seen.position.lateral, seen.position.speed
+        bends = road.curvatures(memory.lane, memory.station, speed**2 / self.config.full_braking)
+        in_bend = min(speed**2 * float(np.abs(bends).max()), 1.5 * self.config.bend_acceleration)
+        config = within_grip(self.config, in_bend)
         commitment = memory.commitment.observed(time, lateral, speed, road, config)
         commitment = commitment.ended() if self.engaged is False else commitment
         self._remember(commitment=commitment)
         driving = Driving(time, self._start(time, vehicle), road, memory.station, config)
         steering = driving.across(self.memory.target_lane)
         ego = ego_of(self.memory, time, vehicle, seen.position, steering, road, config)
-        return ego, driving, seen.directions
+        return Located(ego, driving, seen.directions, config)
 
     def _start(self, time: float, vehicle: Vehicle) -> Start:
         if self.engaged:
@@ -197,9 +216,9 @@ class Planner:
         self.memory, seen = observe(self.memory, time, vehicle, self.road, self.goal, self.via)
         return seen
 
-    def _predict(self, scene: Scene, ego: Ego, driving: Driving, found: Directions) -> Situation:
+    def _predict(self, scene: Scene, located: Located) -> Situation:
         """Everyone's forecast, and what the ego wants in that traffic."""
-        road, config, memory = self.carriageway, self.config, self.memory
+        (ego, _, found, config), road, memory = located, self.carriageway, self.memory
         time, screened = float(scene.time), screen(scene.agents)
         tracks, traffic = update_tracks(
             memory.tracks,
@@ -217,67 +236,108 @@ class Planner:
             merge = plan_merge(
                 memory.negotiation, time, ego, traffic, road, leeway, surprises, config
             )
-        self._remember(tracks=tracks, negotiation=merge.negotiation)
         ego = ego._replace(desired_speed=min(ego.desired_speed, merge.speed, pace))
-        ego = ego._replace(
-            lane_costs=lane_costs(ego, traffic, road, leeway, merge.negotiation.side, config)
-        )
-        signalling = memory.commitment.side != 0
         around = surroundings(
-            ego, tracks.vehicles[: tracks.likely], traffic, road, self._drivers, config, signalling
+            ego, tracks.vehicles[: tracks.likely], traffic, road, self._drivers, config
         )
-        return Situation(scene, ego, driving, screened, merge, around)
+        room = room_around(ego, memory.target_lane, around, road, config)
+        offset = edged_towards(room.offset, memory.offset, time - memory.planned)
+        offset = 0.0 if is_changing else offset
+        costs = lane_costs(
+            ego, traffic, road, leeway, merge.negotiation.side, self._drivers, config
+        )
+        ego = ego._replace(
+            desired_speed=min(ego.desired_speed, room.speed),
+            offset=offset,
+            lane_costs=costs + config.cost_progress * room.losses,
+        )
+        self._remember(tracks=tracks, negotiation=merge.negotiation, offset=offset)
+        return Situation(scene, config, ego, screened, merge, around, self.engaged is not False)
 
     def _build(self, situation: Situation) -> tuple[HighwayModel, Flags]:
         road, config, commitment = self.carriageway, self.config, self.memory.commitment
-        time, ego = situation.scene.time, situation.ego
-        openings = Openings(waits={})
-        if self.engaged is not False:
-            openings = openings_in(situation, commitment, config)
-        shifts, escapes = lateral_shifts(ego, road.centres, commitment, openings, config)
-        around, asked = with_giving_way(
-            situation.around, situation.merge.request, ego.speed, config
-        )
-        model = build_model(ego, shifts, escapes, around, asked, self._drivers, config)
-        account = self.memory.account.after(min(time - self.memory.planned, config.horizon), config)
-        self._remember(account=account)
-        return model, allowed_actions(model, ego, road, config, bool(situation.screened.invalid))
+        elapsed = min(situation.scene.time - self.memory.planned, config.horizon)
+        self._remember(account=self.memory.account.after(elapsed, config))
+        model = build_model(situation, commitment, road, self._drivers)
+        return model, allowed_actions(model, situation, commitment, road)
 
     def _solve(self, model: HighwayModel, allowed: Flags, deadline: float) -> tuple[Choice, float]:
         config, started = self.config, monotonic()
         if config.method != "auto":
             deadline = min(deadline, started + HIGHS_TIME_LIMIT)
-        prudent = with_prudent_start(model, allowed, self.memory.account.allowance(config))
         guesses = price_guesses(self.memory.price)
         effort = Effort(config.gap, deadline, config.max_passes, guesses=guesses)
-        return choose(model, prudent, config.method, effort), monotonic() - started
+        choice = choose(
+            model, allowed, self.memory.account.allowance(config), config.method, effort
+        )
+        return choice, monotonic() - started
+
+    def _monitor(
+        self,
+        proposal: Proposal,
+        situation: Situation,
+        model: HighwayModel,
+        allowed: Flags,
+        driving: Driving,
+        deadline: float,
+    ) -> Proposal:
+        """Where a trajectory that would be OK meets something, solve again without its like."""
+        config, (lon, _, _, _, lattice, _) = self.config, model.choices
+        scene, first, remaining = situation.scene, slice(lattice.action_start[1]), allowed.copy()
+        objections: list[str] = []
+        while proposal.choice.risk <= config.risk_bound and not situation.screened.invalid:
+            found = objection(
+                proposal.trajectory,
+                scene.ego,
+                situation.screened.agents,
+                self.carriageway,
+                config.grip,
+            )
+            if found is None:
+                break
+            objections.append(f"the monitor rejected a trajectory that {found.words}")
+            action, speeds = proposal.choice.action, lon.end_speed[lattice.lon[first]]
+            remaining[:, first] &= (lattice.lat[first] != lattice.lat[action]) | (
+                speeds < speeds[action]
+            )
+            if (
+                not (found.is_collision and remaining[0, first].any())
+                or len(objections) > MOST_RETRIES
+            ):
+                return proposal._replace(objections=tuple(objections), is_rejected=True)
+            choice, _ = self._solve(model, remaining, deadline)
+            if choice.risk > SERIOUS:  # what is left is worse than the doubt
+                return proposal._replace(objections=tuple(objections), is_rejected=True)
+            proposal = propose(model, choice, situation, self.memory.commitment, driving)
+        return proposal._replace(objections=tuple(objections))
 
     def _commit(
         self,
         situation: Situation,
         model: HighwayModel,
         allowed: Flags,
-        choice: Choice,
+        proposal: Proposal,
         solve_time: float,
+        start_warning: str,
     ) -> Decision:
         """Turn the policy's first action into targets, and signal the change that it plans."""
-        scene, ego, driving, screened, merge, around = situation
-        config, road, moves, shifts = self.config, self.carriageway, model.moves, model.shifts
-        move, shift = model.lattice.move[choice.action], model.lattice.shift[choice.action]
-        paths, time = likely_paths(model.graph, choice.policy), scene.time
-        plan, predictions = explanation.on_the_map(model, paths, ego, road)
-        lane, elapsed = int(shifts.lane[shift]), time - self.memory.planned
-        acceleration, target_speed = targets(ego, moves, move, elapsed, config)
-        sides = shifts.side[model.lattice.shift[paths.actions[0]]].tolist()
-        commitment = self.memory.commitment.decided(
-            time, sides, lane, merge.negotiation.side, config
+        scene, config, ego, screened, merge, around, _ = situation
+        choice, commitment, road = proposal.choice, proposal.commitment, self.carriageway
+        (lon_actions, lat_actions, _, _, lattice, _), time = model.choices, scene.time
+        lon, lane = lattice.lon[choice.action], int(lat_actions.lane[lattice.lat[choice.action]])
+        plan, predictions = explanation.on_the_map(model, proposal.paths, ego, road)
+        if screened.invalid and ego.last_acceleration:  # it stops speeding up at once
+            ego = ego._replace(last_acceleration=min(ego.last_acceleration, 0.0))
+        acceleration, target_speed = targets(
+            ego, lon_actions, lon, time - self.memory.planned, config
         )
-        if shifts.escape[shift] != NO_ESCAPE:
-            commitment = commitment.swerving(time)
+        maneuver = explanation.maneuver_asked_for(
+            lon_actions.command[lon], commitment.side, acceleration
+        )
         first_risk, account = float(model.graph.risk[0, 0, choice.action]), self.memory.account
-        is_affordable = first_risk <= account.allowance(config)
-        status, reason = status_of(choice, screened, is_affordable, config)
-        motion = driving.along_plan(model, paths.actions[0], commitment)
+        status, reason = status_of(
+            proposal, screened, first_risk, account.allowance(config), config
+        )
         of_the_map = self.road.warnings if self.memory.planned == -math.inf else ()
         self._remember(
             commitment=commitment,
@@ -288,22 +348,32 @@ class Planner:
             pending=ego.pending,
             account=account.driving(first_risk if status is Status.OK else 0.0, config),
             price=choice.price,
-            motion=motion,
+            rejections=self.memory.rejections + bool(proposal.objections),
+            motion=proposal.motion,
         )
-        mapped = road.is_mapped(ego.station + np.array([0.0, moves.position[:, END].max()])).all()
-        warnings = [*screened.repaired, *commitment.warnings(time, config), merge.warning]
-        warnings += [*trip_warnings(self.memory.trip, time), driving.warning]
-        warnings += [missing_warning(around.missing), pose_warning(scene.ego)]
-        warnings += ["" if mapped else MAP_ENDS, *of_the_map]
+        furthest = np.array([0.0, lon_actions.position[:, END].max()])
+        warnings = [
+            *screened.repaired,
+            *commitment.warnings(time, config),
+            merge.warning,
+            *trip_warnings(self.memory.trip, time),
+            start_warning,
+            *proposal.objections[:1],
+            missing_warning(around.traffic, around.in_reach, road),
+            pose_warning(scene.ego),
+            solid_line_warning(ego, around, road, config),
+            "" if road.is_mapped(ego.station + furthest).all() else MAP_ENDS,
+            *of_the_map,
+        ]
         return Decision(
             time=time,
-            maneuver=explanation.maneuver_of(moves.command[move], commitment.side),
+            maneuver=maneuver,
             target_lane=road.number(lane, ego.station),
             target_lane_id=road.lane_id(lane, ego.station),
             target_speed=target_speed,
             acceleration=acceleration,
             turn_signal=SIGNALS[commitment.side],
-            risk=1.0 if screened.invalid else choice.risk,
+            risk=1.0 if screened.invalid or proposal.is_rejected else choice.risk,
             risk_bound=config.risk_bound,
             harsh_risk=choice.harsh_risk,
             status=status,
@@ -311,11 +381,11 @@ class Planner:
             warnings=tuple(filter(None, warnings)),
             gap=choice.gap,
             solve_time=solve_time,
-            alternatives=alternatives(model, allowed, choice, commitment.side),
+            alternatives=alternatives(model, allowed, choice, commitment.side, maneuver),
             risk_sources=risk_sources(model, choice.policy, choice.risk),
             predictions=predictions,
             plan=plan,
-            trajectory=driving.trajectory(motion),
+            trajectory=proposal.trajectory,
         )
 
 

@@ -2,9 +2,12 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from ccssp_planner.arrays import Indices
+from ccssp_planner.prediction.traffic import Traffic
+from ccssp_planner.world.carriageway import Carriageway
 from ccssp_planner.world.scene import MAX_SPEED, UNKNOWN, Vehicle, defect
 
 
@@ -79,8 +82,13 @@ def ego_defect(time: float, ego: Vehicle) -> str | None:
     return f"ego: {cause}" if (cause := defect(ego)) else None
 
 
-def missing_warning(ids: Sequence[str]) -> str:
-    """For tracks that have dropped out where they should be seen. Empty without any."""
+def missing_warning(traffic: Traffic, in_reach: Indices, road: Carriageway) -> str:
+    """For tracks on the road that have dropped out where they should be seen. Empty without any."""
+    ids = [
+        traffic.ids[one]
+        for one in in_reach[traffic.missing_for[in_reach] > 0].tolist()
+        if road.lines[0] < traffic.lateral[one] < road.lines[-1]
+    ]
     names = ", ".join(_brief([repr(name) for name in ids]))
     return f"no longer tracked, but taken to be still there: {names}" if ids else ""
 

@@ -19,6 +19,7 @@ from ccssp_planner.files.documents import (
     sequence,
 )
 from ccssp_planner.files.resources import find, shipped_config
+from ccssp_planner.prediction.assumptions import Assumptions
 from ccssp_planner.prediction.features import FEATURES
 from ccssp_planner.prediction.surprises import Surprises
 
@@ -70,6 +71,7 @@ class DriverModel:
     support: Pairs  # the least and the most that a feature counts for
     spread: tuple[float, ...]  # [m] standard deviation of the position 1 s ahead, at SPEEDS
     surprises: Surprises = field(default_factory=Surprises)
+    assumptions: Assumptions = field(default_factory=Assumptions)
     deviate_rate: float
     clean_deviate_share: float
     return_rate: float
@@ -106,7 +108,7 @@ class DriverModel:
                 version = describe(document["version"])
                 raise InputError(f"version: this release reads 1 to {VERSION}, not {version}")
             required = ("version", "odds", "spread", *(n for n in NUMBERS if n not in PRIORS))
-            optional = ("source", "clean_odds", "support", "surprises", *PRIORS)
+            optional = ("source", "clean_odds", "support", "surprises", "assumptions", *PRIORS)
             top: dict[str, Any] = {**PRIORS, **record(document, "", required, optional)}
             spread = record(top["spread"], "spread", [str(speed) for speed in SPEEDS])
             return cls(
@@ -116,6 +118,7 @@ class DriverModel:
                 support=_support(top["support"]) if "support" in top else PRIOR_SUPPORT,
                 spread=tuple(number(spread[str(v)], f"spread.{v}", 0.001, 10) for v in SPEEDS),
                 surprises=Surprises.parse(top.get("surprises")),
+                assumptions=Assumptions.parse(top.get("assumptions")),
                 **{name: number(top[name], name, *NUMBERS[name][:2]) for name in NUMBERS},
             )
 
@@ -137,6 +140,7 @@ class DriverModel:
         lines += ["clean_odds:", *_pair_lines(self.clean_odds)]
         lines += ["", "# The range that the data covers. Beyond it, a feature counts no further."]
         lines += ["support:", *_pair_lines(self.support)]
+        lines += ["", *self.assumptions.yaml_lines()]
         return "\n".join(lines) + "\n"
 
 

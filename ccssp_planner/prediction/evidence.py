@@ -20,6 +20,7 @@ from ccssp_planner.world.scene import Vehicle
 KEEPS_LANE, CHANGES_LEFT, CHANGES_RIGHT, CARRIES_ON = range(4)  # the hypotheses
 SIDES = np.array([1, -1], dtype=np.int32)  # left, right: the sign of their lateral direction
 OWN_AND_SIDES = np.array([0, *SIDES], dtype=np.int32)
+OVERSHOOTS_BY = 0.3  # [m] past its centre, up to which a driver is still arriving in a lane
 SETTLES_WITHIN = 1.0  # [m] beyond a lane's centre
 
 
@@ -145,5 +146,10 @@ def _leaves_the_lanes(
     size = min(traffic.length[one], traffic.width[one])
     is_real = road_users.is_no_glitch(moved, abs(sideways), size, traffic.tracked_for[one])
     leaves = road_users.leaves_the_lanes(traffic.speed[one], abs(sideways), drifted)
+    is_short = places.there[one, OWN] and sign * (centre - lateral) > -OVERSHOOTS_BY
+    lanes = (moved + (sign * (centre - lateral) if is_short else room)) / (
+        places.lines[1] - places.lines[0]
+    )
+    leaves = max(leaves, road_users.sweeps_on(lanes, abs(sideways)) * (1 - traffic.noisy[one]))
     settling = sideways**2 / (2 * (room + SETTLES_WITHIN))
     return is_real * (leaves if drives else 1.0), is_real * settling

@@ -37,7 +37,6 @@ class Forecast(NamedTuple):
     hypothesis: Indices  # [row] KEEPS_LANE, CHANGES_LEFT, CHANGES_RIGHT or CARRIES_ON
     motion: Motion  # [row, step] along the road, from now
     lateral: Floats  # [vehicle, hypothesis, step] [m]
-    crossing_speed: Floats  # [vehicle] [m/s] of a lane change
     carries_on: Floats  # [vehicle] the probability that it heeds no lane, and goes on as it moves
     # The driver's chain, given that it does not
     state: Floats  # [vehicle, step, state] probabilities
@@ -54,10 +53,8 @@ def forecast(
     times: Floats = np.arange(steps + 1.0, dtype=np.float64) * step
     columns = traffic.without_ids()
     along = motion(columns, evidence.leaders, (vehicle, hypothesis), model, times)
-    lateral, crossing_speed = _across(columns, evidence.goals, usual, times)
-    return Forecast(
-        vehicle, hypothesis, along, lateral, crossing_speed, carries_on, state, transition
-    )
+    lateral = lateral_paths(columns, evidence.goals, usual, times)
+    return Forecast(vehicle, hypothesis, along, lateral, carries_on, state, transition)
 
 
 @kernel
@@ -83,22 +80,22 @@ def _rows(state: Floats, carries_on: Floats) -> tuple[Indices, Indices]:
 
 
 @kernel
-def _across(traffic: Traffic, goals: Floats, usual: float, times: Floats) -> tuple[Floats, Floats]:
-    """The Forecast's `lateral` and `crossing_speed`."""
-    paths, crossing = np.empty((len(goals), HYPOTHESES, len(times))), np.empty(len(goals))
+def lateral_paths(traffic: Traffic, goals: Floats, usual: float, times: Floats) -> Floats:
+    """[vehicle, hypothesis, time] [m], among drivers whose `usual` crossing speed is that."""
+    paths = np.empty((len(goals), HYPOTHESES, len(times)))
     for one, lateral in enumerate(traffic.lateral):
         speed = beyond_noise(traffic.lateral_speed[one], traffic.lateral_speed_stddev[one])
         gaining = traffic.lateral_acceleration[one]
-        crossing[one] = _crossing_speed(speed, gaining, traffic.clean[one], usual)
+        crossing = _crossing_speed(speed, gaining, traffic.clean[one], usual)
         for k, time in enumerate(times):
             to_centre = goals[one, KEEPS_LANE] - lateral
             paths[one, KEEPS_LANE, k] = lateral + _keeping(to_centre, speed, time)
             for side in (CHANGES_LEFT, CHANGES_RIGHT):
                 to_go = goals[one, side] - lateral
-                moved = math.copysign(min(crossing[one] * time, abs(to_go)), to_go)
+                moved = math.copysign(min(crossing * time, abs(to_go)), to_go)
                 paths[one, side, k] = lateral + moved
             paths[one, CARRIES_ON, k] = lateral + speed * time
-    return paths, crossing
+    return paths
 
 
 @kernel

@@ -97,10 +97,8 @@ def run_chain(
     returns, change, finish = rates.return_rate, rates.change_rate, rates.finish_rate
     decides = -math.expm1(-(returns + change) * step) / (returns + change)
     finishes = -math.expm1(-finish * step)
-    state, transition = (
-        np.zeros((len(able), steps + 1, STATES)),
-        np.zeros((len(able), STATES, STATES)),
-    )
+    state = np.zeros((len(able), steps + 1, STATES))
+    transition = np.zeros((len(able), STATES, STATES))
     for one in range(len(able)):
         now, matrix, total = state[one, 0], transition[one], 1.0
         matrix[KEEPING, KEEPING] = 1.0
@@ -116,21 +114,27 @@ def run_chain(
             rate = able[one, side] * deviate * _odds(scores[one, side, 2])
             matrix[KEEPING, deviating] = -math.expm1(-2 * rate * step) / 2
             matrix[KEEPING, KEEPING] -= matrix[KEEPING, deviating]
-            matrix[deviating, KEEPING], matrix[deviating, changing] = (
-                decides * returns,
-                decides * change,
-            )
+            matrix[deviating, KEEPING] = decides * returns
+            matrix[deviating, changing] = decides * change
             matrix[deviating, deviating] = 1 - decides * (returns + change)
             matrix[changing, changing], matrix[changing, changed] = 1 - finishes, finishes
             matrix[changed, changed] = 1.0
         now[KEEPING] = 1.0
         for a in range(STATES):
             now[a] /= total
-        for k in range(steps):
-            for a in range(STATES):
-                for b in range(STATES):
-                    state[one, k + 1, b] += state[one, k, a] * matrix[a, b]
+        carry_forward(state[one], matrix)
     return state, transition
+
+
+@kernel
+def carry_forward(state: Floats, transition: Floats) -> None:
+    """Fill in state[step, state] from its first step."""
+    for step in range(len(state) - 1):
+        for later in range(STATES):
+            total = 0.0
+            for earlier in range(STATES):
+                total += state[step, earlier] * transition[earlier, later]
+            state[step + 1, later] = total
 
 
 @kernel

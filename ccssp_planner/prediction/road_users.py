@@ -25,6 +25,7 @@ DRIFTED = (0.4, 0.7)  # [m] for so far,
 BRISK = (0.5, 0.8)  # [m/s] and yet too slowly for a lane change
 DRIVING = (5.0, 10.0)  # [m/s] at which one need not be so slow
 DRIFT_AT_MOST = 0.5  # since that may still turn into one
+SWEEP = (1.4, 1.7)  # lanes in one go
 GLITCH = (0.4, 0.8)
 FIRST_SIGHT = 0.5  # [s] for which a new track is taken to have moved as it does
 
@@ -58,6 +59,12 @@ def leaves_the_lanes(speed: float, sideways: float, drifted: float) -> float:
     is_steep = ramp(sideways - STEEPEST * abs(speed), BEYOND_STEEPEST)
     drifts = ramp(sideways, SLOW_DRIFT) * ramp(drifted, DRIFTED) * (1 - ramp(sideways, BRISK))
     return max(is_steep, DRIFT_AT_MOST * drifts * ramp(speed, DRIVING))
+
+
+@kernel
+def sweeps_on(lanes: float, sideways: float) -> float:
+    """The same probability, for one that will have crossed so many `lanes` at the next centre."""
+    return ramp(lanes, SWEEP) * ramp(sideways, WALKING)
 
 
 @kernel

@@ -31,6 +31,9 @@ class Traffic(NamedTuple):
     noisy: Floats  # 1 - clean, once that has been seen or reported; a new track is neither
     length: Floats  # [m] along the lane
     width: Floats  # [m] across it
+    turn: Floats  # [rad] of its box from the lane; 0 unless it is plainly turned
+    box_length: Floats  # [m] along that heading
+    box_width: Floats
     position_stddev: Floats  # [m] along the lane, from the ego, so without the pose's error
     lateral_stddev: Floats  # [m] likewise
     speed_stddev: Floats  # [m/s]

@@ -38,8 +38,9 @@ def parse_memory(fields: dict[str, Any], road: Road) -> Memory:
     )
     for name, value in vars(memory.account).items():
         number(value, f"memory.account.{name}", 0)
-    for name in ("station", "speed", "acceleration", "acceleration_before", "price"):
+    for name in ("station", "speed", "acceleration", "acceleration_before", "price", "offset"):
         number(getattr(memory, name), f"memory.{name}", -HUGE, HUGE)
+    integer(memory.rejections, "memory.rejections", 0, HUGE)
     index = integer(memory.carriageway or 0, "memory.carriageway", 0, len(road.carriageways) - 1)
     last, commitment = road.carriageways[index].lanes - 1, memory.commitment
     integer(memory.lane, "memory.lane", LANE_UNKNOWN, last)

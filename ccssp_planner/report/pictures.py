@@ -9,8 +9,8 @@ from ccssp_planner.planning import Decision, PlanBranch, PlannerConfig, Predicti
 from ccssp_planner.planning.explain.explanation import BEHAVIOURS
 from ccssp_planner.planning.explain.wording import condition_of
 from ccssp_planner.planning.risk.branching import (
+    AGREES,
     ANSWER,
-    GIVES_WAY,
     LEFT,
     MOVES_OVER,
     REFUSES,
@@ -114,7 +114,7 @@ class Pictures:
         """(vehicle, step, side) for each who leaves their forecast; side 0 is for giving way."""
         numbers = []
         for one in branch.observations:
-            if one.behaviour in SIDE_OF or one.behaviour == BEHAVIOURS[ANSWER][GIVES_WAY]:
+            if one.behaviour in SIDE_OF or one.behaviour == BEHAVIOURS[ANSWER][AGREES]:
                 numbers += [self._names.number_of(one.id), one.step, SIDE_OF.get(one.behaviour, 0)]
         refusals = [
             one

@@ -128,11 +128,12 @@ class Outputs:
         planner = self._cycle.planner
         timeout = planner.config.input_timeout
         rates = risk_rates(decision.risk, planner.memory.speed, planner.config.horizon)
-        notes = [*self.missing, *notes]
+        notes, assumed = [*self.missing, *notes], self._cycle.assumed()
+        rejections = planner.memory.rejections
         self._diagnose(
             header,
             diagnostics.decision_status(
-                new, self._name, decision, rates, cycle_time, notes, self._cycle.assumed()
+                new, self._name, decision, rates, cycle_time, rejections, notes, assumed
             ),
             diagnostics.input_status(new, f"{self._name}: ego", self._cycle.ego, now, timeout),
             diagnostics.input_status(

@@ -17,10 +17,11 @@ def decision_status(
     decision: Decision,
     rates: tuple[float, float],
     cycle_time: float,
+    rejections: int,
     notes: Sequence[str],
     assumed: Sequence[str] = (),
 ) -> Any:
-    """`rates` are those of risk_rates."""
+    """`rates` are those of risk_rates, and `rejections` the cycles that the monitor objected in."""
     warnings = [*decision.warnings, *notes]
     if decision.status is Status.OK:
         level = WARN if warnings else OK
@@ -37,6 +38,7 @@ def decision_status(
         "gap": f"{decision.gap:.3g}",
         "solve_time_ms": f"{1e3 * decision.solve_time:.2f}",
         "cycle_time_ms": f"{1e3 * cycle_time:.2f}",
+        "monitor_rejections": str(rejections),
         "assumed": "; ".join(assumed),
     }
     causes = filter(None, [decision.status.name, decision.reason, *warnings])

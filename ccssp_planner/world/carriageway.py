@@ -69,7 +69,8 @@ class Carriageway:
         points = [self.line.point(self.line.stations, offsets) for offsets in self._offsets]
         self._distances = np.array([distances_along(lane) for lane in points])
         self.centre_lines = tuple(map(smooth_centre_line, points))
-        self._radii = np.array([self._radii_of(lane) for lane in range(self.lanes)])
+        self._curvatures = np.array([self._curvatures_of(lane) for lane in range(self.lanes)])
+        self._radii = 1 / np.maximum(np.abs(self._curvatures), 1e-9)
         self._heights = sample_heights(self.line, stretches)
         self.has_heights = bool(self._heights.any())
         self._turns = np.ascontiguousarray(_slopes(self._offsets, self._distances))
@@ -135,6 +136,11 @@ class Carriageway:
         first = self._sample(station)
         ahead = slice(first, first + LIMIT_SIGHT)
         return np.minimum(self._limits[lane, ahead], np.sqrt(sideways * self._radii[lane, ahead]))
+
+    def curvatures(self, lane: int, station: float, distance: float) -> Floats:
+        """[1/m] for each metre of that distance ahead, positive to the left."""
+        first = self._sample(station)
+        return self._curvatures[lane, first : first + int(distance) + 1]
 
     def allowed_speed(
         self, lane: int, station: float, deceleration: float, sideways: float = np.inf
@@ -250,13 +256,13 @@ class Carriageway:
                 beside += ~self._present[lane] * fading * (beside[inside] - beside[outside])[edge]
             self._offsets[lane] = np.nan_to_num(beside)
 
-    def _radii_of(self, lane: int) -> Floats:
+    def _curvatures_of(self, lane: int) -> Floats:
         line = self.centre_lines[lane]
         along = np.arange(len(line.points)) * line.spacing
-        curvature = np.abs(np.interp(self._distances[lane], along, line.curvatures))
+        curvature = np.interp(self._distances[lane], along, line.curvatures)
         window = np.ones(2 * TAPER_REACH + 1)
         near_end = np.convolve(~self._present[lane], window)[TAPER_REACH:-TAPER_REACH] > 0
-        return 1 / np.where(near_end, 1e-9, np.maximum(curvature, 1e-9))
+        return np.where(near_end, 0.0, curvature)
 
     def _walls_of(self, lane: int) -> Floats:
         def forks_off(first: float) -> bool:

@@ -183,7 +183,7 @@ def test_the_planner_is_told_of_its_own_car_tyres_and_sensors():
         90,
         0.6,
     )
-    assert config["full_braking"] < 0.4 * 9.81
+    assert config["grip"] == 0.4
     slow = completed(EMPTY | {"config": {"reaction_time": 0.9, "jerk_limit": 4.0}}, NAMES)
     assert slow["car"] == {"delay": 0.3, "lag": 0.6, "jerk": 4}
 

@@ -11,6 +11,7 @@ from scenes import VEHICLE_INFO, WIDTH, car, decide, random_scene, scene
 from ccssp_planner.bench import validator
 from ccssp_planner.errors import InputError
 from ccssp_planner.planning import Planner, PlannerConfig, Status, TurnSignal, planner
+from ccssp_planner.planning.lattice.courses import HIGH, LOW
 from ccssp_planner.sim.scenario.layout import parse_layout
 from ccssp_planner.world import Road, Scene, Vehicle
 from ccssp_planner.world.formats.scene_file import parse_road
@@ -97,12 +98,14 @@ def test_it_stays_inside_what_the_risk_counted(monkeypatch):
     )
     log = follow(Planner(Road.straight(2)), scene(car("slow", 70, 0, 18)), 7)
     for (situation, decision), (model, choice) in zip(log, models, strict=True):
-        low, high = model.shifts.swept[model.lattice.shift[choice.action]]
+        lon, lat, nodes, states, lattice, _ = model.choices
+        course = states.courses[states.course[lat.next_state[lattice.lat[choice.action]]]]
+        low, high = course[LOW, :2].min(), course[HIGH, :2].max()
         sideways = [at(decision.trajectory, time).y for time in np.linspace(0, 0.1, 3)]
         assert low - 0.2 <= min(sideways) <= max(sideways) <= high + 0.05
-        node = model.moves.next_node[model.lattice.move[choice.action]]
+        node = lon.next_node[lattice.lon[choice.action]]
         driven = at(decision.trajectory, 1.3).x - situation.ego.x
-        assert driven == pytest.approx(model.nodes.driven_position[node], abs=0.75)
+        assert driven == pytest.approx(nodes.driven_position[node], abs=0.75)
 
 
 def test_it_stops_behind_a_car_and_keeps_its_points_apart_at_rest():

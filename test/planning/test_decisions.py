@@ -24,7 +24,8 @@ SLOWS = (Maneuver.SLOW_DOWN, Maneuver.BRAKE)
 def test_heads_for_the_speed_limit_on_an_empty_road(speed, maneuver):
     decision = decide(scene(lane=1, speed=speed))
     assert (decision.maneuver, decision.target_lane) == (maneuver, 1)
-    assert (decision.status, decision.risk) == (Status.OK, 0)
+    assert decision.status is Status.OK
+    assert 0 < decision.risk < 1e-7
 
 
 def test_the_desired_speed_never_exceeds_the_limit():
@@ -91,7 +92,7 @@ def test_does_not_escape_into_a_car_alongside():
 @pytest.mark.parametrize("speed", [7, 19, 25, 33])
 def test_the_path_of_full_braking_stops_where_physics_says(monkeypatch, speed):
     _, model, _ = solved(monkeypatch, scene(speed=speed))
-    at_rest = model.moves.position[model.moves.layer_start[-2] :, END]
+    at_rest = model.choices.lon.position[model.choices.lon.layer_start[-2] :, END]
     assert at_rest.min() == pytest.approx(speed**2 / 12)
 
 
@@ -108,7 +109,7 @@ def test_a_vehicle_on_the_line_blocks_both_lanes(lane, width):
 
 def test_a_follower_who_keeps_pace_is_no_risk_and_one_who_cannot_stop_is():
     decision = decide(scene(car("tailgater", -8, 0, 30), speed=30))
-    assert (decision.maneuver, decision.risk) == (Maneuver.MAINTAIN, 0)
+    assert (decision.maneuver, decision.risk < 1e-5) == (Maneuver.MAINTAIN, True)
     assert decide(scene(car("tailgater", -8, 0, 35), speed=30)).risk > 0.9
 
 
@@ -144,6 +145,13 @@ def test_a_track_that_is_not_a_number_is_named_and_the_ego_slows(field, value):
     assert (decision.status, decision.maneuver) == (Status.INVALID_INPUT, Maneuver.SLOW_DOWN)
     assert f"'ghost': {field}" in decision.reason
     assert 0 <= decision.risk <= 1
+
+
+def test_a_bad_track_ends_speeding_up_at_once():
+    planner = Planner(Road.straight())
+    assert planner.plan(scene()).maneuver is Maneuver.SPEED_UP
+    decision = planner.plan(scene(car("ghost", math.nan, 1, 25), time=0.1))
+    assert (decision.maneuver, decision.acceleration < 0) == (Maneuver.SLOW_DOWN, True)
 
 
 def test_a_bad_track_does_not_hide_a_real_hazard():

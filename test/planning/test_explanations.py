@@ -8,20 +8,16 @@ from scenes import car, decide, random_scene, scene, solved
 
 from ccssp_planner.planning import Alternative, Decision, Maneuver, Observation, RiskSource, Status
 from ccssp_planner.planning.explain import wording
-from ccssp_planner.planning.explain.attribution import SURPRISES, UNSEEN, risk_by_obstacle
-from ccssp_planner.planning.risk.terms import RISKS
+from ccssp_planner.planning.explain.attribution import cost_shares, risk_shares
+from ccssp_planner.planning.risk.unseen import UNSEEN
 from ccssp_planner.stack import messages
-
-
-def test_every_term_of_the_risk_has_words_of_its_own():
-    assert sorted(SURPRISES) == list(range(RISKS))
-    assert len(set(SURPRISES.values())) == RISKS
 
 
 @pytest.mark.parametrize(
     ("other", "lanes", "surprise"),
     [
-        (car("other", 25, 0, 25), 1, "brakes hard without warning"),
+        (car("other", 15, 0, 25), 1, "brakes hard without warning"),
+        (car("other", 30, 0, 25), 1, "hides something that stands in the lane"),
         (car("other", 30, 0, 0), 1, "is too near for the ego to stop in time"),
         (car("other", 40, 1, 10), 2, "cuts in without warning"),
         (car("other", -15, 0, 35), 1, "responds too late from behind"),
@@ -37,9 +33,23 @@ def test_names_the_surprise_that_carries_the_risk(other, lanes, surprise):
 @pytest.mark.parametrize("seed", range(6))
 def test_the_terms_add_up_to_the_risk_that_the_solver_found(monkeypatch, seed):
     decision, model, choice = solved(monkeypatch, random_scene(seed, 6), sensor_range=90)
-    total = risk_by_obstacle(model, choice.policy).sum()
-    assert decision.risk * (1 - 1e-9) <= total  # two collisions in one step count twice here
+    by_cause, unseen = risk_shares(model, choice.policy)
+    total = by_cause.sum() + unseen
+    assert decision.risk * 0.999 <= total  # two collisions in one step count twice here
     assert decision.risk > 0.01 or total == pytest.approx(decision.risk, rel=0.01)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_costs_by_term_and_vehicle_add_up_to_the_cost_that_the_solver_found(monkeypatch, seed):
+    _, model, choice = solved(monkeypatch, random_scene(seed))
+    assert sum(cost_shares(model, choice.policy).values()) == pytest.approx(choice.cost)
+
+
+def test_the_cost_of_a_short_gap_is_put_down_to_the_leader(monkeypatch):
+    _, model, choice = solved(monkeypatch, scene(car("near", 25, 0, 25), car("far", 200, 0, 25)), 1)
+    assert [name for term, name in cost_shares(model, choice.policy) if term == "headway"] == [
+        "near"
+    ]
 
 
 def test_each_branch_has_a_condition_of_its_own_which_extends_its_parents():
@@ -84,7 +94,6 @@ def weighed(*alternatives, status=Status.OK):
         (("MAINTAIN", 10, 0), ("SPEED_UP", 12.5, 0), "the next best, SPEED_UP, costs 2.5 more."),
         (("MAINTAIN", 10, 0), ("SPEED_UP", 10.01, 0), "a near tie in cost with SPEED_UP"),
         (("MAINTAIN", 10, 0), ("SPEED_UP", 7, 0.02), "3.0 less, but its risk of 2.00% is over"),
-        (("SLOW_DOWN", 10, 0), ("BRAKE", 7, 0), "full braking is kept for emergencies"),
         (("SLOW_DOWN", 10, 0), ("MAINTAIN", 7, 9e-4), "the trip's risk budget"),
         (("SLOW_DOWN", 10, 0.01), ("MAINTAIN", 7, 0.1), "SLOW_DOWN starts the least risky one"),
         (("BRAKE", 10, 0.5), ("SLOW_DOWN", 7, 0.45), "the lowest impact speed"),

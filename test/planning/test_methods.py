@@ -17,7 +17,7 @@ def test_the_papers_ilp_agrees_with_auto_on_the_planners_own_problem(monkeypatch
     situation, values = scene(car("drifter", 16, 0.8, 21, sideways=-0.3)), {}
     for name, settings in {"auto": {}, "ilp": {"method": "ilp"}, "free": {"risk_bound": 1}}.items():
         decision, _, choice = solved(
-            monkeypatch, situation, 2, **SMALL | {"risk_bound": 0.02} | settings
+            monkeypatch, situation, 2, **SMALL | {"risk_bound": 0.001} | settings
         )
         assert decision.status is Status.OK
         values[name] = choice.first_totals[choice.action, 0]

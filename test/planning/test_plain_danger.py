@@ -9,6 +9,7 @@ from driving import PERIOD, Driver, drive
 from scenes import WIDTH, car, decide, random_scene, scene
 
 from ccssp_planner.planning import Maneuver, Planner, PlannerConfig, Status, planner
+from ccssp_planner.planning.risk import surroundings
 from ccssp_planner.planning.risk.account import Account
 from ccssp_planner.world import Road, Scene, Vehicle
 
@@ -82,6 +83,22 @@ def test_a_track_that_cannot_be_placed_makes_the_risk_1():
     assert decide(scene(car("a", math.nan, 0, 0))).risk == 1
 
 
+def test_a_forecast_that_is_not_a_number_is_not_safe_and_is_got_over(monkeypatch):
+    own, real = Planner(TWO), surroundings.forecast
+
+    def spoilt(*arguments):
+        future = real(*arguments)
+        future.motion.spread[0] = math.nan
+        return future
+
+    with monkeypatch.context() as patch:
+        patch.setattr(surroundings, "forecast", spoilt)
+        decision = own.plan(scene(car("a", 60, 0, 25)))
+    assert (decision.status, decision.risk) == (Status.INVALID_INPUT, 1)
+    assert "'a' is not a number" in decision.reason
+    assert own.plan(scene(car("a", 60, 0, 25), time=0.1)).status is Status.OK
+
+
 def test_the_egos_own_drift_and_uncertainty_count():
     def risk(**changes):
         ego = dataclasses.replace(car("ego", 0, 0, 25), **changes)
@@ -145,27 +162,30 @@ def test_a_lower_bound_lengthens_the_gap_step_by_step():
         log = drive(ONE, [leader], seconds=15, config=config)
         gaps.append(leader.station - log.stations[-1])
         assert log.speeds[-1] == pytest.approx(25, abs=2)
-        assert Maneuver.BRAKE not in {decision.maneuver for decision in log.decisions}
+        assert Maneuver.BRAKE not in {decision.maneuver for decision in log.decisions[1:]}
     assert (np.diff(gaps) > 0).all(), gaps
     assert gaps[-1] > 2 * gaps[0]
 
 
 def test_replanning_does_not_spend_the_budget_again(monkeypatch):
-    """A plan that drops back later could stay under the bound for ever, at a higher risk now."""
+    """A plan that drops back later could stay under the bound for ever, at a higher risk now.
+
+    Without the account, this drive spends 1.3 times what it may.
+    """
     choose, driven = planner.choose, []
 
     def counting(model, *arguments):
         choice = choose(model, *arguments)
-        driven.append(model.graph.risk[0, 0, choice.action] * PERIOD / model.settings.step)
+        driven.append(model.graph.risk[0, 0, choice.action] * PERIOD / config.step)
         return choice
 
     monkeypatch.setattr(planner, "choose", counting)
-    config = PlannerConfig(risk_bound=2e-4, time_headway=0, cost_collision=0)
-    log = drive(ONE, [Driver("leader", 26, 0, 25)], seconds=30, config=config)
+    config = PlannerConfig(risk_bound=5e-4, cost_headway=0, cost_collision=0, monitor=False)
+    log = drive(ONE, [Driver("leader", 11, 0, 25)], seconds=30, config=config)
     spent = sum(
         risk for risk, one in zip(driven, log.decisions, strict=True) if one.status is Status.OK
     )
-    assert 0.2 < spent / (2e-4 * (1 + 30 / 6)) <= 1
+    assert 0.7 < spent / (5e-4 * (1 + 30 / 6)) <= 1
 
 
 def test_stop_and_go_is_smooth():

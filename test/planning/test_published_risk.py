@@ -4,10 +4,9 @@ import dataclasses
 
 import numpy as np
 import pytest
-from scenes import car, random_scene, scene, solved
+from scenes import car, decide, random_scene, scene, solved
 
 from ccssp_planner.planning import Planner, PlannerConfig
-from ccssp_planner.planning.explain.attribution import UNSEEN, risk_by_obstacle
 from ccssp_planner.world import Road, Scene, Vehicle
 
 RUNS = 200_000
@@ -43,16 +42,12 @@ def test_a_monte_carlo_run_of_the_policy_agrees_with_the_published_risk(monkeypa
     assert sampled == pytest.approx(decision.risk, abs=4 * error + 1e-9)
 
 
-def test_the_risk_is_traced_to_the_vehicle_that_causes_it(monkeypatch):
+def test_the_risk_is_traced_to_the_vehicle_that_causes_it():
     situation = scene(car("far", 150, 2, 25), car("leader", 30, 0, 22), car("behind", -40, 0, 25))
-    decision, model, choice = solved(monkeypatch, situation, cost_left_lane=1e5, **CARELESS)
-    shares = dict(
-        zip(
-            (*model.surroundings.names, UNSEEN), risk_by_obstacle(model, choice.policy), strict=True
-        )
-    )
+    decision = decide(situation, cost_left_lane=1e5, **CARELESS)
+    shares = {source.id: source.risk for source in decision.risk_sources}
     assert shares["leader"] == pytest.approx(decision.risk, rel=0.06)
-    assert shares["far"] + shares["behind"] < decision.risk / 100
+    assert shares.get("far", 0) + shares.get("behind", 0) < decision.risk / 100
 
 
 def test_braking_that_has_only_just_been_asked_for_is_not_counted_as_done():

@@ -94,7 +94,8 @@ def test_a_leader_that_drops_out_is_still_there_and_the_decision_says_so():
     result, decisions = drive(leader, seconds=7)
     assert result["collisions"] == 0
     for decision in decisions[31:50]:
-        assert decision.risk_sources[0].id == decision.predictions[0].id == "van"
+        assert decision.predictions[0].id == "van"
+        assert decision.target_speed < 20.5  # of the 25 that it would like
         assert decision.warnings == ("no longer tracked, but taken to be still there: 'van'",)
     assert not decisions[52].warnings
 

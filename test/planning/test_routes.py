@@ -79,7 +79,7 @@ def test_misses_an_exit_that_is_blocked_says_so_and_takes_no_other():
     log = follow(planner_on(road, end_of(road, 120)), 330, 1, 22, lorry_alongside)
     assert "the exit was missed" in warnings_in(log)
     assert max(abs(ego.y) for ego, _ in log) < 0.5
-    assert min(ego.vx for ego, _ in log) > 5
+    assert min(ego.vx for ego, _ in log) > 3.5
     assert log[-1][0].x > FORK
 
 

@@ -108,7 +108,7 @@ def test_diagnostics_name_a_silent_topic_and_a_reliable_publisher_works_too(prob
         pair.key for status in probe.heard["/diagnostics"][-1].status for pair in status.values
     }
     assert values >= {"age_s", "rate_hz", "cycle_time_ms", "gap", "risk", "status"}
-    assert values >= {"risk_per_hour", "risk_per_million_km"}
+    assert values >= {"risk_per_hour", "risk_per_million_km", "monitor_rejections"}
 
 
 def test_commands_and_parameters_act_at_once_and_bad_ones_are_refused(probe):

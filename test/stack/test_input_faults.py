@@ -191,8 +191,8 @@ def autoware_decision(vehicle, change=lambda item: None, **fields):
 def test_a_pedestrian_about_to_cross_is_an_obstacle_and_a_gantry_is_not():
     walker = car("", 70, -1.3, 0, sideways=1.5, length=0.5, width=0.5)
     assert autoware_decision(walker, label=7).maneuver in SLOWS
-    assert autoware_decision(dataclasses.replace(walker, vy=-1.5), label=7).risk == 0
-    assert autoware_decision(car("", 70, 0, 0), label=11).risk == 0
+    assert autoware_decision(dataclasses.replace(walker, vy=-1.5), label=7).risk < 1e-7
+    assert autoware_decision(car("", 70, 0, 0), label=11).risk < 1e-7
 
 
 def test_covariance_widens_the_prediction_and_doubt_lowers_the_risk():

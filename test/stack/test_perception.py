@@ -71,7 +71,8 @@ def test_a_guard_rail_on_a_bend_is_no_obstacle(length, left):
     stations = range(30, 31 + length, 10)
     rail = [on_bend(s, left) for s in stations] + [on_bend(s, left * 1.1) for s in stations][::-1]
     decision = decide_on_bend(rail)
-    assert (decision.status, decision.maneuver, decision.risk) == (Status.OK, Maneuver.SPEED_UP, 0)
+    assert (decision.status, decision.maneuver) == (Status.OK, Maneuver.SPEED_UP)
+    assert decision.risk < 1e-7
 
 
 def test_a_barrier_whose_middle_cuts_into_the_lane_blocks_it():

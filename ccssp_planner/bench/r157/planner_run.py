@@ -33,6 +33,7 @@ def fitted_config(config: PlannerConfig, brakes: Brakes, speed: float) -> Planne
         reaction_time=brakes.delay_steps * PERIOD,
         jerk_limit=min(brakes.jerk, 1000.0),
         full_braking=MOST_DECELERATION,
+        swerve_acceleration=0.0,
     )
 
 

@@ -9,6 +9,8 @@ from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.cost.courtesy import PASSING_SIDES, may_be_passed_on_either_side
 from ccssp_planner.planning.lattice.ego import Ego
+from ccssp_planner.prediction.driver_model import DriverModel
+from ccssp_planner.prediction.surprises import SLOW
 from ccssp_planner.prediction.traffic import Traffic
 from ccssp_planner.world.carriageway import Carriageway
 from ccssp_planner.world.leeway import Leeway
@@ -28,6 +30,7 @@ NO_WAY_IN = 1.5  # times the ego's own spacing; cars that are closer together fo
 OUT_OF_SIGHT = 100.0  # [m] a platoon that reaches so far ahead may go on for ever
 FAR_OFF = 800.0  # [m] an end so far off is not yet held against a lane
 HELD_UP = 2.0  # [m/s] of loss in the slow lane, at which nothing draws the ego back to it
+BLOCKED = 0.9  # of the desired speed is lost in a lane where something stands
 OPEN_FOR = 4.0  # [s] for which a line must be broken, to count as a way across
 
 
@@ -39,6 +42,7 @@ class Wishes(NamedTuple):
     headway: float  # [s]
     at_rest: float  # [m] between centres
     passing: int  # the side; 0 for either
+    present_speed: float  # [m/s]
 
 
 def lane_costs(
@@ -47,6 +51,7 @@ def lane_costs(
     road: Carriageway,
     leeway: Leeway,
     merging: int,
+    drivers: DriverModel,
     config: PlannerConfig,
 ) -> Floats:
     """[lane] of each second there. The ego may be `merging` to one side."""
@@ -55,10 +60,17 @@ def lane_costs(
     if merging:
         overdue[ego.lane] = max(overdue[ego.lane], overdue[ego.lane + merging] + MERGING_URGENCY)
     at_rest, passing = config.standstill_gap + ego.length, PASSING_SIDES[config.passing_side]
-    wishes = Wishes(ego.station, float(ego.desired_speed), config.time_headway, at_rest, passing)
+    desired, speed = float(ego.desired_speed), float(ego.speed)
+    wishes = Wishes(ego.station, desired, config.time_headway, at_rest, passing, speed)
     losses, passed_in = _traffic_ahead(traffic.without_ids(), road.lines, wishes)
-    outlook = _outlook(losses, passed_in, leeway, road.crossings(ego.station, OPEN_FOR * ego.speed))
-    costs = config.cost_lane_end * overdue + OUTLOOK_WEIGHT * config.cost_progress * outlook
+    crossings = road.crossings(ego.station, OPEN_FOR * ego.speed)
+    held_to = _held_to(losses, ego.desired_speed, drivers, config)
+    outlook = _outlook(losses, held_to, passed_in, leeway, crossings)
+    is_blocked = losses > BLOCKED * pace  # which is as good as its end
+    costs = (
+        config.cost_lane_end * np.maximum(overdue, is_blocked)
+        + OUTLOOK_WEIGHT * config.cost_progress * outlook
+    )
     if config.preferred_lane >= 0:
         preferred, pull = config.preferred_lane + ego.lane - road.number(ego.lane, ego.station), 1.0
     elif passing and config.keep_to_slow_lane:
@@ -69,16 +81,33 @@ def lane_costs(
     return costs + pull * config.cost_other_lane * np.abs(np.arange(road.lanes) - preferred)
 
 
+def _held_to(
+    losses: Floats, desired_speed: float, drivers: DriverModel, config: PlannerConfig
+) -> Floats:
+    """[lane] [m/s] the loss of the flowing traffic beside it, if the bound allows no pass of that.
+
+    However it passes, the ego is open to a cut-in for about as long as it takes to answer one.
+    """
+    assumed, held_to = drivers.assumptions, np.zeros(len(losses))
+    seconds = assumed.notice_sideways + config.reaction_time + 2 * assumed.arrival_spread
+    least_risk = drivers.surprises.critical_gap_rate / 3600 * assumed.keeping_factor * seconds
+    for lane, loss in enumerate(losses.tolist() if least_risk > config.risk_bound else ()):
+        for side in (1, -1) if loss < desired_speed - SLOW else ():
+            may_escape = config.swerve_acceleration > 0 and 0 <= lane + 2 * side < len(losses)
+            is_dear = least_risk * (1 - assumed.escape_share * may_escape) > config.risk_bound
+            if is_dear and 0 <= lane + side < len(losses):
+                held_to[lane + side] = max(held_to[lane + side], loss)
+    return held_to
+
+
 @kernel
 def _traffic_ahead(traffic: Traffic, lines: Floats, wishes: Wishes) -> tuple[Floats, Floats]:
     """[lane] the speed lost there on average over FORESIGHT [m/s], and the distance that it takes
     to get past the first platoon in it [m]."""
     losses, passed_in, front = np.zeros((3, len(lines) - 1))
     for one in np.argsort(traffic.station):
-        lane, ahead = (
-            np.searchsorted(lines, traffic.lateral[one]) - 1,
-            traffic.station[one] - wishes.station,
-        )
+        lane = np.searchsorted(lines, traffic.lateral[one]) - 1
+        ahead = traffic.station[one] - wishes.station
         if not 0 <= lane < len(losses) or ahead <= 0 or traffic.is_sudden[one]:
             continue
         speed = max(traffic.speed[one], 0.0)
@@ -90,18 +119,23 @@ def _traffic_ahead(traffic: Traffic, lines: Floats, wishes: Wishes) -> tuple[Flo
                 losses[other] = max(losses[other], loss)
         if loss > 0 and (front[lane] == 0 or ahead - front[lane] < NO_WAY_IN * kept):
             is_endless = front[lane] > 0 and ahead > OUT_OF_SIGHT
-            seconds = (ahead + kept / 2) / (wishes.speed - speed) + BACK_IN
-            front[lane], passed_in[lane] = ahead, np.inf if is_endless else wishes.speed * seconds
+            seconds = (ahead + kept / 2) / (wishes.speed - speed)
+            back_in = BACK_IN * min(max(wishes.present_speed, speed + 2 * HELD_UP), wishes.speed)
+            front[lane] = ahead
+            passed_in[lane] = np.inf if is_endless else wishes.speed * seconds + back_in
     return losses, passed_in
 
 
 @kernel
-def _outlook(losses: Floats, passed_in: Floats, leeway: Leeway, crossings: Flags) -> Floats:
+def _outlook(
+    losses: Floats, held_to: Floats, passed_in: Floats, leeway: Leeway, crossings: Flags
+) -> Floats:
     """[lane] the loss that is left if the ego goes on from there to the best lane within reach."""
-    losses, dead_end = losses.copy(), np.zeros(len(losses))
+    dead_end = DEAD_END * np.maximum(held_to - losses, 0.0)
+    losses = np.maximum(losses, held_to)
     for lane, side in enumerate(leeway.side):
         if side and leeway.distance[lane] < min(passed_in[lane + side], FAR_OFF):
-            dead_end[lane] = DEAD_END * max(losses[lane + side] - losses[lane], 0.0)
+            dead_end[lane] += DEAD_END * max(losses[lane + side] - losses[lane], 0.0)
             losses[lane] = max(losses[lane], losses[lane + side])
     outlook = losses.copy()
     for lane in range(len(losses)):

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ccssp_planner.arrays import Indices
 from ccssp_planner.planning.decision import (
     LANE_UNKNOWN,
     Maneuver,
@@ -16,11 +17,13 @@ from ccssp_planner.planning.lattice.ego import Ego
 from ccssp_planner.planning.lattice.longitudinal import END
 from ccssp_planner.planning.model import HighwayModel
 from ccssp_planner.planning.risk.branching import ANSWER, LEFT, RIGHT, mode_of
-from ccssp_planner.planning.risk.obstacles import STAYING
+from ccssp_planner.prediction.evidence import CARRIES_ON, KEEPS_LANE
+from ccssp_planner.prediction.intention import MOVES_OVER
 from ccssp_planner.world.carriageway import Carriageway
 
 Coordinates = list[tuple[float, ...]]  # [vehicle, step]
 
+COASTING = 0.5  # [m/s^2]
 NOW = 0  # among a forecast's steps
 ALONG = {
     longitudinal.MAINTAIN: Maneuver.MAINTAIN,
@@ -41,24 +44,45 @@ def maneuver_of(command: int, side: int) -> Maneuver:
     return ACROSS[side] if side and command != longitudinal.BRAKE else ALONG[command]
 
 
+def maneuver_asked_for(command: int, side: int, acceleration: float) -> Maneuver:
+    """While the command's `acceleration` is still on its way there, the name follows that."""
+    planned = maneuver_of(command, side)
+    if planned in (Maneuver.MAINTAIN, Maneuver.SPEED_UP) and acceleration < -COASTING:
+        return Maneuver.SLOW_DOWN
+    if planned in (Maneuver.MAINTAIN, Maneuver.SLOW_DOWN) and acceleration > COASTING:
+        return Maneuver.SPEED_UP
+    contradicts = acceleration * {Maneuver.SPEED_UP: 1, Maneuver.SLOW_DOWN: -1}.get(planned, 0) < 0
+    return Maneuver.MAINTAIN if contradicts else planned
+
+
 def on_the_map(
     model: HighwayModel, paths: Paths, ego: Ego, road: Carriageway
 ) -> tuple[tuple[PlanBranch, ...], tuple[Prediction, ...]]:
     """The ego's paths, and the other vehicles' expected ones. All go onto the map in one call."""
-    likeliest, obstacles = model.surroundings.likeliest, model.surroundings.obstacles
-    moves, shifts = model.lattice.move[paths.actions], model.lattice.shift[paths.actions]
-    own, steps = moves.shape
+    around = model.surroundings
+    future = model.surroundings.future
+    shown = model.surroundings.in_reach
+    likeliest = np.arange(len(future.state))  # [vehicle] its row, unless it changes lane
+    for row in np.flatnonzero(future.hypothesis == CARRIES_ON).tolist():
+        if future.carries_on[future.vehicle[row]] > 0.5:
+            likeliest[future.vehicle[row]] = row
+    likeliest = likeliest[shown]
+    lon_actions = model.choices.lattice.lon[paths.actions]
+    lat_actions = model.choices.lattice.lat[paths.actions]
+    own, steps = lon_actions.shape
     ahead, lateral = np.empty((2, own + len(likeliest), steps + 1))
-    ahead[:own, NOW], ahead[:own, 1:] = 0.0, model.moves.position[moves, END]
-    lateral[:own, NOW], lateral[:own, 1:] = ego.lateral, model.shifts.end[shifts]
-    ahead[own:] = obstacles.position[likeliest]
-    lateral[own:] = obstacles.lateral[likeliest, STAYING]
+    ahead[:own, NOW], ahead[:own, 1:] = 0.0, model.choices.lon.position[lon_actions, END]
+    lateral[:own, NOW], lateral[:own, 1:] = ego.lateral, model.choices.lat.end[lat_actions]
+    ahead[own:] = around.bodies.s[shown, np.newaxis] + future.motion.travel[likeliest]
+    lateral[own:] = future.lateral[shown, future.hypothesis[likeliest]]
     here = road.distance_along(ego.lane, np.array(ego.station))
     points = road.to_map(road.station_at(ego.lane, here + ahead), lateral)
     x, y = (list(map(tuple, axis)) for axis in points.transpose(2, 0, 1).tolist())
 
-    speeds, probabilities = model.moves.end_speed[moves].tolist(), paths.probability.tolist()
-    commands, sides = model.moves.command[moves].tolist(), model.shifts.side[shifts].tolist()
+    speeds = model.choices.lon.end_speed[lon_actions].tolist()
+    probabilities = paths.probability.tolist()
+    commands = model.choices.lon.command[lon_actions].tolist()
+    sides = model.choices.lat.side[lat_actions].tolist()
     branches = tuple(
         PlanBranch(
             probability=min(probabilities[path], 1.0),
@@ -71,7 +95,7 @@ def on_the_map(
         )
         for path, observations in enumerate(_observations(model, paths))
     )
-    return branches, _predictions(model, ego, road, x[own:], y[own:])
+    return branches, _predictions(model, likeliest.astype(np.int32), ego, road, x[own:], y[own:])
 
 
 def _observations(model: HighwayModel, paths: Paths) -> list[tuple[Observation, ...]]:
@@ -88,23 +112,31 @@ def _observations(model: HighwayModel, paths: Paths) -> list[tuple[Observation, 
             own = mode_of(number, modes[path][step], drivers)
             if own != mode_of(number, modes[parent][step], drivers):
                 behaviour = BEHAVIOURS[driver.doubt][own]
-                seen.append(Observation(names[driver.obstacle], behaviour, step))
+                seen.append(Observation(names[driver.vehicle], behaviour, step))
         found.append((*found[parent], *seen))
     return found
 
 
 def _predictions(
-    model: HighwayModel, ego: Ego, road: Carriageway, x: Coordinates, y: Coordinates
+    model: HighwayModel, rows: Indices, ego: Ego, road: Carriageway, x: Coordinates, y: Coordinates
 ) -> tuple[Prediction, ...]:
+    """`rows` are those of the forecast that are shown."""
     around = model.surroundings
-    count, obstacles = around.vehicles, around.obstacles
+    future = model.surroundings.future
+    shown = model.surroundings.in_reach
+    own_lanes = road.lane_at(future.lateral[shown, KEEPS_LANE, NOW])
     renumbered = road.number(ego.lane, ego.station) - ego.lane
     lanes = [
         max(lane + renumbered, LANE_UNKNOWN) if lane < road.lanes else LANE_UNKNOWN
-        for lane in road.lane_at(obstacles.lateral[:count, STAYING, NOW]).tolist()
+        for lane in own_lanes.tolist()
     ]
-    left, right = around.lane_changes.T.tolist()
-    watched = {driver.obstacle for driver in model.drivers}
-    branching = [vehicle in watched for vehicle in range(count)]
-    spreads = map(tuple, obstacles.spread[around.likeliest].tolist())
-    return tuple(map(Prediction, around.names, lanes, left, right, branching, x, y, spreads))
+    changes = future.state[shown, -1] @ MOVES_OVER
+    for one in np.flatnonzero(future.carries_on[shown]).tolist():
+        first, last = own_lanes[one], road.lane_at(future.lateral[shown[one], CARRIES_ON, -1])
+        enters = last > first < road.lanes - 1, last < first > 0
+        changes[one] += future.carries_on[shown[one]] * (np.array(enters) - changes[one])
+    left, right = changes.T.tolist()
+    watched, vehicles = {driver.vehicle for driver in model.drivers}, shown.tolist()
+    names, branching = [around.names[one] for one in vehicles], [one in watched for one in vehicles]
+    spreads = map(tuple, future.motion.spread[rows].tolist())
+    return tuple(map(Prediction, names, lanes, left, right, branching, x, y, spreads))

@@ -13,7 +13,8 @@ from ccssp_planner.planning.decision import (
     Status,
     percent,
 )
-from ccssp_planner.planning.explain.attribution import UNSEEN
+from ccssp_planner.planning.risk.road_ends import EDGES
+from ccssp_planner.planning.risk.unseen import UNSEEN, UNSEEN_BEHIND
 
 NEGLIGIBLE_RISK = 1e-8  # which `percent` prints as 0%
 SAME_COST = 0.05  # a smaller difference is printed as 0.0
@@ -56,9 +57,9 @@ def condition_of(observations: Sequence[Observation], step_time: float | None = 
 def event_of(source: RiskSource) -> Phrase:
     """Who does what, as a clause. A source that an old file or a message gave has no surprise."""
     subject: str | Mention = Mention(source.id)
-    if source.id == UNSEEN:
-        subject = f"something {UNSEEN}"
-    elif source.id.startswith(ENDS_OF_LANES):
+    if source.id in (UNSEEN, UNSEEN_BEHIND):
+        subject = f"something {source.id}"
+    elif source.id.startswith(ENDS_OF_LANES) or source.id in EDGES:
         subject = f"the {source.id}"
     return [subject, f" {source.surprise}"] if source.surprise else ["the ego hits ", subject]
 
@@ -116,8 +117,6 @@ def _flaw(decision: Decision, rival: Alternative) -> str:
     if rival.risk > decision.risk_bound:
         bound = f"{100 * decision.risk_bound:g}%"
         return f"its risk of {percent(rival.risk)} is over the bound of {bound}"
-    if rival.maneuver is Maneuver.BRAKE:
-        return "full braking is kept for emergencies"
     if rival.maneuver in LANE_CHANGES:
         return "the plan that the solver settled on does not start that change yet"
     if decision.maneuver in LANE_CHANGES:

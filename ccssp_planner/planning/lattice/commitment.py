@@ -13,7 +13,8 @@ SIGNAL_SLACK = 1e-6  # [s] for rounding in time stamps
 # duration, or a quarter once it has set off. The smooth start of a change takes about a third.
 MILESTONE = 0.45  # [m]
 LEAST_PATIENCE = 1.5  # [s]
-STRAIGHTENS_IN = 2.0  # [s] after the last cycle of an escape
+SWERVES_FOR = 2.0  # [s]
+RETRIES_AT_REST = 1.0  # [s] after a change was given up
 ROLLING = 2.0  # [m/s] a slower car is not expected to gain anything
 
 
@@ -43,9 +44,13 @@ class Commitment:
     def observed(
         self, time: float, lateral: float, speed: float, road: Carriageway, config: PlannerConfig
     ) -> "Commitment":
-        """End a change once the car has arrived, or is plainly not going there."""
+        """End a change once the car has arrived, or is plainly not going there.
+
+        A side is closed so that the car does not weave, which one that has stopped cannot do.
+        """
         if self.target is None:
-            return self
+            has_waited = speed < ROLLING and time - self.given_up_at > RETRIES_AT_REST
+            return replace(self, given_up_side=0) if has_waited > self.was_disobeyed else self
         to_go = float(road.centres[self.target] - lateral) * self.side
         if to_go < ARRIVED:
             return self.ended()
@@ -60,22 +65,14 @@ class Commitment:
             return Commitment(given_up_side=self.side, given_up_at=time, was_disobeyed=True)
         return self
 
-    def credit(
-        self, nose: float, time: float, lateral: float, road: Carriageway, config: PlannerConfig
-    ) -> float:
-        """[m] of the `nose`'s lead over the centre that counts as progress in a change.
+    def lane_from(self, lane: int) -> int:
+        """The lane that a car which is in that one heads for."""
+        return lane if self.target is None else self.target
 
-        At a crawl a steered car turns before it moves over, and it is the nose that has to clear
-        what stands ahead. No car gets credit beyond the steady rate of its change.
-        """
-        if self.phase is not Phase.MOVING or self.target is None:
-            return 0.0
-        origin = road.centres[self.target - self.side]
-        share = min((time - self.since) / config.lane_change_duration, 1.0)
-        behind_schedule = (
-            origin + share * (road.centres[self.target] - origin) - lateral
-        ) * self.side
-        return float(self.side * max(min(nose * self.side, behind_schedule), 0.0))
+    @property
+    def is_escape(self) -> bool:
+        """Whether the change that is under way has swerved."""
+        return self.target is not None and self.swerves_until >= self.since + SWERVES_FOR
 
     def ended(self) -> "Commitment":
         return replace(self, phase=Phase.IDLE, side=0, target=None, milestone=math.inf)
@@ -101,7 +98,7 @@ class Commitment:
         return [f"the car did not follow the lane change to the {side}, so that was given up"]
 
     def swerving(self, time: float) -> "Commitment":
-        return replace(self, swerves_until=time + STRAIGHTENS_IN)
+        return replace(self, swerves_until=time + SWERVES_FOR)
 
     def renumbered(self, shift: int, lanes: int) -> "Commitment":
         """The same change on another carriageway, whose lane numbers differ by `shift`."""

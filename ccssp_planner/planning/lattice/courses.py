@@ -1,7 +1,7 @@
-"""What the ego occupies across the road, step by step, on its way to a lane's centre.
+"""Where the ego is across the road over time, on its way to a lane.
 
-It covers both a car that follows the trajectory, `reaction_time` late, and one that follows only
-`target_lane`, at the steady rate that takes `lane_change_duration` for a lane.
+A course covers both a car that follows the trajectory, `reaction_time` late, and one that follows
+only `target_lane`, at the steady rate that takes `lane_change_duration` for a lane.
 """
 
 import functools
@@ -13,108 +13,121 @@ import numpy as np
 from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import kernel
 from ccssp_planner.motion.speed_profile import TICK
-from ccssp_planner.motion.steering import Sideways, offsets_at_steady_speed
+from ccssp_planner.motion.steering import CRAWL, Sideways, offsets_at_steady_speed
 from ccssp_planner.planning.config import PlannerConfig
+from ccssp_planner.planning.lattice.clock import Clock
 
-# Of a change that takes USUAL_DURATION. Another duration gives the same shape, faster or slower.
-USUAL_DURATION = 4.0  # [s]
-USUAL_LIMITS = (1.4, 1.25, 2.3)  # [m/s], [m/s^2], [m/s^3]
-TURNING_BACK = (1.4, 4.5)  # [m/s^2], [m/s^3] at least; with a bend's own, within Autoware's 7
-SWERVE_SPEED, SWERVE_JERK = 4.0, 5.2  # [m/s], [m/s^3] at most; likewise
-THERE = 0.3  # [m] from the centre, a change counts as over
-LEAST_PACE = 4.0  # [m/s] the plan pauses a change only at rest; see docs/model.md on a crawl
+# A course's rows [m]: the range of the ego's centre, how far its nose is to the left of that, and
+# the centre of a car that follows the trajectory.
+LOW, HIGH, NOSE, STEERED = range(4)
 
-
-class Sweep(NamedTuple):
-    """The ego's centre in one step [m]. The lane that it heads for is claimed at once."""
-
-    low: float
-    high: float
-    end: float  # where it is drawn after the step
-
-
-class Timing(NamedTuple):
-    """The PlannerConfig's numbers of the same names."""
-
-    lane_change_duration: float
-    reaction_time: float
-    step: float
-    steps: int
+THERE = 0.3  # [m] from its goal, a change counts as over
+CRAWL_STRAIGHTENING = 0.65  # [m/s] of the nose, at full lock
+LEAST_SPEED = 4.0  # [m/s] the plan pauses a change only at rest; see docs/model.md on a crawl
 
 
 class Outset(NamedTuple):
     """The ego's motion across the road when it sets off."""
 
-    lateral: float  # [m]
+    d: float  # [m]
     lateral_speed: float = 0.0  # [m/s]
     lateral_acceleration: float = 0.0  # [m/s^2]
+    nose: float = 0.0  # [m] to the left of its centre
     delay: float = 0.0  # [s] until the steering answers
 
 
+class Course(NamedTuple):
+    rows: Floats  # [(LOW, HIGH, NOSE, STEERED), tick] from its start; the last tick holds for good
+    steps: int  # until it is there; at least 1
+    swerves: bool  # whether it takes the limits of an escape
+
+
+class Steerer(NamedTuple):
+    """What the courses of one cycle have in common."""
+
+    usual: Sideways
+    swerving: Sideways
+    steady_rate: float  # [m/s]
+    clock: Clock
+    lag: float  # [s] that it loses in getting up to a crawl, since it moves over by distance
+
+    @classmethod
+    def of(cls, lane_width: float, speed: float, clock: Clock, config: PlannerConfig) -> "Steerer":
+        limits = sideways_limits(config, swerves=False), sideways_limits(config, swerves=True)
+        lag = round(max(CRAWL - speed, 0.0) / (2 * config.acceleration), 1)
+        return cls(*limits, lane_width / config.lane_change_duration, clock, lag)
+
+    def course(
+        self, outset: Outset, centre: float, offset: float, speed: float, swerves: bool = False
+    ) -> Course:
+        """To that `offset` from a lane's `centre`. Only a car that steers keeps to one side.
+
+        A slow car that points the other way gains nothing until it has straightened up.
+        """
+        goal, limits = centre + offset, self.swerving if swerves else self.usual
+        points_away = max(-outset.nose * math.copysign(1.0, goal - outset.d), 0.0)
+        held = self.lag + points_away / CRAWL_STRAIGHTENING * max(1 - speed / LEAST_SPEED, 0.0)
+        outset = outset._replace(delay=outset.delay + held)
+        steered = _steered(outset, goal, max(speed, LEAST_SPEED), limits)
+        rest = min(max(outset.d, min(centre, goal)), max(centre, goal))
+        rate = math.inf if swerves else self.steady_rate
+        return Course(*_sampled(steered, outset.nose, held, rest, rate, self.clock), swerves)
+
+    def standing(self, outset: Outset) -> Course:
+        rows = np.array([outset.d, outset.d, outset.nose, outset.d])[:, np.newaxis]
+        return Course(rows.repeat(self.clock.course_ticks, axis=1), 1, False)
+
+
+@functools.lru_cache(maxsize=256)
+def course_between(origin: float, centre: float, delay: float, steerer: Steerer) -> Course:
+    """For a later change. By the clock, it is the same at any speed from LEAST_SPEED."""
+    return steerer.course(Outset(origin, delay=delay), centre, 0.0, LEAST_SPEED)
+
+
 @functools.lru_cache(maxsize=8)
-def _comfortable_limits(lane_change_duration: float) -> Sideways:
-    haste = USUAL_DURATION / lane_change_duration
-    speed, acceleration, jerk = (limit * haste**n for n, limit in enumerate(USUAL_LIMITS, 1))
-    firm = max(acceleration, TURNING_BACK[0]), max(jerk, TURNING_BACK[1])
-    return Sideways(speed, acceleration, jerk, *firm)
+def swerve_aside(lane_width: float, delay: float, steerer: Steerer) -> Floats:
+    """[tick] [m] that an escape has moved the ego."""
+    fast = 5 * LEAST_SPEED
+    return steerer.course(Outset(0.0, delay=delay), lane_width, 0.0, fast, True).rows[STEERED]
 
 
 def sideways_limits(config: PlannerConfig, swerves: bool) -> Sideways:
-    usual = _comfortable_limits(config.lane_change_duration)
-    if not swerves:
-        return usual
-    acceleration = max(config.swerve_acceleration, usual.acceleration)
-    jerk = max(min(config.jerk_limit, SWERVE_JERK), usual.firm_jerk)
-    return Sideways(max(SWERVE_SPEED, usual.speed), acceleration, jerk, acceleration, jerk)
-
-
-def steered_to(goal: float, outset: Outset, speed: float, limits: Sideways) -> Floats:
-    """[m] the lateral position every TICK, until it is there."""
-    return goal + _offsets(outset, goal, max(speed, LEAST_PACE), limits)
-
-
-@functools.lru_cache(maxsize=64)
-def course_between(
-    origin: float, goal: float, lane_width: float, timing: Timing
-) -> tuple[Sweep, ...]:
-    """From a lane's centre. By the clock, it is the same at any speed from LEAST_PACE."""
-    limits = _comfortable_limits(timing.lane_change_duration)
-    laterals = steered_to(goal, Outset(origin, delay=timing.reaction_time), LEAST_PACE, limits)
-    return course_to(goal, laterals, lane_width, timing)
-
-
-def course_to(
-    goal: float, laterals: Floats, lane_width: float, timing: Timing
-) -> tuple[Sweep, ...]:
-    """One Sweep for each step until the ego, steered along `laterals`, is there; at least one."""
-    stride = lane_width * timing.step / timing.lane_change_duration
-    table = _sweeps(laterals - goal, stride, timing.step, timing.steps + 1) + goal
-    return tuple(map(Sweep._make, table.tolist()))
+    usual = Sideways.for_a_change(config.lane_change_duration)
+    return usual.at_the_limit(config.swerve_acceleration, config.jerk_limit) if swerves else usual
 
 
 @kernel
-def _offsets(outset: Outset, goal: float, pace: float, limits: Sideways) -> Floats:
-    """[m] from the goal, every TICK. Until the steering answers, the car drifts on."""
-    start, waiting = outset.lateral - goal, round(outset.delay / TICK)
-    drifting = start + outset.lateral_speed * TICK * np.arange(waiting)
-    drifted = start + outset.lateral_speed * TICK * waiting
-    steered = offsets_at_steady_speed(
-        drifted, outset.lateral_speed, outset.lateral_acceleration, pace, limits
+def _steered(outset: Outset, goal: float, speed: float, limits: Sideways) -> Floats:
+    """[m] every TICK, until it is there. Until the steering answers, the car drifts on."""
+    waiting = round(outset.delay / TICK)
+    drifting = outset.d + outset.lateral_speed * TICK * np.arange(waiting)
+    drifted = outset.d + outset.lateral_speed * TICK * waiting
+    offsets = offsets_at_steady_speed(
+        drifted - goal, outset.lateral_speed, outset.lateral_acceleration, speed, limits
     )
-    return np.concatenate((drifting, steered))
+    return np.concatenate((drifting, goal + offsets))
 
 
 @kernel
-def _sweeps(offsets: Floats, stride: float, step: float, most: int) -> Floats:
-    """[step, Sweep's fields] from the goal. A step also holds all that later ones will."""
-    table, steps, start = np.zeros((most, 3)), 1, offsets[0]
-    for index in range(most):
-        steady = math.copysign(max(abs(start) - index * stride, 0.0), start)
-        low, high = min(steady, 0.0), max(steady, 0.0)
-        for offset in offsets[round(index * step / TICK) :]:
-            low, high = min(low, offset), max(high, offset)
-        after = min(round((index + 1) * step / TICK), len(offsets) - 1)
-        table[index, 0], table[index, 1], table[index, 2] = low, high, offsets[after]
-        if max(-low, high) > THERE:
-            steps = index + 1
-    return table[:steps].copy()
+def _sampled(
+    steered: Floats, nose: float, held: float, rest: float, rate: float, clock: Clock
+) -> tuple[Floats, int]:
+    """A Course's rows and steps. The steady car goes to `rest`; at an infinite rate there is none.
+
+    A turned car straightens up as its course does, and its nose leads it no further than the goal.
+    """
+    rows, steps = np.empty((4, clock.course_ticks)), 1
+    start, goal = steered[0], steered[-1]
+    for tick in range(clock.course_ticks):
+        time = tick * clock.tick
+        d = steady = steered[min(round(time / TICK), len(steered) - 1)]
+        if rate < math.inf:
+            steady = rest + math.copysign(max(abs(start - rest) - rate * time, 0.0), start - rest)
+        rows[LOW, tick], rows[HIGH, tick], rows[STEERED, tick] = min(d, steady), max(d, steady), d
+        to_go = max(abs(d - goal), abs(steady - rest))
+        straightened = max(time - held, 0.0) * min(rate, 1.0)
+        turned = max(to_go if nose * (goal - d) > 0 else 0.0, abs(nose) - straightened)
+        rows[NOSE, tick] = math.copysign(min(abs(nose), turned), nose)
+        if max(to_go, abs(rows[NOSE, tick])) > THERE:
+            steps = tick // clock.per_step + 1
+    return rows, steps

@@ -15,7 +15,7 @@ class Ego(NamedTuple):
     speed: float  # [m/s]
     lateral_speed: float  # [m/s]
     lateral_acceleration: float  # [m/s^2] that its trajectory has by now
-    nose_ahead: float  # [m] by which its front leads its centre in a lane change; left is positive
+    nose: float  # [m] by which its front is to the left of its centre
     lane: int
     length: float  # [m]
     width: float  # [m]
@@ -24,4 +24,5 @@ class Ego(NamedTuple):
     last_acceleration: float | None  # [m/s^2] that the last command has led to, unless long ago
     desired_speed: float  # [m/s]
     pending: Commands = ()  # that have yet to take effect, oldest first
+    offset: float = 0.0  # [m] to the left of its lane's centre, that it keeps to
     lane_costs: Floats = np.empty(0)  # [lane] of each second there

@@ -13,6 +13,7 @@ MAINTAIN, SPEED_UP, SLOW_DOWN, SLOW_FIRMLY, BRAKE, FINISH = range(6)  # FINISH e
 START, MIDDLE, END = range(3)  # among a move's positions
 
 SPEED_TOLERANCE = 0.2  # [m/s] this close to the desired speed is as good as at it
+LEAST_ROLL = 1.2  # [m/s] a car that is slower does not move sideways, and stops rather than creep
 # At time t, positions within a cell of MERGE_RATE * t^2 are one node. That is about half the
 # spread of the other vehicles then. The cells shrink with the ego's speed, for precise stops.
 MERGE_RATE = 0.16  # [m/s^2]
@@ -25,7 +26,7 @@ TIE = 1.3e-5  # [cells] settles exact ties, which rounding in the map frame woul
 COARSEST_FROM = 15.0  # [m/s]
 
 
-class Moves(NamedTuple):
+class LonActions(NamedTuple):
     """The lattice's edges, by layer and then by node. Positions are from the ego's, now."""
 
     layer_start: Indices  # [layer + 1] first move of each layer
@@ -33,14 +34,14 @@ class Moves(NamedTuple):
     node: Indices
     next_node: Indices  # for FINISH, its own
     command: Indices
-    position: Floats  # [move, (START, MIDDLE, END)] [m]
+    position: Floats  # [lon, (START, MIDDLE, END)] [m]
     end_speed: Floats  # [m/s]
     acceleration: Floats  # [m/s^2] until the end speed is reached
 
 
-def longitudinal_moves(
+def longitudinal_actions(
     speed: float, cruising: float, desired_speed: float, config: PlannerConfig
-) -> Moves:
+) -> LonActions:
     """`cruising` is the speed that a first MAINTAIN leads to."""
     levels = _speed_levels(cruising, desired_speed, config)
     rates = np.array([0, 1, -1, -2, 0]) * config.acceleration
@@ -64,6 +65,8 @@ def _speed_levels(speed: float, desired_speed: float, config: PlannerConfig) -> 
 def _next_level(levels: Floats, level: int, desired: float, change: float, command: int) -> int:
     """The furthest level that the command reaches in a step, or -1 if it has nothing to do."""
     speed, target = levels[level], level
+    if command == MAINTAIN and 0 < speed < min(LEAST_ROLL, desired - SPEED_TOLERANCE):
+        return -1
     reach = abs(change) + SPEED_TOLERANCE * (command == SPEED_UP) + 1e-9
     if command == SPEED_UP:
         while target + 1 < len(levels) and levels[target + 1] <= min(speed + reach, desired):
@@ -105,7 +108,7 @@ def _unroll(
     rates: Floats,
     step: float,
     steps: int,
-) -> Moves:
+) -> LonActions:
     """Cells are centred on the paths of constant acceleration, which therefore stay exact.
 
     A node takes the position of the path that arrives nearest to its cell's centre. The
@@ -120,18 +123,20 @@ def _unroll(
     position, end_speed = np.empty((5 * capacity, 3)), np.empty(5 * capacity)
     acceleration = np.empty(5 * capacity)
     level_of[0], position_of[0] = start, 0.0
-    first, nodes, moves, braking_node = 0, 1, 0, 0
+    first, nodes, lon_actions, braking_node = 0, 1, 0, 0
     for layer in range(steps + 1):
         time = step * (layer + 1)
         merged = np.full((len(levels), 2 * half + 1), -1, np.int32)
         off_centre = np.full(merged.shape, np.inf)
         end, has_braked_fully = nodes, braking_node
         for node in range(first, end):
-            node_start[node] = moves
+            node_start[node] = lon_actions
             level, here = level_of[node], position_of[node]
             speed = levels[level] if layer else true_speed
             for command in range(FINISH) if layer < steps else range(FINISH, FINISH + 1):
-                node_of[moves], next_node[moves], position[moves] = node, node, here
+                node_of[lon_actions] = node
+                next_node[lon_actions] = node
+                position[lon_actions] = here
                 rate, target = 0.0, level
                 if command != FINISH:
                     target = _next_level(levels, level, desired, rates[command] * step, command)
@@ -157,24 +162,24 @@ def _unroll(
                     off = abs(cells - round(cells))
                     if off < off_centre[cell] - TIE / 10:
                         off_centre[cell], position_of[merged[cell]] = off, there
-                    next_node[moves] = merged[cell]
+                    next_node[lon_actions] = merged[cell]
                     braking_node = merged[cell] if brakes_on else braking_node
-                    position[moves, MIDDLE] += _travel(speed, levels[target], rate, step / 2)
-                command_of[moves], end_speed[moves] = command, levels[target]
-                acceleration[moves] = rate
-                moves += 1
+                    position[lon_actions, MIDDLE] += _travel(speed, levels[target], rate, step / 2)
+                command_of[lon_actions], end_speed[lon_actions] = command, levels[target]
+                acceleration[lon_actions] = rate
+                lon_actions += 1
         if layer < steps:
-            for move in range(layer_start[layer], moves):
-                position[move, END] = position_of[next_node[move]]
-        first, layer_start[layer + 1] = end, moves
-    node_start[nodes] = moves
-    return Moves(
+            for lon in range(layer_start[layer], lon_actions):
+                position[lon, END] = position_of[next_node[lon]]
+        first, layer_start[layer + 1] = end, lon_actions
+    node_start[nodes] = lon_actions
+    return LonActions(
         layer_start,
         node_start[: nodes + 1].copy(),
-        node_of[:moves].copy(),
-        next_node[:moves].copy(),
-        command_of[:moves].copy(),
-        position[:moves].copy(),
-        end_speed[:moves].copy(),
-        acceleration[:moves].copy(),
+        node_of[:lon_actions].copy(),
+        next_node[:lon_actions].copy(),
+        command_of[:lon_actions].copy(),
+        position[:lon_actions].copy(),
+        end_speed[:lon_actions].copy(),
+        acceleration[:lon_actions].copy(),
     )

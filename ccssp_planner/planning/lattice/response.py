@@ -9,7 +9,7 @@ from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
 from ccssp_planner.planning.lattice.ego import Commands, Ego
-from ccssp_planner.planning.lattice.longitudinal import BRAKE, END, FINISH, Moves
+from ccssp_planner.planning.lattice.longitudinal import BRAKE, END, FINISH, LonActions
 
 
 class Nodes(NamedTuple):
@@ -32,11 +32,11 @@ class Car(NamedTuple):
     step: float
 
 
-def driven_nodes(moves: Moves, ego: Ego, config: PlannerConfig) -> Nodes:
+def driven_nodes(lon_actions: LonActions, ego: Ego, config: PlannerConfig) -> Nodes:
     car = Car._make(float(getattr(config, name)) for name in Car._fields)
     last, is_gentle = ego.last_acceleration or 0.0, not is_releasing(ego.last_acceleration, config)
     carried = max(math.fsum(seconds * rate for seconds, rate in ego.pending), -ego.speed)
-    return _nodes(moves, ego.speed, last, carried, is_gentle, car)
+    return _nodes(lon_actions, ego.speed, last, carried, is_gentle, car)
 
 
 def still_pending(commands: Commands, reaction_time: float) -> Commands:
@@ -61,7 +61,7 @@ def is_releasing(last: float | None, config: PlannerConfig) -> bool:
 
 def delivered(asked: float, before: float, elapsed: float, config: PlannerConfig) -> float:
     """[m/s^2] by now. Other commands are ramped already, but full braking has to build up."""
-    if asked > -config.full_braking:
+    if not is_releasing(asked, config):
         return asked
     return max(asked, before - config.jerk_limit * elapsed)
 
@@ -78,29 +78,30 @@ def ramped(wanted: float, last: float | None, elapsed: float, config: PlannerCon
 
 @kernel
 def _nodes(
-    moves: Moves, speed: float, last: float, carried: float, is_gentle: bool, car: Car
+    lon_actions: LonActions, speed: float, last: float, carried: float, is_gentle: bool, car: Car
 ) -> Nodes:
     """The first step gets driven, so its ramp from the `last` command counts in full.
 
     `carried` is the speed that the pending commands have yet to add [m/s].
     """
-    count, late, braking = len(moves.node_start) - 1, car.reaction_time, car.full_braking
+    count, late, braking = len(lon_actions.node_start) - 1, car.reaction_time, car.full_braking
     position, planned_speed, driven_position, driven_speed = np.zeros((4, count))
     ramp = np.full(count, np.inf)
-    planned_speed[0] = driven_speed[0] = speed
-    ramp[0] = 0.0
-    for layer in range(len(moves.layer_start) - 1):
+    planned_speed[0], driven_speed[0] = speed, speed + carried
+    driven_position[0], ramp[0] = late * driven_speed[0], _ramp(last, car)
+    for layer in range(len(lon_actions.layer_start) - 1):
         time = car.step * (layer + 1)
         carries_for = min(time, speed / braking)  # [s] for which the car surely rolls
-        for move in range(moves.layer_start[layer], moves.layer_start[layer + 1]):
-            if moves.command[move] == FINISH:
+        for lon in range(lon_actions.layer_start[layer], lon_actions.layer_start[layer + 1]):
+            if lon_actions.command[lon] == FINISH:
                 continue
-            node, rate = moves.next_node[move], moves.acceleration[move]
-            position[node], planned_speed[node] = moves.position[move, END], moves.end_speed[move]
+            node, rate = lon_actions.next_node[lon], lon_actions.acceleration[lon]
+            position[node] = lon_actions.position[lon, END]
+            planned_speed[node] = lon_actions.end_speed[lon]
             extra = late * (speed + carried / 2) + carried * carries_for
             faster = carried if time <= carries_for else 0.0
             if layer == 0:
-                gently = is_gentle and moves.command[move] != BRAKE
+                gently = is_gentle and lon_actions.command[lon] != BRAKE
                 jerk = car.comfortable_jerk if gently else car.jerk_limit
                 rolls = car.step if planned_speed[node] > 0 else speed / max(-rate, 1e-9)
                 seconds, change = min(abs(rate - last) / jerk, car.step), last - rate
@@ -110,5 +111,10 @@ def _nodes(
                 rate = last - math.copysign(jerk * seconds, change)
             driven_position[node] = max(position[node] + extra, 0.0)
             driven_speed[node] = max(planned_speed[node] + faster, 0.0)
-            ramp[node] = min(ramp[node], (braking + rate) ** 2 / (2 * car.jerk_limit * braking))
+            ramp[node] = min(ramp[node], _ramp(rate, car))
     return Nodes(position, planned_speed, driven_position, driven_speed, ramp)
+
+
+@kernel
+def _ramp(acceleration: float, car: Car) -> float:
+    return max(car.full_braking + acceleration, 0.0) ** 2 / (2 * car.jerk_limit * car.full_braking)

@@ -1,68 +1,76 @@
-"""The terms for a driver behind, who collides by responding later than they must."""
+"""A driver behind the ego avoids it, unless they respond too late. That time is log-normal."""
+
+import math
 
 import numpy as np
 
 from ccssp_planner.arrays import Floats
-from ccssp_planner.compiled import leaf
-from ccssp_planner.planning.risk.encounter import Other, Step
-from ccssp_planner.planning.risk.escape import chance, too_late
-from ccssp_planner.planning.risk.obstacles import Obstacles
-from ccssp_planner.planning.risk.terms import FOLLOWER_BRAKING, Settings
-
-PATIENT = 12.0  # [s] for a follower to respond in, which is as good as for ever
+from ccssp_planner.compiled import kernel, leaf
+from ccssp_planner.planning.risk.bodies import Bodies
+from ccssp_planner.planning.risk.evasion import Physics, distance_driven
+from ccssp_planner.planning.risk.overlap import chance
 
 
-@leaf
-def follower_cut_off(
-    obstacles: Obstacles, one: int, other: Other, step: Step, settings: Settings, out: Floats
-) -> None:
-    for move in range(len(out)):
-        origin, target = np.uint32(step.origin[move]), np.uint32(step.target[move])
-        position = step.starts.driven_position[origin]
-        speed = (step.starts.driven_speed[origin] + step.ends.driven_speed[target]) / 2
-        out[move] = 0.0
-        if other.speed > speed and position > other.position:
-            seconds = _spare(other, position, speed) / (other.speed - speed)
-            if seconds < PATIENT:
-                seconds += obstacles.forewarned[one]
-                late = too_late(seconds, settings.response_time, obstacles.response_doubt[one])
-                out[move] = late * chance(position - other.position - other.reach, other.wander)
+@kernel
+def responds_later(seconds: float, response_time: float, spread: float) -> float:
+    """That a driver who has so long fails to respond."""
+    return chance(-math.log(seconds / response_time), spread) if seconds > 0 else 1.0
 
 
-@leaf
-def follower_late(
-    obstacles: Obstacles,
-    one: int,
-    before: Other,
-    after: Other,
-    step: Step,
-    settings: Settings,
-    out: Floats,
-) -> None:
-    """Charged in the step in which a follower who drove on as forecast would run out of room."""
-    first_gap = -obstacles.position[one, 0] - before.reach
-    for move in range(len(out)):
-        origin, target = np.uint32(step.origin[move]), np.uint32(step.target[move])
-        first, last = step.starts.driven_speed[origin], step.ends.driven_speed[target]
-        had = _spare(before, step.starts.driven_position[origin], first)
-        has = _spare(after, step.ends.driven_position[target], last)
-        out[move] = 0.0
-        if (has > 0 and had > 0) or (had <= 0 and step.layer):
-            continue
-        share = had / (had - has) if had > 0 else 0.0
-        late = settings.reaction_time * (1.0 if step.layer else share)
-        time = settings.step * (step.layer + share) + late
-        closing = max((1 - share) * (before.speed - first) + share * (after.speed - last), 0.1)
-        # It has had cause to respond only since it began to gain on the ego.
-        gained = first_gap - closing**2 / (2 * FOLLOWER_BRAKING)
-        gaining_for = max(2 * gained / closing, closing / max(-step.acceleration[move], 0.5))
-        seconds = min(time, gaining_for) + obstacles.forewarned[one] * min(time, 1.0)
-        misses = too_late(seconds, settings.response_time, obstacles.response_doubt[one])
-        out[move] = obstacles.unprepared[one] * misses
+@kernel
+def time_to_respond(
+    first: tuple[float, float], last: tuple[float, float], since: float, braking: float
+) -> float:
+    """[s] that a follower has, from when it begins to gain until it must be `braking`.
+
+    `first` and `last` are the (gap, closing speed) at two times that are `since` apart, for a
+    follower who never responds. With a gap g and a closing speed c it has g - c^2 / (2 braking) to
+    spare. The ego is taken to have slowed at one rate, for as long as it takes to lose that gap.
+    """
+    spare_first = first[0] - first[1] ** 2 / (2 * braking)
+    spare_last = last[0] - last[1] ** 2 / (2 * braking)
+    if spare_first <= 0 or last[1] <= 0:
+        return math.inf if spare_first > 0 else 0.0
+    gaining_for = min(max(2 * (first[0] - last[0]) / (first[1] + last[1]), 0.0), since)
+    if spare_last >= 0:
+        return gaining_for + spare_last / last[1]
+    power = min((first[1] + last[1]) / (2 * last[1]), 1.0)  # 1 at a steady closing speed
+    return float(gaining_for * (spare_first / (spare_first - spare_last)) ** power)
 
 
 @leaf
-def _spare(other: Other, position: float, speed: float) -> float:
-    """[m] that a follower has left before it must brake in earnest."""
-    closing = max(other.speed - speed, 0.0)
-    return position - other.position - other.reach - closing**2 / (2 * FOLLOWER_BRAKING)
+def fill_yielding(travel: Floats, responds: float, physics: Physics, yielding: Floats) -> None:
+    """The `travel` of a driver who brakes in earnest from the tick `responds` on."""
+    start, tick_time = min(math.ceil(responds), len(travel) - 2), physics.clock.tick
+    speed = max(travel[start + 1] - travel[start], 0.0) / tick_time
+    rate = physics.assumed.emergency_braking
+    slows_for = speed / rate
+    for tick in range(start + 1):
+        yielding[tick] = travel[tick]
+    for tick in range(start + 1, len(travel)):
+        time = (tick - start) * tick_time
+        braked = distance_driven(speed, 0.0, rate, slows_for, time)
+        yielding[tick] = min(travel[tick], travel[start] + braked)
+
+
+def nearest_follower(bodies: Bodies, d: float) -> int | None:
+    """The body that is next behind an ego at `d`, in its path."""
+    follows = (np.abs(bodies.d - d) < bodies.half_width) & (bodies.s < -bodies.half_length)
+    behind = np.where(follows & (bodies.existence > 0.5), bodies.s + bodies.half_length, -np.inf)
+    return int(behind.argmax()) if behind.max() > -np.inf else None
+
+
+def gap_behind(bodies: Bodies, follower: int | None) -> float:
+    """[m]"""
+    return (
+        math.inf if follower is None else float(-bodies.s[follower] - bodies.half_length[follower])
+    )
+
+
+def hit_from_behind(bodies: Bodies, follower: int | None, physics: Physics) -> float:
+    """That the ego's follower would hit it, if it now braked fully to a stop."""
+    if follower is None or (speed := float(bodies.speed[follower])) < 0.1:
+        return 0.0
+    room = gap_behind(bodies, follower) + physics.speed**2 / (2 * physics.braking)
+    seconds = room / speed - speed / (2 * physics.assumed.emergency_braking)
+    return responds_later(seconds, physics.response_time, float(bodies.response_spread[follower]))

@@ -2,68 +2,73 @@
 
 import math
 
-import numpy as np
-
 from ccssp_planner.arrays import Floats
 from ccssp_planner.compiled import kernel
-from ccssp_planner.planning.config import PlannerConfig
-from ccssp_planner.prediction.intention import MOVES_OVER
-from ccssp_planner.prediction.surprises import CRITICAL_BRAKING, CRITICAL_DELAY, Surprises
+from ccssp_planner.planning.lattice.ego import Ego
+from ccssp_planner.planning.risk.bodies import Bodies
+from ccssp_planner.prediction.assumptions import Assumptions
+from ccssp_planner.prediction.driver_model import DriverModel
+from ccssp_planner.prediction.evidence import KEEPS_LANE
+from ccssp_planner.prediction.forecast import Forecast
+from ccssp_planner.prediction.intention import CHANGING, KEEPING, carry_forward
+from ccssp_planner.prediction.ramps import ramp
+from ccssp_planner.prediction.surprises import CRITICAL_BRAKING, CRITICAL_DELAY
+from ccssp_planner.prediction.traffic import Traffic
 
-LEAST_ACCEPTANCE = 1e-3  # so that plain evidence still wins
-BLUR = 2.0  # [m] over which one kind of gap turns into the next
-PRESSING = (0.5, 1.0)  # [m/s] sideways; a driver who comes on so fast is not minding the gap
-# Between these beliefs, a change turns from something that later cycles can wait for into something
-# that the whole plan must reckon with.
-COMMITTED = (0.3, 0.8)
-TOO_QUICK_TO_TURN_BACK = (2.0, 3.0)  # [s] for the ego's lane change, from surely to not at all
+BLUR = (-2.0, 2.0)  # [m] over which one kind of gap turns into the next
 
 
-def acceptances(surprises: Surprises) -> tuple[float, float]:
-    """How much rarer than a merely short gap a driver takes a critical one, and none at all."""
-    usual = max(surprises.short_gap_rate, 1e-9)
+def revised_chains(
+    ego: Ego, traffic: Traffic, goals: Floats, future: Forecast, bodies: Bodies, model: DriverModel
+) -> Floats:
+    """The Forecast's `state`. Drivers seldom take a critical gap, and hardly ever one that is not
+    there, so Bayes's rule lowers the belief in such a change by the rates of those mistakes."""
+    surprises, assumed = model.surprises, model.assumptions
     critical, none = (
-        min(max(rate / usual, LEAST_ACCEPTANCE), 1.0)
+        min(max(rate / max(surprises.short_gap_rate, 1e-9), assumed.least_acceptance), 1.0)
         for rate in (surprises.critical_gap_rate, surprises.sideswipe_rate)
     )
-    return critical, none
-
-
-def setting_off_unawares(state: Floats, config: PlannerConfig) -> Floats:
-    """[vehicle, side] that a driver makes for a lane in the moments before the ego shows in it.
-
-    They see no short gap there, so they go at their ordinary rate, which the chain's `state` gives.
-    An ego that moves over slowly sees them in time, and turns back.
-    """
-    rate = (state[:, -1] - state[:, 0]) @ MOVES_OVER / (config.steps * config.step)
-    duration = config.lane_change_duration
-    return rate * duration / 2 * np.interp(duration, TOO_QUICK_TO_TURN_BACK, (1.0, 0.0))
+    state, place = future.state.copy(), (ego.lateral, ego.speed)
+    sideways = traffic.lateral_speed, traffic.noisy
+    _revise(state, future.transition, goals, sideways, bodies, place, (critical, none), assumed)
+    return state
 
 
 @kernel
-def acceptance(ahead: float, reach: float, closing: float, rarer: tuple[float, float]) -> float:
-    """Of the gap that a driver so far `ahead` would take. `closing` is the ego's excess speed."""
-    gap = abs(ahead) - reach
+def _revise(
+    state: Floats,
+    transition: Floats,
+    goals: Floats,
+    sideways: tuple[Floats, Floats],
+    bodies: Bodies,
+    ego: tuple[float, float],
+    rarer: tuple[float, float],
+    assumed: Assumptions,
+) -> None:
+    """`sideways` is each one's lateral speed and how noisy that is; `ego` its d and its speed."""
+    pressing = assumed.pressing_speed / 2, assumed.pressing_speed
+    arriving = assumed.arriving_within / 3, assumed.arriving_within
+    for one, now in enumerate(state[:, 0]):
+        closing, noisy = ego[1] - bodies.speed[one], sideways[1][one]
+        accepts = _acceptance(bodies.s[one], bodies.half_length[one], closing, rarer)
+        for side, sign in enumerate((1, -1)):
+            is_egos = ramp(bodies.half_width[one] - abs(goals[one, 1 + side] - ego[0]), (-0.5, 0.5))
+            minds_the_gap = 1 - (1 - noisy) * ramp(sign * sideways[0][one], pressing)
+            likelihood, prior = accepts ** (is_egos * minds_the_gap), now[CHANGING[side]]
+            belief = prior * likelihood / (1 - prior + prior * likelihood)
+            # Were one who is still arriving taken to sweep on, the ego would dodge into their lane.
+            belief *= 1 - ramp(sign * (goals[one, KEEPS_LANE] - bodies.d[one]), arriving)
+            now[CHANGING[side]], now[KEEPING] = belief, now[KEEPING] + prior - belief
+        carry_forward(state[one], transition[one])
+
+
+@kernel
+def _acceptance(
+    ahead: float, half_length: float, closing: float, rarer: tuple[float, float]
+) -> float:
+    """Of the gap that a driver so far `ahead` would take, against one that is merely short."""
+    gap = abs(ahead) - half_length
     closes = max(closing if ahead > 0 else -closing, 0.0)
-    critical = ramp(closes * (CRITICAL_DELAY + closes / (2 * CRITICAL_BRAKING)) - gap, -BLUR, BLUR)
-    alongside = ramp(-gap, -BLUR, BLUR)
+    critical = ramp(closes * (CRITICAL_DELAY + closes / (2 * CRITICAL_BRAKING)) - gap, BLUR)
+    alongside = ramp(-gap, BLUR)
     return math.exp((critical - alongside) * math.log(rarer[0]) + alongside * math.log(rarer[1]))
-
-
-@kernel
-def minds_the_gap(towards: float, noisy: float) -> float:
-    """From 1 to 0 as a lateral speed that can be believed grows."""
-    return 1 - (1 - noisy) * ramp(towards, *PRESSING)
-
-
-@kernel
-def belief(changing: float, accepts: float) -> tuple[float, float]:
-    """Bayes's rule. Returns the parts of the result that are committed, and only suspected."""
-    posterior = changing * accepts / (1 - changing + changing * accepts)
-    committed = posterior * ramp(posterior, *COMMITTED)
-    return committed, posterior - committed
-
-
-@kernel
-def ramp(value: float, low: float, high: float) -> float:
-    return min(max((value - low) / (high - low), 0.0), 1.0)

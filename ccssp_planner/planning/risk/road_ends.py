@@ -1,39 +1,23 @@
 """Where the road is not, as things that stand there: the ends of lanes, and the road's edges."""
 
-import numpy as np
-
 from ccssp_planner.planning.lattice.ego import Ego
-from ccssp_planner.planning.risk.escape import NEVER
-from ccssp_planner.prediction.traffic import CLASS_CODES, Traffic
+from ccssp_planner.planning.risk.bodies import Fixture
+from ccssp_planner.prediction.assumptions import Assumptions
 from ccssp_planner.world.carriageway import Carriageway
 
-WIDTH = 1.8  # [m] of each
-RUN_OFF = 1.5  # [m] beyond the outermost line, where something is taken to stand
 EDGES = ("right edge of the road", "left edge of the road")
 
-Wall = tuple[str, float, float, float]  # its name, where it begins and ends, and its lateral centre
+
+def road_ends(ego: Ego, road: Carriageway, reach: float, assumed: Assumptions) -> list[Fixture]:
+    """They are fixed in the map, so the error of the ego's pose counts against them.
+
+    A plan has to keep within the verge. A pose that is out costs a collision only further off.
+    """
+    beyond = min(assumed.verge + 2 * ego.position_stddev, max(assumed.run_off, assumed.verge))
+    return _lane_ends(ego, road, reach, beyond) + _edges(ego, road, reach, beyond, assumed.verge)
 
 
-def walls_around(ego: Ego, road: Carriageway, reach: float) -> Traffic | None:
-    """They are fixed in the map, so the error of the ego's pose counts against them in full."""
-    walls = _lane_ends(ego, road, reach) + _edges(ego, road, reach)
-    if not walls:
-        return None
-    first, last, lateral = np.array([wall[1:] for wall in walls]).T
-    return Traffic.of(
-        [wall[0] for wall in walls],
-        station=(first + last) / 2,
-        lateral=lateral,
-        length=last - first,
-        width=WIDTH,
-        position_stddev=ego.position_stddev,
-        lateral_stddev=ego.position_stddev,
-        follows_lanes=0.0,
-        object_class=CLASS_CODES["static"],
-    )
-
-
-def _lane_ends(ego: Ego, road: Carriageway, reach: float) -> list[Wall]:
+def _lane_ends(ego: Ego, road: Carriageway, reach: float, beyond: float) -> list[Fixture]:
     """Each nearby place where a lane is absent."""
     walls = []
     for lane in range(road.lanes):
@@ -43,19 +27,23 @@ def _lane_ends(ego: Ego, road: Carriageway, reach: float) -> list[Wall]:
                 continue  # it is in the taper where this lane opens, and that is road
             if first < last:
                 what, there = ("end", first - 1) if first > ego.station else ("start", last + 1)
-                name = f"{what} of lane {road.lane_id(lane, there)}"
-                walls.append((name, first, last, float(road.centres[lane])))
+                name, width = f"{what} of lane {road.lane_id(lane, there)}", road.widths[lane]
+                place = (first + last) / 2, road.centres[lane]
+                walls.append(Fixture(name, *place, last - first, max(width - 2 * beyond, 0.0)))
     return walls
 
 
-def _edges(ego: Ego, road: Carriageway, reach: float) -> list[Wall]:
-    """The ego plans to stay in its lanes, so only a pose that is far out takes it there."""
-    if NEVER * ego.position_stddev < RUN_OFF:
-        return []
-    beyond, along = RUN_OFF + WIDTH / 2, (ego.station - reach, ego.station + reach)
+def _edges(ego: Ego, road: Carriageway, reach: float, beyond: float, verge: float) -> list[Fixture]:
+    """An edge looks the same wherever the ego is, so it moves along with it.
+
+    A car that is wide for its lane, or is off it already, has as much room again as the verge.
+    """
+    half = ego.width / 2 + abs(ego.nose) + verge
+    right = min(road.lines[0], min(road.centres[0], ego.lateral) - half) - beyond
+    left = max(road.lines[-1], max(road.centres[-1], ego.lateral) + half) + beyond
     return [
-        (EDGES[0], *along, float(road.lines[0]) - beyond),
-        (EDGES[1], *along, float(road.lines[-1]) + beyond),
+        Fixture(name, ego.station, edge + side * reach / 2, 2 * reach, reach, ego.speed)
+        for name, edge, side in zip(EDGES, (right, left), (-1, 1), strict=True)
     ]
 
 

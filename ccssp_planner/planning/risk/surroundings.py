@@ -1,41 +1,43 @@
-"""The obstacles of one cycle: each likely hypothesis about each road user in reach, and walls."""
+"""All that is around the ego in one cycle: the road users in reach, and what no track shows."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ccssp_planner.arrays import Floats, Indices
+from ccssp_planner.arrays import Flags, Floats, Indices
 from ccssp_planner.compiled import kernel
 from ccssp_planner.planning.config import PlannerConfig
+from ccssp_planner.planning.lattice.clock import Clock
 from ccssp_planner.planning.lattice.ego import Ego
-from ccssp_planner.planning.risk.escape import NEVER
-from ccssp_planner.planning.risk.obstacles import LOOKAHEAD, STAYING, Obstacles, relative_to
-from ccssp_planner.planning.risk.road_ends import walls_around
+from ccssp_planner.planning.risk.bodies import Bodies, bodies_of
+from ccssp_planner.planning.risk.intent import revised_chains
+from ccssp_planner.planning.risk.obstacles import Obstacles, obstacles_of
+from ccssp_planner.planning.risk.overlap import NEVER
+from ccssp_planner.planning.risk.road_ends import road_ends
+from ccssp_planner.planning.risk.unseen import sight_ahead, unseen_followers
 from ccssp_planner.prediction.driver_model import DriverModel
-from ccssp_planner.prediction.evidence import CARRIES_ON, Evidence, gather, with_destinations
+from ccssp_planner.prediction.evidence import Evidence, gather, with_destinations
 from ccssp_planner.prediction.forecast import Forecast, forecast
-from ccssp_planner.prediction.intention import KEEPING, MOVES_OVER
+from ccssp_planner.prediction.motion import ERROR_RANGE
 from ccssp_planner.prediction.traffic import Traffic
 from ccssp_planner.world import Vehicle
 from ccssp_planner.world.carriageway import Carriageway
 
-LIKELY = 0.3  # of a hypothesis
+LOOKAHEAD = 10.0  # [s] after the horizon, over which a slow leader is held against its lane
 
 
 class Surroundings(NamedTuple):
-    """The obstacles are vehicles that keep their lanes, walls, and then the other hypotheses."""
-
-    names: tuple[str, ...]  # [obstacle]
-    obstacles: Obstacles
-    likeliest: Indices  # [vehicle] its obstacle, unless it changes lane
-    lane_changes: Floats  # [vehicle, side] the probability, within the horizon
-    missing: tuple[str, ...]  # those in a lane that have no report, though they are in plain view
-    has_sudden_leader: bool  # a track that may well be a ghost, and is no reason to signal yet
-
-    @property
-    def vehicles(self) -> int:
-        return len(self.likeliest)
+    names: tuple[str, ...]  # [body]
+    traffic: Traffic  # the first bodies
+    evidence: Evidence
+    future: Forecast
+    chains: Floats  # [vehicle, step, state] as the drivers would act with the ego there
+    bodies: Bodies
+    obstacles: Obstacles  # of the bodies in reach
+    in_reach: Indices  # the vehicles among those
+    sight: float  # [m] ahead
+    clock: Clock
 
 
 def surroundings(
@@ -45,87 +47,46 @@ def surroundings(
     road: Carriageway,
     model: DriverModel,
     config: PlannerConfig,
-    signalling: bool,
 ) -> Surroundings:
-    """Forecast the vehicles and add the walls, leaving out only what is beyond all reach."""
+    """Forecast the vehicles and add the fixtures, leaving out only what is beyond all reach."""
     evidence = gather(traffic, road, (ego.station, ego.lateral, ego.speed))
     if config.beliefs_from_paths:
         evidence = with_destinations(evidence, traffic, vehicles, road)
     if not config.predict_lane_changes:
         evidence = evidence._replace(able=0 * evidence.able)
-    everything = traffic
-    if walls := walls_around(ego, road, 2 * _furthest(ego, config)):
-        everything = Traffic.joined(traffic, walls)
-        evidence = Evidence._make(
-            map(np.concatenate, zip(evidence, gather(walls, road), strict=True))
-        )
-    is_wall = np.arange(len(everything.ids)) >= len(traffic.ids)
-    distances = road.distance_along(ego.lane, np.append(everything.station, ego.station))
-    ahead = distances[:-1] - distances[-1]
-    future = forecast(everything, evidence, model, config.step, config.steps)
-    own = relative_to(ego, everything, evidence, future, ahead, is_wall, model, config, signalling)
-    in_path = np.abs(everything.lateral - ego.lateral) < own.reach_across
-    obstacles = _by_hypothesis(own, future)
-    kept = _within_reach(obstacles, ego, road, config)
-    owners = future.vehicle[kept]
-    obstacles = Obstacles._make(array.take(kept, axis=0) for array in obstacles)
-    shown = kept[: np.count_nonzero(kept < len(traffic.ids))]
-    likeliest, lane_changes = _summary(future, shown, kept, road)
-    missing = [
-        traffic.ids[one]
-        for one in shown[traffic.missing_for[shown] > 0].tolist()
-        if road.lines[0] < traffic.lateral[one] < road.lines[-1]
-    ]
+    future = forecast(traffic, evidence, model, config.step, config.steps)
+    furthest, clock = _furthest(ego, config), Clock.of(config)
+    fixtures = road_ends(ego, road, 2 * furthest, model.assumptions)
+    fixtures += unseen_followers(ego, traffic, road, model.assumptions, config)
+    bodies = bodies_of(ego, traffic, future, fixtures, road, model, config)
+    span = min(road.lines[0], ego.lateral), max(road.lines[-1], ego.lateral)
+    kept = np.flatnonzero(_is_in_reach(bodies, future, furthest, ego.speed, span)).astype(np.int32)
+    fastest = max(
+        ego.speed, min(ego.desired_speed, ego.speed + config.acceleration * config.horizon)
+    )
+    times = clock.times(clock.evasion_ticks(fastest, config))
     return Surroundings(
-        names=tuple(map(everything.ids.__getitem__, owners.tolist())),
-        obstacles=obstacles._replace(owner=kept.searchsorted(owners).astype(np.int32)),
-        likeliest=likeliest,
-        lane_changes=lane_changes,
-        missing=tuple(missing),
-        has_sudden_leader=bool((in_path & (ahead > 0) & (everything.is_sudden > 0)).any()),
+        names=(*traffic.ids, *(one.name for one in fixtures)),
+        traffic=traffic,
+        evidence=evidence,
+        future=future,
+        chains=revised_chains(ego, traffic, evidence.goals, future, bodies, model),
+        bodies=bodies,
+        obstacles=obstacles_of(kept, traffic, evidence.goals, future, bodies, model, clock, times),
+        in_reach=kept[: len(kept) - len(fixtures)],
+        sight=sight_ahead(ego, road, config),
+        clock=clock,
     )
 
 
-def _by_hypothesis(own: Obstacles, future: Forecast) -> Obstacles:
-    """Copy what is known of each vehicle to its further rows, and share its paths out."""
-    rows, carries_on = future.vehicle, future.carries_on
-    if len(rows) == len(carries_on):
-        return own
-    obstacles = Obstacles._make(
-        column if len(column) == len(rows) else column.take(rows, axis=0) for column in own
-    )
-    for row in range(len(carries_on), len(rows)):
-        vehicle, hypothesis = rows[row], future.hypothesis[row]
-        obstacles.takes[row] = False
-        if hypothesis != CARRIES_ON:  # a lane change, whose path has its number
-            obstacles.takes[row, hypothesis], obstacles.takes[vehicle, hypothesis] = True, False
-            continue
-        obstacles.takes[row, STAYING] = True
-        obstacles.lateral[row] = future.lateral[vehicle, CARRIES_ON]
-        obstacles.able[row] &= obstacles.steps_out[row] > 0
-        obstacles.committed[row] = obstacles.suspected[row] = obstacles.state[row] = 0.0
-        obstacles.state[row, :, KEEPING] = 1.0
-    is_carrying_on = future.hypothesis == CARRIES_ON
-    share = np.where(is_carrying_on, carries_on[rows], 1 - carries_on[rows])
-    obstacles.existence[:] *= share
-    obstacles.presence[share < LIKELY] = 0.0
-    return obstacles
-
-
-def _summary(
-    future: Forecast, shown: Indices, kept: Indices, road: Carriageway
-) -> tuple[Indices, Floats]:
-    """The Surroundings' `likeliest` and `lane_changes`, for the vehicles `shown`."""
-    likeliest = np.arange(len(shown), dtype=np.int32)
-    lane_changes = (future.state[:, -1] @ MOVES_OVER).take(shown, axis=0)
-    for row in np.flatnonzero(future.hypothesis[kept] == CARRIES_ON).tolist():
-        vehicle = future.vehicle[kept[row]]
-        one, weight = shown.searchsorted(vehicle), future.carries_on[vehicle]
-        first, last = road.lane_at(future.lateral[vehicle, CARRIES_ON, (0, -1)])
-        enters = last > first < road.lanes - 1, last < first > 0
-        lane_changes[one] += weight * (np.array(enters) - lane_changes[one])
-        likeliest[one] = row if weight > 0.5 else one
-    return likeliest, lane_changes
+def without_a_forecast(around: Surroundings) -> list[str]:
+    """The names of those of whom something is not a number. No kernel may be given them."""
+    bodies, obstacles = around.bodies, around.obstacles
+    total = bodies.s + bodies.d + bodies.speed + bodies.existence + bodies.sigma_s + bodies.sigma_d
+    total[: len(around.chains)] += around.chains.sum(axis=(1, 2))
+    paths = (obstacles.s + obstacles.speed + obstacles.d).sum(axis=1) + obstacles.belief
+    total += np.bincount(obstacles.body, paths, len(total))
+    return [around.names[one] for one in np.flatnonzero(~np.isfinite(total))]
 
 
 def _furthest(ego: Ego, config: PlannerConfig) -> float:
@@ -136,32 +97,24 @@ def _furthest(ego: Ego, config: PlannerConfig) -> float:
     return speed * config.steps * config.step + beyond + config.standstill_gap + ego.length
 
 
-def _within_reach(
-    obstacles: Obstacles, ego: Ego, road: Carriageway, config: PlannerConfig
-) -> Indices:
-    right, left = min(road.centres[0], ego.lateral), max(road.centres[-1], ego.lateral)
-    return _within(obstacles, _furthest(ego, config), ego.speed, right, left)
-
-
 @kernel
-def _within(
-    obstacles: Obstacles, furthest: float, speed: float, right: float, left: float
-) -> Indices:
-    """One behind matters if it gets near where the ego is now, or soon could.
+def _is_in_reach(
+    bodies: Bodies, future: Forecast, furthest: float, speed: float, span: tuple[float, float]
+) -> Flags:
+    """[body]. One behind matters if it gets near where the ego is now, or soon could.
 
-    A vehicle's obstacles are kept or left out together.
+    What is not a number is in reach, so that it is not lost in silence.
     """
-    matters = np.zeros(len(obstacles.position), np.bool_)
-    for one, reach in enumerate(obstacles.reach_along):
-        first, last = obstacles.position[one, 0], obstacles.position[one, -1]
-        own_speed, low, high = obstacles.speed[one, -1], np.inf, -np.inf
-        for path in obstacles.lateral[one]:
-            low, high = min(low, path[0], path[-1]), max(high, path[0], path[-1])
-        gains = max(own_speed - speed, 0.0) * LOOKAHEAD / 2
-        catches_up = max(first, last) + gains + NEVER * obstacles.wander[one, -1] > -reach
-        stopping = speed * LOOKAHEAD / 2
-        is_reached = min(first + stopping, last + own_speed * LOOKAHEAD) < furthest + reach
-        side = obstacles.reach_across[one] + NEVER * obstacles.sway[one]
-        if catches_up and is_reached and high > right - side and low < left + side:
-            matters[obstacles.owner[one]] = True
-    return np.flatnonzero(matters[obstacles.owner]).astype(np.int32)
+    matters = np.ones(len(bodies.s), np.bool_)
+    matters[: len(future.state)] = False
+    for row, one in enumerate(future.vehicle):
+        first, last_speed = bodies.s[one], future.motion.speed[row, -1]
+        last, half_length = first + future.motion.travel[row, -1], bodies.half_length[one]
+        gains = max(last_speed - speed, 0.0) * LOOKAHEAD / 2 + ERROR_RANGE * bodies.sigma_s[one]
+        is_left_behind = max(first, last) + gains < -half_length
+        nearest = min(first + speed * LOOKAHEAD / 2, last + last_speed * LOOKAHEAD)
+        paths = future.lateral[one]
+        beside = max(span[0] - paths.max(), paths.min() - span[1]) - bodies.half_width[one]
+        is_aside = beside > NEVER * bodies.sigma_d[one]
+        matters[one] |= not (is_left_behind or nearest > furthest + half_length or is_aside)
+    return matters

@@ -16,7 +16,7 @@ TURN_RATE = 0.3  # [rad/s] standard deviation
 GROWS_IN, SHRINKS_IN = 0.4, 2.0  # [s] a box is seen in part more often than it is seen too large
 SWOLLEN = 1.2  # times its usual area
 LEAST_STEADINESS = 0.4  # or else a heading says nothing, like that of a standing thing's velocity
-HEADING_ERROR = 0.15  # [rad] a box this close to its lane's heading counts as aligned
+HEADING_ERROR = (0.02, 0.15)  # [rad] from its lane's, that counts as aligned: at rest, and rolling
 STRAIGHTENS = (3.0, 7.0)  # [m/s] from a speed at which a box stays turned, to one where it does not
 
 
@@ -135,19 +135,28 @@ def holds(track: Record, point: complex) -> bool:
 
 
 @leaf
-def extent(track: Record) -> tuple[float, float]:
-    """The box's size along the lane and across it.
+def lasting_turn(track: Record) -> float:
+    """[rad] of the box from the lane, less its noise.
 
     A vehicle that points the way it drives is changing lane, and straightens up as it arrives.
     """
-    if abs(track.heading) <= HEADING_ERROR or track.steadiness < LEAST_STEADINESS:
-        return track.length, track.width
+    if track.steadiness < LEAST_STEADINESS:
+        return 0.0
     quarters = round(track.heading / QUARTER_TURN)
     turn, speed = track.heading - quarters * QUARTER_TURN, track.s.state[SPEED]
     rolling = ramp(abs(speed), STRAIGHTENS)
     course = math.atan(track.d.state[SPEED] / speed) if rolling else 0.0
     angle = max(abs(turn) - rolling * max(math.copysign(1.0, turn) * course, 0.0), 0.0)
-    angle = min(angle, 2 * max(angle - HEADING_ERROR, 0.0)) + quarters * QUARTER_TURN
+    error = HEADING_ERROR[0] + rolling * (HEADING_ERROR[1] - HEADING_ERROR[0])
+    error = min(error + 2 * track.heading_noise.stddev, HEADING_ERROR[1])
+    angle = min(angle, 2 * max(angle - error, 0.0))
+    return float(math.copysign(angle, turn) + quarters * QUARTER_TURN)
+
+
+@leaf
+def extent(track: Record) -> tuple[float, float]:
+    """The box's size along the lane and across it."""
+    angle = lasting_turn(track)
     cos, sin = abs(math.cos(angle)), abs(math.sin(angle))
     return track.length * cos + track.width * sin, track.length * sin + track.width * cos
 

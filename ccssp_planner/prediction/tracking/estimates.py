@@ -27,6 +27,9 @@ def estimates(tracks: Records, time: float, dropout_time: float) -> Records:
         track, out = tracks[index], found[index]
         _motion(track, out)
         out.length, out.width = boxes.extent(track)
+        out.turn = boxes.lasting_turn(track)
+        out.box_length = track.length
+        out.box_width = track.width
         out.clean, out.noisy = _quality(track, usual_roughness)
         out.existence = track.reported_existence * existence.probability(track, dropout_time)
         out.is_sudden, out.follows_lanes = existence.may_be_a_ghost(track), track.follows_lanes

@@ -12,6 +12,7 @@ from ccssp_planner.judges.drive import AFTERMATH, Car, Cycle, Drive, Plan, Track
 from ccssp_planner.judges.ground import Ground, LanePiece
 from ccssp_planner.motion import Trajectory
 from ccssp_planner.planning import PlannerConfig, Status
+from ccssp_planner.planning.grip import within_grip
 from ccssp_planner.sim.car import DRY_GRIP, Control
 from ccssp_planner.sim.frames import Frame
 from ccssp_planner.sim.scenario.script import Script
@@ -71,7 +72,7 @@ def drive_of(stage: Stage, witnessed: Sequence[Witnessed]) -> Drive:
     return Drive(
         period=stage.period,
         ground=ground_of(stage.script),
-        car=_car(stage.script, stage.config),
+        car=_car(stage.script, within_grip(stage.config)),
         ego=Boxes.stacked(one.ego for one in witnessed),
         cycles=[one.cycle for one in witnessed],
         things=things,

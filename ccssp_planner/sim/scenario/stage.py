@@ -83,6 +83,9 @@ class Stage:
         """The true box of each real thing that is near, by name."""
         return {actor.role.name: box for actor, _, box in self._shown if not actor.role.is_ghost}
 
+    def actor(self, name: str) -> Actor:
+        return next(one for one in self._actors if one.role.name == name)
+
     def ahead_of_ego(self) -> dict[str, float]:
         return {one.role.name: one.station - self._ego.station for one in self._actors}
 
