@@ -62,6 +62,8 @@ def tracks_of(stage: Stage) -> list[Track]:
 def drive_of(stage: Stage, witnessed: Sequence[Witnessed]) -> Drive:
     """This plays the stage on for the aftermath, in which the ego coasts through everything."""
     frames = [one.things for one in witnessed]
+    if round(stage.observe().time / stage.period) == len(frames):  # broken off after a move
+        frames.append(stage.things())
     for _ in range(math.ceil(AFTERMATH / stage.period) + 1):
         stage.step(Control(stage.speed, None), {})
         frames.append(stage.things())
