@@ -147,9 +147,9 @@ def _leaves_the_lanes(
     is_real = road_users.is_no_glitch(moved, abs(sideways), size, traffic.tracked_for[one])
     leaves = road_users.leaves_the_lanes(traffic.speed[one], abs(sideways), drifted)
     is_short = places.there[one, OWN] and sign * (centre - lateral) > -OVERSHOOTS_BY
-    lanes = (moved + (sign * (centre - lateral) if is_short else room)) / (
-        places.lines[1] - places.lines[0]
-    )
-    leaves = max(leaves, road_users.sweeps_on(lanes, abs(sideways)) * (1 - traffic.noisy[one]))
+    to_go = sign * (centre - lateral) if is_short else room
+    # A noisy track's speed says little of what is to come, but how far it has moved is no noise.
+    lanes = (moved + to_go * (1 - traffic.noisy[one])) / (places.lines[1] - places.lines[0])
+    leaves = max(leaves, road_users.sweeps_on(lanes, abs(sideways)))
     settling = sideways**2 / (2 * (room + SETTLES_WITHIN))
     return is_real * (leaves if drives else 1.0), is_real * settling

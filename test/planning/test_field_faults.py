@@ -252,3 +252,35 @@ def test_an_escape_that_ends_at_rest_astride_the_line_drives_on():
     oncoming = {"lane": 1, "at": 67, "speed": -13, "length": 9, "width": 2.4}
     _, result = judged(oncoming, speed=23, ego={"lane": 1}, seconds=12, tracker={"every": 5})
     assert result["final_speed"] > 3
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_noisy_track_that_comes_across_the_fields_is_not_taken_to_keep_a_lane(side):
+    crossing = {"lane": 0.5 + 9 * side, "at": -9, "speed": 22, "drift": -7 * side}
+    tracker = {"speed_noise": 0.9}
+    frames, _ = judged(
+        crossing | {"heading": "motion"}, speed=20, tracker=tracker, road={"speed_limit": 20}
+    )
+    far_off = [one.decision for one in frames if side * one.scene.agents[0].y > 3 * WIDTH]
+    assert max(decision.risk for decision in far_off) > 1e-6 or far_off[-1].acceleration < 0
+
+
+def test_a_turned_car_that_brakes_to_a_stop_rolls_on_the_way_that_it_points():
+    def risk(degrees):
+        heading = math.radians(degrees)
+        ego = Vehicle("ego", 0, 0.3, 5.5 * math.cos(heading), 5.5 * math.sin(heading), 5, 2)
+        beside = Vehicle("trailer", 0, 3.5, 0, 0, 40, 2.5)
+        return decide(
+            Scene(0.0, dataclasses.replace(ego, heading=heading), (beside,)), 2, **BLIND
+        ).risk
+
+    assert risk(0) < 1e-3
+    assert risk(20) > 0.1
+
+
+def test_pointing_off_the_road_earns_no_more_road():
+    heading = math.radians(-18)
+    ego = Vehicle(
+        "ego", 0, -0.7, 5 * math.cos(heading), 5 * math.sin(heading), 5, 2, heading=heading
+    )
+    assert decide(Scene(0.0, ego, ()), 2, **BLIND).status is Status.OVER_BUDGET

@@ -73,9 +73,12 @@ class Steerer(NamedTuple):
         rate = math.inf if swerves else self.steady_rate
         return Course(*_sampled(steered, outset.nose, held, rest, rate, self.clock), swerves)
 
-    def standing(self, outset: Outset) -> Course:
-        rows = np.array([outset.d, outset.d, outset.nose, outset.d])[:, np.newaxis]
-        return Course(rows.repeat(self.clock.course_ticks, axis=1), 1, False)
+    def standing(self, course: Course, speed: float, delay: float) -> Course:
+        """For a car that stops within a step. It keeps to its course for as far as it rolls."""
+        rolled = speed * (delay + self.clock.per_step * self.clock.tick / 2)
+        ticks = np.arange(self.clock.course_ticks)
+        reached = np.minimum(ticks, rolled / max(speed, LEAST_SPEED) / self.clock.tick)
+        return Course(np.array([np.interp(reached, ticks, row) for row in course.rows]), 1, False)
 
 
 @functools.lru_cache(maxsize=256)

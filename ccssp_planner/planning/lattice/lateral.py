@@ -129,9 +129,8 @@ class LateralLattice:
             math.ceil(config.signal_time / config.step),
         )
         self._add(present)
-        self._standing = self._root._replace(
-            course=self._add(self._steerer.standing(_now(self._ego))), age=1
-        )
+        stopping = self._steerer.standing(present, self._ego.speed, config.reaction_time)
+        self._standing = self._root._replace(course=self._add(stopping), age=1)
         states, depths = [self._root, self._standing], [0, 1]
         numbers, rows, state_start = {self._root: 0, self._standing: 1}, [], [0]
         for state, depth in zip(states, depths, strict=True):  # both grow as states are found

@@ -36,11 +36,12 @@ def _lane_ends(ego: Ego, road: Carriageway, reach: float, beyond: float) -> list
 def _edges(ego: Ego, road: Carriageway, reach: float, beyond: float, verge: float) -> list[Fixture]:
     """An edge looks the same wherever the ego is, so it moves along with it.
 
-    A car that is wide for its lane, or is off it already, has as much room again as the verge.
+    A car that is wide for its lane, or whose tail is off it already, has as much room again as the
+    verge. Pointing off the road earns it none.
     """
-    half = ego.width / 2 + abs(ego.nose) + verge
-    right = min(road.lines[0], min(road.centres[0], ego.lateral) - half) - beyond
-    left = max(road.lines[-1], max(road.centres[-1], ego.lateral) + half) + beyond
+    half, tail = ego.width / 2 + verge, ego.lateral - ego.nose
+    right = min(road.lines[0], min(road.centres[0], tail) - half) - beyond
+    left = max(road.lines[-1], max(road.centres[-1], tail) + half) + beyond
     return [
         Fixture(name, ego.station, edge + side * reach / 2, 2 * reach, reach, ego.speed)
         for name, edge, side in zip(EDGES, (right, left), (-1, 1), strict=True)

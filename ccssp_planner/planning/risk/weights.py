@@ -20,6 +20,7 @@ MODES = 3
 UNWATCHED = -1
 # What a weight is for: the risk on its path, that of its coming over to either side, and costs.
 ON_PATH, TO_THE_LEFT, TO_THE_RIGHT, IN_COSTS = range(4)
+PERSISTING_STEPS = 2  # in which a plan must clear one who only goes on as they move
 LATER_CHANGE = 0.2  # of the cost of a change that is seen, since that driver will pick a gap
 
 
@@ -78,7 +79,7 @@ def _weigh(
     """Fill in weight[purpose], for a driver whose chain is in the state `given` in that step."""
     carries_on, stops = _binding(departs[0], step, assumed), _binding(departs[1], step, assumed)
     if hypothesis == PERSISTS:
-        weight[ON_PATH] = _binding(assumed.persisting_share, step, assumed)
+        weight[ON_PATH] = assumed.persisting_share * (step < PERSISTING_STEPS)
         return
     if hypothesis == CARRIES_ON:
         weight[ON_PATH], weight[IN_COSTS] = carries_on, departs[0]
