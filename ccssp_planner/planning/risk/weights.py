@@ -2,6 +2,7 @@
 
 In the first step a hypothesis counts with its probability. One that is less likely than not shows
 itself by then, and a later cycle answers it, so it does not bind the later steps of this plan.
+One who persists looks like their forecast for longer, and binds a step more.
 """
 
 from typing import NamedTuple
