@@ -40,7 +40,7 @@ def milliseconds_for_50_vehicles() -> float:
 
     def predict() -> None:
         _, seen = update_tracks(tracks, 0.1, agents, road, 0.8)
-        forecast(seen, gather(seen, road), model, 1.0, 6)
+        forecast(seen, gather(seen, road, None, model.crossing_speed), model, 1.0, 6)
 
     return 1e3 * float(np.median(timeit.repeat(predict, number=1, repeat=500)))
 

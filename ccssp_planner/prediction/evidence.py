@@ -39,7 +39,12 @@ class Evidence(NamedTuple):
     to_end: Floats  # [vehicle] [m] of its lane
 
 
-def gather(traffic: Traffic, road: Carriageway, ego: Sequence[float] | None = None) -> Evidence:
+def gather(
+    traffic: Traffic,
+    road: Carriageway,
+    ego: Sequence[float] | None = None,
+    crossing_speed: float = road_users.USUAL_CROSSING,
+) -> Evidence:
     """`ego` is the (station, lateral, speed) of one more vehicle that the others can see."""
     everyone = np.array([traffic.station, traffic.lateral, traffic.speed])
     station, lateral, speed = everyone if ego is None else np.column_stack([everyone, ego])
@@ -53,7 +58,8 @@ def gather(traffic: Traffic, road: Carriageway, ego: Sequence[float] | None = No
             ahead = ends[ends.searchsorted(traffic.station, side="right")] - traffic.station
             to_end = np.where(own == lane, ahead, to_end)
     places = Places(lanes, there, to_end, road.centres, road.lines)
-    return _evidence(traffic.without_ids(), places, station, speed)
+    haste = road_users.haste_of(float(crossing_speed))
+    return _evidence(traffic.without_ids(), places, station, speed, haste)
 
 
 def with_destinations(
@@ -72,7 +78,9 @@ def with_destinations(
 
 
 @kernel
-def _evidence(traffic: Traffic, places: Places, stations: Floats, speeds: Floats) -> Evidence:
+def _evidence(
+    traffic: Traffic, places: Places, stations: Floats, speeds: Floats, haste: float
+) -> Evidence:
     """`stations` and `speeds` hold the ego too."""
     count, near = len(traffic.station), find_neighbours(stations, places.lane)
     goals, is_beside = _goals(traffic.lateral, places)
@@ -94,7 +102,7 @@ def _evidence(traffic: Traffic, places: Places, stations: Floats, speeds: Floats
         leaves_lanes[one] = 1.0 if pace and not follows_lanes else 0.0
         if follows_lanes and sideways:
             leaves_lanes[one], settling[one] = _leaves_the_lanes(
-                traffic, one, sideways, goals[one, OWN], places, drives
+                traffic, one, sideways, goals[one, OWN], places, drives, haste
             )
     leaders = leaders_of(traffic, near, leaves_lanes)
     return Evidence(
@@ -131,7 +139,13 @@ def _goals(laterals: Floats, places: Places) -> tuple[Floats, Flags]:
 
 @leaf
 def _leaves_the_lanes(
-    traffic: Traffic, one: int, sideways: float, centre: float, places: Places, drives: bool
+    traffic: Traffic,
+    one: int,
+    sideways: float,
+    centre: float,
+    places: Places,
+    drives: bool,
+    haste: float,
 ) -> tuple[float, float]:
     """The Evidence's `leaves_lanes` and `settling`, for one that moves `sideways`.
 
@@ -145,7 +159,7 @@ def _leaves_the_lanes(
     drifted = min(sign * (lateral - centre), moved) * traffic.clean[one]
     size = min(traffic.length[one], traffic.width[one])
     is_real = road_users.is_no_glitch(moved, abs(sideways), size, traffic.tracked_for[one])
-    leaves = road_users.leaves_the_lanes(traffic.speed[one], abs(sideways), drifted)
+    leaves = road_users.leaves_the_lanes(traffic.speed[one], abs(sideways), drifted, haste)
     is_short = places.there[one, OWN] and sign * (centre - lateral) > -OVERSHOOTS_BY
     to_go = sign * (centre - lateral) if is_short else room
     # A noisy track's speed says little of what is to come, but how far it has moved is no noise.

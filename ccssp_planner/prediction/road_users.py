@@ -51,12 +51,18 @@ def on_foot(object_class: float, size: float, speed: float, follows_lanes: float
 
 
 @kernel
-def leaves_the_lanes(speed: float, sideways: float, drifted: float) -> float:
+def haste_of(crossing_speed: float) -> float:
+    """How many times more sharply than usual drivers steer, who change lane at that speed."""
+    return max(crossing_speed / USUAL_CROSSING, 1.0)
+
+
+@kernel
+def leaves_the_lanes(speed: float, sideways: float, drifted: float, haste: float) -> float:
     """The probability that it carries on as it moves, whatever the lanes are.
 
     It moves `sideways` [m/s] and has `drifted` so far that way [m].
     """
-    is_steep = ramp(sideways - STEEPEST * abs(speed), BEYOND_STEEPEST)
+    is_steep = ramp(sideways - haste * STEEPEST * abs(speed), BEYOND_STEEPEST)
     drifts = ramp(sideways, SLOW_DRIFT) * ramp(drifted, DRIFTED) * (1 - ramp(sideways, BRISK))
     return max(is_steep, DRIFT_AT_MOST * drifts * ramp(speed, DRIVING))
 
@@ -73,7 +79,7 @@ def overshoots(settling: float, crossing_speed: float) -> float:
 
     Drivers who change lane at a higher `crossing_speed` also settle harder.
     """
-    return ramp(settling / max(crossing_speed / USUAL_CROSSING, 1.0) ** 2, SETTLING)
+    return ramp(settling / haste_of(crossing_speed) ** 2, SETTLING)
 
 
 @kernel

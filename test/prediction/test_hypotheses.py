@@ -15,7 +15,8 @@ from ccssp_planner.world.scene import advanced, changed
 
 
 def foreseen(traffic, model=None):
-    return forecast(traffic, gather(traffic, LANES), DriverModel.load(model), 1.0, 6)
+    drivers = DriverModel.load(model)
+    return forecast(traffic, gather(traffic, LANES, None, drivers.crossing_speed), drivers, 1.0, 6)
 
 
 def carries_on(vehicle, seconds=0.0, model=None):
@@ -64,6 +65,13 @@ def test_keeping_or_changing_lane_is_not_that(speed, sideways):
 def test_nor_is_a_swerve_among_drivers_who_all_change_lane_so():
     brisk = shipped_config("drivers_highway_env.yaml")
     assert carries_on(car("a", 80, 0, 25, 8.0), model=brisk) == 0
+
+
+def test_nor_is_a_steep_change_by_a_slow_one_of_those_drivers():
+    steep, brisk = car("a", 80, 0, 7, 4.0), shipped_config("drivers_highway_env.yaml")
+    assert carries_on(steep) == 1
+    assert carries_on(steep, model=brisk) == 0
+    assert carries_on(car("a", 80, 0, 1, 4.0), model=brisk) == 1
 
 
 def test_a_slow_drift_gains_weight_as_it_goes_on():

@@ -49,7 +49,7 @@ def surroundings(
     config: PlannerConfig,
 ) -> Surroundings:
     """Forecast the vehicles and add the fixtures, leaving out only what is beyond all reach."""
-    evidence = gather(traffic, road, (ego.station, ego.lateral, ego.speed))
+    evidence = gather(traffic, road, (ego.station, ego.lateral, ego.speed), model.crossing_speed)
     if config.beliefs_from_paths:
         evidence = with_destinations(evidence, traffic, vehicles, road)
     if not config.predict_lane_changes:
