@@ -67,7 +67,8 @@ def test_as_many_hard_brakings_end_in_a_collision_as_the_risk_says(tmp_path, gap
 
 @pytest.mark.parametrize("kind", list(KINDS))
 def test_each_hazard_collides_about_as_often_as_the_risk_says(kind):
-    runs = [compared(kind, seed) for seed in (1, 2)]
+    # A pull-out collides at only two or three onsets of a situation, so it needs more of them.
+    runs = [compared(kind, seed) for seed in range(1, 5 if kind == "pulls out" else 3)]
     published, observed = (sum(run[key] for run in runs) for key in ("published", "observed"))
     assert observed / 3 < published < 3 * observed
 

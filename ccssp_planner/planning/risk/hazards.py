@@ -51,8 +51,6 @@ def hazard_table(rates: Surprises, crossing_speed: float, assumed: Assumptions) 
     brakings, uncovering = _brakings(rates), (Severity(uncovers=assumed.late_swerve_lead),)
     dodges = rates.obstacle_rate * assumed.late_swerve_share
     along, across = assumed.notice_braking, assumed.notice_sideways
-    # The ego cannot know that one who pulls out will stay slow, and will not bet a pass on it.
-    pulling_out = max(assumed.pull_out_speed, crossing_speed)
     # fmt: off
     return [
         Hazard("brakes hard without warning", MOVING,
@@ -62,7 +60,7 @@ def hazard_table(rates: Surprises, crossing_speed: float, assumed: Assumptions) 
         Hazard("cuts in without warning", FLOWING,
                (rates.critical_gap_rate, rates.sideswipe_rate), across, crossing_speed),
         Hazard("pulls out without warning", QUEUEING,
-               (rates.pull_out_rate, rates.sideswipe_rate), across, pulling_out),
+               (rates.pull_out_rate, rates.sideswipe_rate), across, assumed.pull_out_speed),
         Hazard("makes for the same gap as the ego", UNAWARE,
                (1.0, 1.0), across, crossing_speed, while_changing=True),
         Hazard("steps into the lane", ON_FOOT,
